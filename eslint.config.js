@@ -1,0 +1,44 @@
+import js from '@eslint/js'
+import { defineConfig } from 'eslint/config'
+import globals from 'globals'
+import tseslint from 'typescript-eslint'
+
+/** The folders of src/, each row resting on the rows above it. A folder imports only from earlier rows. */
+const LAYERS = [
+  ['support'],
+  ['errors'],
+  ['values', 'naming', 'dates'],
+  ['json', 'settings'],
+  ['schema', 'converters'],
+  ['plan'],
+  ['write', 'read', 'describe'],
+  ['codec'],
+  ['http'],
+  ['fastify', 'express', 'openapi'],
+]
+
+const importRules = LAYERS.flatMap((row, index) =>
+  row.map((folder) => {
+    const folders = LAYERS.slice(index)
+      .flat()
+      .filter((other) => other !== folder)
+    const patterns = [{ group: folders.map((other) => `../${other}/*`), message: 'Imports point one way.' }]
+    const paths = ['fastify', 'express'].filter((framework) => framework !== folder)
+    return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns, paths }] } }
+  }),
+)
+
+export default defineConfig(
+  { ignores: ['dist', '.tap'] },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['src/**/*.ts'],
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  { rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^_' }] } },
+  importRules,
+)
