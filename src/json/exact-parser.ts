@@ -1,0 +1,220 @@
+import { Fault, tooDeep, within } from '../errors/fault.js'
+import { MAX_NUMBER_DIGITS } from '../support/limits.js'
+import { setOwn, type Members } from '../support/objects.js'
+import { countDigits, ExactNumber } from '../values/exact-number.js'
+import { raw } from '../values/raw-json.js'
+import { syntaxFault, trailingCommaFault } from './syntax-fault.js'
+
+/** The source text of each member or item, by the object or array that holds it. */
+export type Sources = Map<object, Map<string | number, string>>
+
+export interface ExactOptions {
+  maxDepth: number
+  /** Filled while parsing. */
+  sources?: Sources
+  /** Values inside this many arrays and objects are given as `RawJson`. */
+  rawAtDepth?: number
+}
+
+const QUOTE = 0x22
+const BACKSLASH = 0x5c
+const COMMA = 0x2c
+const CLOSE_ARRAY = 0x5d
+const CLOSE_OBJECT = 0x7d
+const ESCAPE = /["\\/bfnrt]|u[\da-fA-F]{4}/y
+
+const isDigit = (code: number): boolean => code >= 0x30 && code <= 0x39
+
+/**
+ * Reads what `JSON.parse` reads, and tells what it cannot: the digits of a number, the text of a value and the place
+ * of an error. A number that would not be written back with the same digits is an `ExactNumber`.
+ */
+export function parseExact(text: string, options: ExactOptions): unknown {
+  return new ExactParser(text, options).document()
+}
+
+class ExactParser {
+  private at = 0
+  private readonly maxDepth: number
+  private readonly sources: Sources | undefined
+  private readonly rawAtDepth: number
+
+  constructor(
+    private readonly text: string,
+    options: ExactOptions,
+  ) {
+    this.maxDepth = options.maxDepth
+    this.sources = options.sources
+    this.rawAtDepth = options.rawAtDepth ?? -1
+  }
+
+  document(): unknown {
+    this.peek()
+    const value = this.value(0)
+    if (this.peek() !== -1) throw this.expected('the end of the text')
+    return value
+  }
+
+  /** Skips white space, and gives the next character's code, or -1 at the end. */
+  private peek(): number {
+    const { text } = this
+    for (let at = this.at; at < text.length; at++) {
+      const code = text.charCodeAt(at)
+      if (code > 0x20 || (code !== 0x20 && code !== 0x0a && code !== 0x0d && code !== 0x09)) {
+        this.at = at
+        return code
+      }
+    }
+    this.at = text.length
+    return -1
+  }
+
+  private expected(what: string): Fault {
+    return syntaxFault(this.text, this.at, what)
+  }
+
+  private value(depth: number): unknown {
+    const start = this.at
+    const value = this.parsedValue(depth)
+    return depth === this.rawAtDepth ? raw(this.text.slice(start, this.at), { trusted: true }) : value
+  }
+
+  private parsedValue(depth: number): unknown {
+    switch (this.text.charCodeAt(this.at)) {
+      case QUOTE:
+        return this.string()
+      case 0x7b:
+        return this.object(depth + 1)
+      case 0x5b:
+        return this.array(depth + 1)
+      case 0x74:
+        return this.word('true', true)
+      case 0x66:
+        return this.word('false', false)
+      case 0x6e:
+        return this.word('null', null)
+      default:
+        return this.number()
+    }
+  }
+
+  private word(word: string, value: boolean | null): boolean | null {
+    if (!this.text.startsWith(word, this.at)) throw this.expected('a value')
+    this.at += word.length
+    return value
+  }
+
+  private object(depth: number): Members {
+    const object: Members = {}
+    if (!this.open(object, depth, CLOSE_OBJECT)) return object
+    do {
+      if (this.text.charCodeAt(this.at) !== QUOTE) throw this.expected('a key in double quotes')
+      const key = this.string()
+      if (this.peek() !== 0x3a) throw this.expected('a colon')
+      this.at++
+      this.peek()
+      setOwn(object, key, this.child(object, key, depth))
+    } while (this.continues(CLOSE_OBJECT))
+    return object
+  }
+
+  private array(depth: number): unknown[] {
+    const array: unknown[] = []
+    if (!this.open(array, depth, CLOSE_ARRAY)) return array
+    do array.push(this.child(array, array.length, depth))
+    while (this.continues(CLOSE_ARRAY))
+    return array
+  }
+
+  /** Steps into an array or object, and says whether it holds anything. */
+  private open(container: object, depth: number, close: number): boolean {
+    if (depth > this.maxDepth) throw tooDeep(this.maxDepth)
+    this.at++
+    if (this.peek() === close) {
+      this.at++
+      return false
+    }
+    this.sources?.set(container, new Map())
+    return true
+  }
+
+  private child(container: object, key: string | number, depth: number): unknown {
+    const start = this.at
+    try {
+      const value = this.value(depth)
+      this.sources?.get(container)?.set(key, this.text.slice(start, this.at))
+      return value
+    } catch (error) {
+      // A syntax error has its line and column. Keys read from broken text could be parts of values.
+      throw error instanceof Fault && error.code === 'INVALID_JSON' ? error : within(error, key)
+    }
+  }
+
+  private continues(close: number): boolean {
+    const code = this.peek()
+    if (code !== COMMA && code !== close) throw this.expected(`a comma or ${String.fromCharCode(close)}`)
+    const comma = this.at++
+    if (code === close) return false
+    if (this.peek() === close) throw trailingCommaFault(this.text, comma)
+    return true
+  }
+
+  private string(): string {
+    const { text } = this
+    const start = this.at
+    let hasEscape = false
+    let at = start + 1
+    for (; at < text.length; at++) {
+      const code = text.charCodeAt(at)
+      if (code === QUOTE) {
+        this.at = at + 1
+        return hasEscape ? (JSON.parse(text.slice(start, at + 1)) as string) : text.slice(start + 1, at)
+      }
+      if (code === BACKSLASH) {
+        hasEscape = true
+        ESCAPE.lastIndex = ++at
+        if (!ESCAPE.test(text)) throw syntaxFault(text, at, 'a valid escape')
+      } else if (code < 0x20) {
+        throw syntaxFault(text, at, 'a closing quote (a line break or control character in a string needs an escape)')
+      }
+    }
+    throw syntaxFault(text, text.length, 'a closing quote')
+  }
+
+  private number(): number | ExactNumber {
+    const { text } = this
+    const start = this.at
+    if (text.charCodeAt(this.at) === 0x2d) this.at++
+    if (text.charCodeAt(this.at) === 0x30) this.at++
+    else this.digits(this.at === start ? 'a value' : 'a digit')
+    const integerEnd = this.at
+    if (text.charCodeAt(this.at) === 0x2e) {
+      this.at++
+      this.digits('a digit')
+    }
+    if ((text.charCodeAt(this.at) | 0x20) === 0x65) {
+      const sign = text.charCodeAt(++this.at)
+      if (sign === 0x2b || sign === 0x2d) this.at++
+      this.digits('a digit')
+    }
+
+    const literal = text.slice(start, this.at)
+    if (literal.length > MAX_NUMBER_DIGITS) checkDigitCount(literal)
+    const number = Number(literal)
+    if (this.at === integerEnd)
+      return Number.isSafeInteger(number) && literal !== '-0' ? number : new ExactNumber(literal)
+    return String(number) === literal ? number : new ExactNumber(literal)
+  }
+
+  private digits(expectation: string): void {
+    if (!isDigit(this.text.charCodeAt(this.at))) throw this.expected(expectation)
+    do this.at++
+    while (isDigit(this.text.charCodeAt(this.at)))
+  }
+}
+
+export function checkDigitCount(literal: string): void {
+  if (countDigits(literal) > MAX_NUMBER_DIGITS) {
+    throw new Fault('NUMBER_TOO_LONG', `is a number of more than ${MAX_NUMBER_DIGITS} digits`)
+  }
+}

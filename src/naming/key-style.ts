@@ -1,0 +1,61 @@
+import { capitalize, decapitalize, preserve, RECASE, SEPARATORS, type KeyCase, type Rename } from './casing.js'
+import { parseName } from './words.js'
+
+/** The wire's case, or a function from a code name to a wire name. `code` is the case of undeclared input keys. */
+export type KeysSetting = KeyCase | Rename | { wire: KeyCase | Rename; code?: KeyCase | Rename }
+
+/** Puts the prefix of a flattened field on a wire name, and takes it off again. */
+export interface Prefix {
+  add: Rename
+  /** Undefined when the key does not carry the prefix. */
+  remove(key: string): string | undefined
+}
+
+export class KeyStyle {
+  /** Whether input may spell a declared name in another case. */
+  readonly isSet: boolean
+  readonly toWire: Rename
+  readonly toCode: Rename
+  private readonly wire: KeyCase | Rename
+
+  constructor(setting: KeysSetting | undefined) {
+    const { wire = 'preserve', code } = typeof setting === 'object' ? setting : { wire: setting, code: undefined }
+    this.isSet = setting !== undefined
+    this.wire = wire
+    this.toWire = renamer(wire)
+    this.toCode = renamer(code ?? (wire === 'preserve' || typeof wire === 'function' ? 'preserve' : 'camel'))
+  }
+
+  /** A prefix that looks like a name is a word of the key, and follows the wire's case. Any other stays as it is. */
+  prefix(text: string): Prefix {
+    const { wire, toWire } = this
+    const stem = text.replace(/[_-]+$/, '')
+    if (typeof wire === 'function' || wire === 'preserve' || parseName(stem) === undefined) {
+      return { add: (key) => text + key, remove: (key) => after(text, key) }
+    }
+    const start = toWire(stem) + SEPARATORS[wire]
+    const joinsByCapital = SEPARATORS[wire] === ''
+    return {
+      add: (key) => start + (joinsByCapital ? capitalize(key) : key),
+      remove(key) {
+        const rest = after(start, key) ?? after(start, toWire(key))
+        if (rest === undefined || !joinsByCapital) return rest
+        if (/^\p{Ll}/u.test(rest)) return undefined
+        return wire === 'camel' ? decapitalize(rest) : rest
+      },
+    }
+  }
+}
+
+function after(start: string, key: string): string | undefined {
+  return key.length > start.length && key.startsWith(start) ? key.slice(start.length) : undefined
+}
+
+function renamer(setting: KeyCase | Rename): Rename {
+  if (typeof setting !== 'function') return setting === 'preserve' ? preserve : RECASE[setting]
+  return (key) => {
+    const name: unknown = setting(key)
+    if (typeof name !== 'string') throw new TypeError(`The keys function returned ${typeof name}, not a string`)
+    return name
+  }
+}

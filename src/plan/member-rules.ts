@@ -1,0 +1,55 @@
+import type { Prefix } from '../naming/key-style.js'
+import type { Shape } from '../schema/shape.js'
+import { parseFieldPath } from '../settings/field-path.js'
+import { mergeRules } from '../settings/layers.js'
+import type { FieldRule } from '../settings/rule-types.js'
+import type { Style } from './style.js'
+
+const GUARDS = ['hidden', 'when', 'readOnly', 'secret'] as const
+const PLACES = ['name', 'aliases', 'path', 'flatten', 'rest'] as const
+
+/** Where a field stands on the wire, when that is not under one key of its own. */
+export type Placement =
+  | { readonly kind: 'path'; readonly segments: readonly string[] }
+  | { readonly kind: 'flatten'; readonly prefix: Prefix | undefined }
+  | { readonly kind: 'rest' }
+
+export interface Position {
+  /** The exact wire name. */
+  readonly exactName?: string
+  readonly placement?: Placement
+}
+
+export function planPosition(rule: FieldRule, style: Style): Position {
+  if (style.verbatim) return {}
+  if (rule.rest) return { placement: { kind: 'rest' } }
+  if (rule.flatten) {
+    const prefix = rule.flatten === true ? undefined : rule.flatten.prefix
+    return { placement: { kind: 'flatten', prefix: prefix === undefined ? undefined : style.keys.prefix(prefix) } }
+  }
+  if (rule.path === undefined) return { exactName: rule.name }
+  const segments = parseFieldPath(rule.path) as string[]
+  return segments.length === 1 ? { exactName: segments[0] } : { placement: { kind: 'path', segments } }
+}
+
+/**
+ * The `x-wire` of a property. A rule about the field as a whole also counts when it stands in a branch of the
+ * property's union, and one that guards a value also when it stands on the items: neither can be dropped on its own.
+ */
+export function ruleOfProperty(shape: Shape | undefined, seen = new Set<Shape>()): FieldRule | undefined {
+  if (shape === undefined || seen.has(shape)) return undefined
+  seen.add(shape)
+  const inBranches = shape.choice?.branches.map(({ testShape }) => ruleOfProperty(testShape, seen)) ?? []
+  const onItems = shape.types?.includes('array') ? ruleOfProperty(shape.array.items, seen) : undefined
+  const lifted = [
+    onItems && pick(onItems, GUARDS),
+    ...inBranches.map((rule) => rule && pick(rule, [...GUARDS, ...PLACES])),
+  ]
+  return [...lifted, shape.rule]
+    .filter((rule) => rule !== undefined)
+    .reduce<FieldRule | undefined>(mergeRules, undefined)
+}
+
+function pick(rule: FieldRule, options: readonly (keyof FieldRule)[]): FieldRule {
+  return Object.fromEntries(Object.entries(rule).filter(([option]) => options.includes(option as keyof FieldRule)))
+}

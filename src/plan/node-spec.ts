@@ -1,0 +1,77 @@
+import type { BranchValidator } from '../schema/branch-validator.js'
+import type { Shape } from '../schema/shape.js'
+import { fingerprint } from '../settings/fingerprint.js'
+import { mergeRules } from '../settings/layers.js'
+import { identityOf } from '../support/cache.js'
+import { withoutUndefined } from '../support/objects.js'
+import type { Cursor, PlannedRule } from './cursor.js'
+import type { Style } from './style.js'
+import type { TypeRules } from './type-rules.js'
+
+export type Direction = 'input' | 'output'
+
+/** What holds for every node of a plan. */
+export interface PlanSettings {
+  readonly direction: Direction
+  readonly types: TypeRules
+  readonly validator: BranchValidator | undefined
+  readonly unknown: 'keep' | 'drop' | 'reject'
+  readonly maxDepth: number
+  readonly omitsCycles: boolean
+  readonly lenient: boolean
+  readonly indent: string
+  readonly escapeHtml: boolean
+  /** False for a plan that may be used only once, where generating code would cost more than it saves. */
+  readonly compiles: boolean
+  /** The plan is for a description, and so keeps the unions that make no difference to reading. */
+  readonly describes: boolean
+  /** What is read is then validated against the schema. */
+  readonly isValidated: boolean
+}
+
+/** The tag that a value's class has among its field's `variants`. */
+export interface Tag {
+  readonly by: string
+  readonly value: string
+}
+
+/** All that sets one node apart from another. */
+export interface NodeSpec {
+  readonly shape: Shape | undefined
+  readonly style: Style
+  readonly cursor: Cursor
+  /** The part of the field's rule that is about its value. */
+  readonly rule: PlannedRule
+  /** The schema only gives names, formats and rules. It neither filters nor coerces. */
+  readonly loose?: boolean
+  /** The value has been through its converters, so no type rule adds one. */
+  readonly converted?: boolean
+  /** The members become array positions, so none may be omitted. */
+  readonly keepsMembers?: boolean
+  /** The field's converters, when they apply to each item and not to the list. */
+  readonly itemConverters?: PlannedRule['convert']
+  readonly isMap?: boolean
+  readonly tag?: Tag
+}
+
+export function keyOfSpec(spec: NodeSpec): string {
+  const { shape, style, cursor, rule, itemConverters, tag } = spec
+  const flags = [spec.loose, spec.converted, spec.keepsMembers, spec.isMap].map((flag) => (flag ? 1 : 0)).join('')
+  const identities = `${identityOf(shape)},${identityOf(style)},${identityOf(cursor)}`
+  return `${identities},${flags},${fingerprint([withoutUndefined(rule), itemConverters, tag])}`
+}
+
+/** Completes the spec of a value with what its schema's `x-wire` and `format` add to the given rule. */
+export function applyRules(spec: NodeSpec, types: TypeRules, fromType?: PlannedRule): NodeSpec {
+  const { shape } = spec
+  const merged: PlannedRule = mergeRules(mergeRules(fromType, shape?.rule), spec.rule)
+  const { raw, dictionary, variants, dates, datesStyleOnly } = merged
+  const byFormat = shape?.format === undefined ? undefined : types.forFormat(shape.format)
+  const convert = merged.convert ?? (raw ? undefined : byFormat?.convert)
+  return {
+    ...spec,
+    style: spec.style.with(merged),
+    cursor: byFormat === undefined ? spec.cursor : spec.cursor.with(byFormat.paths),
+    rule: { convert, raw, dictionary, variants, dates, datesStyleOnly },
+  }
+}

@@ -1,0 +1,290 @@
+import type { Choice, Shape } from '../schema/shape.js'
+import type { TraitedConverter } from '../settings/converter-traits.js'
+import { mergeRules } from '../settings/layers.js'
+import type { FieldRule, ValueKind } from '../settings/rule-types.js'
+import { cached } from '../support/cache.js'
+import { planConversion, type Conversion } from './conversion.js'
+import type { PlannedRule } from './cursor.js'
+import { planLeaf, type Leaf } from './leaf.js'
+import { planPosition, ruleOfProperty, type Position } from './member-rules.js'
+import { applyRules, keyOfSpec, type NodeSpec, type PlanSettings, type Tag } from './node-spec.js'
+import type { Style } from './style.js'
+import { kindOf } from './type-rules.js'
+
+/** What holds for one property of an object, or for all that no schema or rule names. */
+export interface Member extends Position {
+  readonly node: Node
+  readonly rule: FieldRule
+  /** `listed` is in `properties`, `matched` falls under a pattern or `additionalProperties`. */
+  readonly source: 'listed' | 'matched' | 'undeclared'
+  /** Its key is data, and keeps its spelling. */
+  readonly keepsKey: boolean
+  /** Never written: a rule hides it, or the schema filters it out. */
+  readonly hidden: boolean
+  readonly required: boolean
+  /** The schema's `default`. */
+  readonly fallback: unknown
+  /** A sum of `OMIT` flags. */
+  readonly omit: number
+}
+
+export interface ClassPlan {
+  readonly node: Node
+  /** These run first, as `toJSON` would. */
+  readonly converters: readonly TraitedConverter[]
+}
+
+const UNRULED = { shape: undefined, rule: {}, tag: undefined, itemConverters: undefined, keepsMembers: false }
+
+export interface NodeFamily extends PlanSettings {
+  readonly nodes: Map<string, Node>
+}
+
+/**
+ * The plan for one place in a value. The nodes below and beside it are made on first use and shared, so a recursive
+ * schema or a `**` path gives a finite graph.
+ */
+export class Node {
+  readonly shape: Shape | undefined
+  readonly style: Style
+  readonly rule: PlannedRule
+  readonly leaf: Leaf
+  readonly choice: Choice | undefined
+  readonly conversion: Conversion | undefined
+  /** The schema filters and coerces the value. */
+  readonly isStrict: boolean
+  /** No schema or rule changes the value itself, though one may change what is inside it. */
+  readonly isOpen: boolean
+  /** Slots in which the reader or the writer keeps what it derives from this node. */
+  compiled: unknown = undefined
+  keyCache: unknown = undefined
+  private readonly takesKindRules: boolean
+  private readonly relatives = new Map<unknown, Node>()
+  private readonly unnamed = new Map<Shape | undefined, Member>()
+  private classPlans: WeakMap<object, ClassPlan> | undefined = undefined
+  private madeNamed: Map<string, Member> | undefined = undefined
+  private madeItems: Node | undefined = undefined
+
+  private constructor(
+    readonly spec: NodeSpec,
+    readonly plan: NodeFamily,
+  ) {
+    const { shape, style, rule } = spec
+    this.shape = shape
+    this.style = style
+    this.rule = rule
+    this.leaf = planLeaf(spec)
+    // A union hands its rules on to the branch that is chosen. Raw input needs no branch.
+    this.choice = rule.raw && plan.direction === 'input' ? undefined : shape?.choice
+    this.conversion = this.choice
+      ? undefined
+      : planConversion(rule.convert, plan.direction, shape?.types === undefined || shape.nullable)
+    this.isStrict = !spec.loose && !this.choice && (shape?.types !== undefined || shape?.constant !== undefined)
+    const hasOwnRule = rule.convert !== undefined || rule.raw === true
+    this.takesKindRules =
+      plan.types.hasKinds && !hasOwnRule && !this.choice && !spec.converted && !style.convertedByKind
+    const changesValue =
+      this.isStrict || this.choice || this.conversion || this.takesKindRules || this.leaf.reformsDateText
+    this.isOpen = !changesValue && !rule.raw && !rule.variants && !spec.tag && !this.leaf.quotesInteger
+  }
+
+  static create(spec: NodeSpec, plan: NodeFamily, fromType?: PlannedRule): Node {
+    return Node.intern(applyRules(spec, plan.types, fromType), plan)
+  }
+
+  private static intern(spec: NodeSpec, plan: NodeFamily): Node {
+    const readAs = plan.direction === 'input' ? spec.shape?.choice?.readAs : undefined
+    if (readAs !== undefined && !plan.describes) return Node.intern({ ...spec, shape: readAs }, plan)
+    return cached(plan.nodes, keyOfSpec(spec), () => new Node(spec, plan))
+  }
+
+  /** The node of the same value under a changed spec. `name` stands for the change. */
+  private relative(name: unknown, change: () => Partial<NodeSpec>): Node {
+    return (
+      this.relatives.get(name) ??
+      cached(this.relatives, name, () => Node.intern({ ...this.spec, ...change() }, this.plan))
+    )
+  }
+
+  get loose(): Node {
+    return this.relative('loose', () => ({ loose: true }))
+  }
+
+  get verbatim(): Node {
+    return this.relative('verbatim', () => ({ style: this.style.with({ verbatim: true }) }))
+  }
+
+  get dictionary(): Node {
+    return this.relative('dictionary', () => ({ rule: { ...this.rule, dictionary: true } }))
+  }
+
+  /** For a Map. Its keys are data, unless the schema lists them as properties. */
+  get withMapKeys(): Node {
+    return this.relative('withMapKeys', () => ({ isMap: true }))
+  }
+
+  /** For a value that is in its wire form already. */
+  get literal(): Node {
+    return this.relative('literal', () => ({
+      ...UNRULED,
+      style: this.style.with({ verbatim: true, convertedByKind: true, dates: false }),
+      cursor: this.spec.cursor.none,
+    }))
+  }
+
+  /** For what the schema says is inside raw text, which no setting or rule changes. */
+  get rawContent(): Node {
+    return this.relative('rawContent', () => ({ ...this.literal.spec, shape: this.shape }))
+  }
+
+  /** For a value that its converters passed over. */
+  get unconverted(): Node {
+    return this.relative('unconverted', () => ({ rule: { ...this.rule, convert: undefined } }))
+  }
+
+  /** For the value between the converters of the code side and those of the wire side. */
+  get converted(): Node {
+    const keepsMembers = (this.conversion?.wireSide[0]?.traits?.wire?.depth ?? 0) > 0
+    return this.relative('converted', () => ({ ...this.unconverted.spec, converted: true, keepsMembers }))
+  }
+
+  /** For a list whose items take the converters of the code side. */
+  get convertingItems(): Node {
+    return this.relative('convertingItems', () => ({
+      ...this.converted.spec,
+      itemConverters: this.conversion?.codeSide,
+    }))
+  }
+
+  /** The node for one branch of this one's union. */
+  withShape(shape: Shape | undefined): Node {
+    return cached(this.relatives, shape, () => Node.create({ ...this.spec, shape }, this.plan))
+  }
+
+  withTag(tag: Tag): Node {
+    return this.relative(`tag ${tag.value}`, () => ({ tag }))
+  }
+
+  /** Adds the converter that `types` has for the kind of this value. */
+  withKindOf(value: unknown): Node {
+    if (!this.takesKindRules) return this
+    const { types } = this.plan
+    const own = kindOf(value)
+    const declared = this.leaf.kind === 'date' && types.forKind('date') === undefined ? undefined : this.leaf.kind
+    const kind: ValueKind | undefined = own === 'date' ? own : (declared ?? own)
+    return this.relative(`kind ${String(kind)}`, () => {
+      const convert = kind && types.forKind(kind)?.convert
+      return convert === undefined
+        ? {}
+        : { rule: { ...this.rule, convert }, style: this.style.with({ convertedByKind: true }) }
+    })
+  }
+
+  /** Adds what `types` say of a class. A field's own converter wins over that of the class. */
+  withClass(prototype: object): ClassPlan {
+    return cached((this.classPlans ??= new WeakMap<object, ClassPlan>()), prototype, () => {
+      const match = this.plan.types.forPrototype(prototype)
+      if (match === undefined) return { node: this, converters: [] }
+      const mayConvert = this.rule.convert === undefined && !this.spec.converted && this.plan.direction === 'output'
+      const conversion = mayConvert ? planConversion(match.convert, 'output') : undefined
+      const rule = conversion?.wireSide.length ? { ...this.rule, convert: conversion.wireSide } : this.rule
+      const node = Node.intern({ ...this.spec, rule, cursor: this.spec.cursor.with(match.paths) }, this.plan)
+      return { node, converters: conversion?.codeSide ?? [] }
+    })
+  }
+
+  /** The node for the items of an array, after those of its tuple. */
+  get items(): Node {
+    return (this.madeItems ??= this.itemNode(this.arrayShape?.items))
+  }
+
+  item(index: number): Node {
+    const shape = this.arrayShape?.tuple?.[index]
+    return shape === undefined ? this.items : cached(this.relatives, index, () => this.itemNode(shape))
+  }
+
+  get arrayShape(): Shape['array'] | undefined {
+    return this.shape?.types?.includes('array') ? this.shape.array : undefined
+  }
+
+  get objectShape(): Shape['object'] | undefined {
+    return this.shape?.types?.includes('object') ? this.shape.object : undefined
+  }
+
+  /** A path passes through arrays, and so do the rules that only make sense for what is in one. */
+  private itemNode(shape: Shape | undefined): Node {
+    const { style, cursor, loose, keepsMembers, itemConverters } = this.spec
+    const rule = { ...this.rule, convert: itemConverters, raw: undefined }
+    return Node.create({ shape, style, cursor, rule, loose, keepsMembers }, this.plan)
+  }
+
+  /** The members that the schema lists, in the order of output, and then those that only a rule names. */
+  get named(): ReadonlyMap<string, Member> {
+    return (this.madeNamed ??= new Map(
+      [...new Set([...(this.objectShape?.properties.keys() ?? []), ...this.spec.cursor.names])].map((name) => [
+        name,
+        this.createMember(name, this.shapeOfMember(name)),
+      ]),
+    ))
+  }
+
+  member(name: string): Member {
+    return this.named.get(name) ?? this.unnamedMember(this.shapeOfMember(name))
+  }
+
+  /** The member for keys that are not `named`, under the pattern's or the additional shape that they match. */
+  unnamedMember(shape: Shape | undefined): Member {
+    return this.unnamed.get(shape) ?? cached(this.unnamed, shape, () => this.createMember(undefined, shape))
+  }
+
+  wireName(name: string, member = this.member(name)): string {
+    return member.exactName ?? (member.keepsKey ? name : this.style.keys.toWire(name))
+  }
+
+  private shapeOfMember(name: string): Shape | undefined {
+    const object = this.objectShape
+    if (object === undefined) return undefined
+    const listed = object.properties.get(name)
+    return listed ?? object.patterns.find(({ expression }) => expression.test(name))?.shape ?? object.additional
+  }
+
+  private createMember(name: string | undefined, shape: Shape | undefined): Member {
+    const { style, loose, keepsMembers, tag } = this.spec
+    const { cursor, typeRule, fieldRule = {} } = this.spec.cursor.step(name)
+    const rule = mergeRules(mergeRules(typeRule, ruleOfProperty(shape)), fieldRule)
+    const node = Node.create(
+      { shape, style: style.with({ secret: rule.secret }), cursor, rule: fieldRule, loose },
+      this.plan,
+      typeRule,
+    )
+
+    const isListed = name !== undefined && this.objectShape?.properties.has(name) === true
+    const isOpenEnded =
+      shape === this.objectShape?.additional && shape?.isEmpty && !this.shape?.keyword('propertyNames')
+    const keepsKey =
+      this.rule.dictionary === true ||
+      (!isListed && (this.spec.isMap === true || (shape !== undefined && !isOpenEnded)))
+    const position = name === undefined ? {} : planPosition(rule, style)
+    const isTag = name !== undefined && tag?.by === (position.exactName ?? style.keys.toWire(name))
+    return {
+      node,
+      rule,
+      exactName: position.exactName,
+      placement: position.placement,
+      source: isListed ? 'listed' : shape === undefined ? 'undeclared' : 'matched',
+      keepsKey,
+      hidden: rule.hidden === true || isTag || (this.isStrict && (shape === undefined || shape.isForbidden)),
+      required: isListed && this.isStrict && this.shape?.required.has(name) === true,
+      fallback: isListed ? shape?.fallback : undefined,
+      omit: keepsMembers ? 0 : node.style.omit,
+    }
+  }
+}
+
+/** A value together with the node that writes it, wherever it is put. */
+export class Planned {
+  constructor(
+    readonly node: Node,
+    readonly value: unknown,
+  ) {}
+}

@@ -1,0 +1,40 @@
+import { hasToJson, isObject, type Members } from '../support/objects.js'
+import { itemsOf, membersOfMap, toBase64 } from '../values/collections.js'
+
+/** Runs ahead of `toJSON`, as a class rule's converter does. */
+export type Prepare = (value: object) => unknown
+
+/** A value's plain JSON form at its top level. What is inside it is left as it is. */
+export function toPlainTop(given: unknown, prepare?: Prepare): unknown {
+  const value = prepare !== undefined && isObject(given) ? prepare(given) : given
+  if (typeof value === 'bigint') return Math.max(-Number.MAX_VALUE, Math.min(Number(value), Number.MAX_VALUE))
+  if (!isObject(value)) return value
+  if (value instanceof Uint8Array) return toBase64(value)
+  const plain = hasToJson(value) ? value.toJSON('') : value
+  if (plain instanceof Date) return plain.toJSON()
+  return plain instanceof Map ? membersOfMap(plain) : (itemsOf(plain) ?? plain)
+}
+
+/**
+ * A value as Ajv must see it, in plain JSON terms. It is worked out as Ajv looks, so a large or cyclic object costs
+ * only what the schema asks about, and getters work.
+ */
+export function plainView(given: unknown, prepare?: Prepare, added?: Members): unknown {
+  const value = toPlainTop(given, prepare)
+  if (!isObject(value)) return value
+  if (Array.isArray(value)) return value.map((item) => plainView(item, prepare))
+  const read = (key: string | symbol): unknown => {
+    if (typeof key === 'symbol' || (key in Object.prototype && !Object.hasOwn(value, key))) return Reflect.get({}, key)
+    return added !== undefined && Object.hasOwn(added, key) ? added[key] : plainView((value as Members)[key], prepare)
+  }
+  // The target is a stand-in, because a proxy may not report other values for a frozen object.
+  return new Proxy(
+    {},
+    {
+      get: (_, key) => read(key),
+      ownKeys: () => Object.keys(value),
+      getOwnPropertyDescriptor: (_, key) =>
+        Object.hasOwn(value, key) ? { enumerable: true, configurable: true } : undefined,
+    },
+  )
+}

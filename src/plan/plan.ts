@@ -1,0 +1,89 @@
+import { Problems } from '../errors/problems.js'
+import { MAX_PREPARED_SHAPES, type LoadedSchema } from '../schema/loaded-schema.js'
+import type { DirectionSettings } from '../settings/types.js'
+import { DEFAULT_MAX_DEPTH } from '../support/limits.js'
+import { findConflicts } from './conflicts.js'
+import { Cursor, toRulePaths } from './cursor.js'
+import { Node, type NodeFamily } from './node.js'
+import type { Direction } from './node-spec.js'
+import { Style } from './style.js'
+import { TypeRules } from './type-rules.js'
+
+export interface PlanOptions {
+  direction: Direction
+  schema?: LoadedSchema | undefined
+  /** Another serializer has applied the schema already. */
+  loose?: boolean
+  compiles?: boolean
+  describes?: boolean
+  isValidated?: boolean
+}
+
+export interface Plan {
+  readonly root: Node
+  /** The nodes that the schema and the rules lead to, whatever the value. */
+  readonly nodes: readonly Node[]
+}
+
+/** Decides what the settings mean for one schema in one direction, and throws if they cannot all hold. */
+export function createPlan(settings: DirectionSettings, options: PlanOptions): Plan {
+  const family: NodeFamily = {
+    direction: options.direction,
+    types: new TypeRules(settings.types),
+    validator: options.schema?.validator,
+    unknown: settings.unknown ?? 'keep',
+    maxDepth: settings.maxDepth ?? DEFAULT_MAX_DEPTH,
+    omitsCycles: settings.cycles === 'omit',
+    lenient: settings.lenient === true,
+    indent: ' '.repeat(settings.indent ?? 0),
+    escapeHtml: settings.escapeHtml === true,
+    compiles: options.compiles ?? true,
+    describes: options.describes === true,
+    isValidated: options.isValidated === true,
+    nodes: new Map(),
+  }
+  const { cursor, fieldRule: rule = {} } = Cursor.start(toRulePaths(settings.fields, false))
+  const spec = { shape: options.schema?.root, style: Style.from(settings), cursor, rule, loose: options.loose }
+  const root = Node.create(spec, family)
+
+  const classes = (settings.types ?? []).flatMap((type) => (typeof type.for === 'function' ? [type.for] : []))
+  const places = new Map([[root, '']])
+  const schemaless = Node.create({ ...spec, shape: undefined, cursor: cursor.none, rule: {} }, family)
+  for (const type of classes) places.set(schemaless.withClass(type.prototype as object).node, type.name)
+
+  const problems = new Problems()
+  for (const [node, place] of places) {
+    findConflicts(node, place, problems)
+    for (const [name, inner] of innerNodes(node)) {
+      if (places.has(inner) || places.size >= MAX_PREPARED_SHAPES) continue
+      places.set(inner, [place, name].filter(Boolean).join('.'))
+    }
+  }
+  problems.throwIfAny()
+  return { root, nodes: [...places.keys()] }
+}
+
+function* innerNodes(node: Node): Generator<[string, Node]> {
+  if (node.choice !== undefined) {
+    for (const { shape } of node.choice.branches) yield ['', node.withShape(shape)]
+    return
+  }
+  const kind = node.withKindOf(undefined)
+  if (kind !== node) yield ['', kind]
+  if (node.conversion !== undefined) yield ['', node.converted]
+  if (node.shape?.admits('object') !== false) {
+    for (const [name, member] of node.named)
+      if (!member.hidden || node.plan.direction === 'input') yield [name, member.node]
+    const unnamed = [...(node.objectShape?.patterns ?? []).map(({ shape }) => shape), node.objectShape?.additional]
+    for (const shape of unnamed)
+      if (shape !== undefined || !node.spec.cursor.isEmpty) yield ['*', node.unnamedMember(shape).node]
+  }
+  if (node.arrayShape !== undefined) {
+    for (const index of node.arrayShape.tuple?.keys() ?? []) yield ['', node.item(index)]
+    yield ['', node.items]
+  }
+  if (node.plan.direction === 'input') {
+    for (const type of Object.values(node.rule.variants?.cases ?? {}))
+      yield ['', node.withClass(type.prototype as object).node]
+  }
+}

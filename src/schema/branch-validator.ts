@@ -1,0 +1,68 @@
+import { Ajv, type ValidateFunction } from 'ajv'
+import formats from 'ajv-formats'
+import { cached } from '../support/cache.js'
+import { listOf, type Members } from '../support/objects.js'
+import { locate, type Located, type Resolver } from './resolver.js'
+import { mapSubschemas } from './subschemas.js'
+
+const LEFT_OUT = new Set([
+  '$id',
+  'id',
+  '$schema',
+  '$anchor',
+  '$async',
+  'definitions',
+  '$defs',
+  'x-wire',
+  'discriminator',
+])
+const TIMESTAMP = '\\d{4}-\\d\\d-\\d\\dT\\d\\d:\\d\\d:\\d\\d\\.\\d{3}Z'
+
+function createAjv(): Ajv {
+  const ajv = new Ajv({ strict: false, validateSchema: false, meta: false, logger: false })
+  formats.default(ajv)
+  // A Date is tested as its timestamp, and must also pass where the schema asks for its day or its time.
+  ajv.addFormat('date', new RegExp(`^(?:\\d{4}-\\d\\d-\\d\\d|${TIMESTAMP})$`))
+  ajv.addFormat(
+    'time',
+    new RegExp(`^(?:\\d\\d:\\d\\d:\\d\\d(?:\\.\\d+)?(?:z|[+-]\\d\\d(?::?\\d\\d)?)?|${TIMESTAMP})$`, 'i'),
+  )
+  return ajv
+}
+
+/** Asks Ajv whether a value matches a branch, where types and constants do not tell. */
+export class BranchValidator {
+  private ajv: Ajv | undefined
+  private readonly validators = new Map<Members, ValidateFunction>()
+
+  constructor(private readonly resolver: Resolver) {}
+
+  matches(test: Located, plainValue: unknown): boolean {
+    return cached(this.validators, test.schema, () => (this.ajv ??= createAjv()).compile(this.bundle(test)))(plainValue)
+  }
+
+  /** One schema with all that it refers to inside, so that Ajv and the plan cannot resolve a `$ref` differently. */
+  private bundle(test: Located): Members {
+    const definitions: Members = {}
+    const names = new Map<Members, string>()
+
+    const refer = (target: Located): string => {
+      let name = names.get(target.schema)
+      if (name === undefined) {
+        names.set(target.schema, (name = `schema${names.size}`))
+        definitions[name] = copy(target)
+      }
+      return `#/definitions/${name}`
+    }
+    const copy = ({ schema, document }: Located): Members => {
+      const kept = Object.fromEntries(Object.entries(schema).filter(([keyword]) => !LEFT_OUT.has(keyword)))
+      const result = mapSubschemas(kept, (subschema) => copy(locate(subschema, document)))
+      if (typeof schema.$ref === 'string') result.$ref = refer(this.resolver.resolve(schema.$ref, document))
+      if (schema.type === undefined) delete result.nullable
+      // A BigInt is tested as a number, whichever type the schema gives an int64.
+      else if (schema.format === 'int64') result.type = [...new Set([...listOf(schema.type), 'integer'])]
+      return result
+    }
+    return { $ref: refer(test), definitions }
+  }
+}

@@ -1,0 +1,98 @@
+import { fromPointer } from '../errors/pointer.js'
+import { SettingsError } from '../errors/problems.js'
+import { getMember, isObject, isRecord, type Members } from '../support/objects.js'
+import { mapSubschemas } from './subschemas.js'
+
+/** A schema with the document in which its `#` references are looked up. */
+export interface Located {
+  readonly schema: Members
+  readonly document: Members
+}
+
+/** What the schemas `true` and `false` stand for. */
+export const ANYTHING: Members = {}
+export const NOTHING: Members = { not: {} }
+
+function documentId(schema: Members): string | undefined {
+  const id = schema.$id
+  return typeof id === 'string' && !id.startsWith('#') ? id.replace(/#$/, '') : undefined
+}
+
+export function locate(value: unknown, document?: Members): Located {
+  const schema = isRecord(value) ? value : value === false ? NOTHING : ANYTHING
+  return { schema, document: document === undefined || documentId(schema) !== undefined ? schema : document }
+}
+
+function* everySchemaIn(located: Located, seen = new Set<Members>()): Generator<Located> {
+  if (seen.has(located.schema)) return
+  seen.add(located.schema)
+  yield located
+  const inner: Members[] = []
+  mapSubschemas(located.schema, (subschema) => inner.push(subschema))
+  for (const subschema of inner) yield* everySchemaIn(locate(subschema, located.document), seen)
+}
+
+/** The documents in some schemas, by `$id`. They are indexed on the first look-up, which many routes never make. */
+export class SchemaIndex {
+  private documents: Map<string, Members> | undefined
+
+  constructor(readonly schemas: readonly unknown[]) {}
+
+  find(id: string): Members | undefined {
+    this.documents ??= new Map(
+      this.schemas
+        .flatMap((schema) => [...everySchemaIn(locate(schema))])
+        .flatMap(({ schema }) => {
+          const found = documentId(schema)
+          return found === undefined ? [] : [[found, schema] as const]
+        }),
+    )
+    return this.documents.get(id)
+  }
+}
+
+export const NO_SHARED_SCHEMAS = new SchemaIndex([])
+
+export class Resolver {
+  private readonly own: SchemaIndex
+
+  constructor(
+    root: unknown,
+    private readonly shared: SchemaIndex,
+  ) {
+    this.own = new SchemaIndex([root])
+  }
+
+  resolve(ref: string, from: Members): Located {
+    const [id = '', fragment = ''] = ref.split(/#(.*)/s)
+    const document = id === '' ? from : this.findDocument(id, from)
+    const target = document && (findFragment(document, fragment) ?? findFragment(document, decode(fragment)))
+    if (target === undefined) throw new SettingsError([`the schema's $ref ${JSON.stringify(ref)} leads nowhere.`])
+    return target
+  }
+
+  private findDocument(id: string, from: Members): Members | undefined {
+    const base = documentId(from)
+    const absolute = base !== undefined && URL.canParse(id, base) ? new URL(id, base).href : id
+    return this.own.find(id) ?? this.shared.find(id) ?? this.own.find(absolute) ?? this.shared.find(absolute)
+  }
+}
+
+function decode(fragment: string): string {
+  try {
+    return decodeURIComponent(fragment)
+  } catch {
+    return fragment
+  }
+}
+
+function findFragment(document: Members, fragment: string): Located | undefined {
+  if (fragment !== '' && !fragment.startsWith('/')) {
+    return [...everySchemaIn(locate(document))].find(
+      ({ schema }) => schema.$id === `#${fragment}` || schema.$anchor === fragment,
+    )
+  }
+  let target: unknown = document
+  for (const segment of fromPointer(fragment)) target = isObject(target) ? getMember(target, segment) : undefined
+  return isRecord(target) || typeof target === 'boolean' ? locate(target, document) : undefined
+}

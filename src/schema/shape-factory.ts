@@ -1,0 +1,104 @@
+import { cached, identityOf } from '../support/cache.js'
+import { isArray, type Members } from '../support/objects.js'
+import { hasOnly, hasStructure } from './keywords.js'
+import { locate, type Located, type Resolver } from './resolver.js'
+import { Shape, type Branch, type Choice, type ShapeOptions } from './shape.js'
+
+/** One `anyOf`, `oneOf` or `if` in one schema. */
+interface Fork {
+  id: string
+  keyword: Choice['keyword']
+  part: Located
+}
+
+function forksOf(part: Located): Fork[] {
+  const { schema } = part
+  const keywords = (['anyOf', 'oneOf', 'if'] as const).filter((keyword) =>
+    keyword === 'if' ? schema.if !== undefined && (schema.then ?? schema.else) !== undefined : isArray(schema[keyword]),
+  )
+  return keywords.map((keyword) => ({ id: `${identityOf(schema)}${keyword}`, keyword, part }))
+}
+
+function optionsOf({ keyword, part }: Fork): Located[] {
+  const options = keyword === 'if' ? [part.schema.then, part.schema.else] : (part.schema[keyword] as unknown[])
+  return options.map((option) => locate(option, part.document))
+}
+
+function nameOf(ref: string): string | undefined {
+  return ref.split(/[/#]/).findLast((piece) => piece !== '')
+}
+
+/** Makes each shape of one root schema once. */
+export class ShapeFactory {
+  private readonly shapes = new Map<string, Shape>()
+
+  constructor(private readonly resolver: Resolver) {}
+
+  /** `decided` lists the forks whose branch is already among the schemas. */
+  readonly combine = (schemas: readonly Located[], decided: readonly string[] = []): Shape => {
+    const parts = this.dissolve(schemas)
+    const key = `${parts.map(({ schema, document }) => `${identityOf(schema)}@${identityOf(document)}`).join()}|${decided.join()}`
+    const shape = cached(this.shapes, key, () => this.create(parts, decided))
+    const ref =
+      schemas.length === 1 && schemas[0] !== undefined && hasOnly(schemas[0].schema, '$ref') && schemas[0].schema.$ref
+    if (typeof ref === 'string') shape.name ??= nameOf(ref)
+    return shape
+  }
+
+  /** Follows `$ref` and opens `allOf`, in the order that gives properties the order Fastify gives them. */
+  private dissolve(schemas: readonly Located[]): Located[] {
+    const parts: Located[] = []
+    const seen = new Set<Members>()
+    const add = (part: Located): void => {
+      if (seen.has(part.schema)) return
+      seen.add(part.schema)
+      if (typeof part.schema.$ref === 'string') add(this.resolver.resolve(part.schema.$ref, part.document))
+      if (!hasOnly(part.schema, '$ref')) parts.push(part)
+    }
+    schemas.forEach(add)
+    for (const { schema, document } of parts) {
+      if (isArray(schema.allOf)) for (const member of schema.allOf) add(locate(member, document))
+    }
+    return parts
+  }
+
+  private create(parts: Located[], decided: readonly string[]): Shape {
+    const combine: ShapeOptions['combine'] = (schemas) => this.combine(schemas)
+    const forks = parts.flatMap(forksOf)
+    const fork = forks.find(({ id }) => !decided.includes(id))
+    if (fork === undefined) return new Shape(parts, { combine })
+
+    const taking = (...options: Located[]): Shape => this.combine([...parts, ...options], [...decided, fork.id])
+    const options = optionsOf(fork)
+
+    // "This or null" is by far the most common union, and needs no choosing.
+    const others = options.filter(({ schema }) => !(schema.type === 'null' && hasOnly(schema, 'type')))
+    const present = fork.keyword !== 'if' && options.length === 2 && others.length === 1 ? taking(...others) : undefined
+    if (present?.statedTypes !== undefined && present.parts.flatMap(forksOf).length === decided.length + 1) {
+      if (parts.length === 1 && hasOnly(fork.part.schema, fork.keyword)) present.name ??= this.combine(others).name
+      return new Shape(present.parts, { combine, present })
+    }
+
+    const branchFor = (option: Located, index: number): Branch => {
+      const condition = index === 0 ? locate(fork.part.schema.if, fork.part.document) : undefined
+      const test = fork.keyword === 'if' ? condition : option
+      const testShape = test && this.combine([test])
+      const standsAlone = fork.keyword !== 'if' && parts.length === 1 && hasOnly(fork.part.schema, fork.keyword)
+      return {
+        test,
+        testShape,
+        shape: standsAlone && testShape?.parts.includes(fork.part) === false ? testShape : taking(option),
+      }
+    }
+    const choose = (): Choice => ({
+      keyword: fork.keyword,
+      branches: options.map(branchFor),
+      readAs: options.some(({ schema }) => hasStructure(schema)) ? undefined : taking(),
+      common: this.combine(
+        parts,
+        forks.map(({ id }) => id),
+      ),
+    })
+    return new Shape(parts, { combine, choose })
+  }
+}

@@ -1,0 +1,198 @@
+import { mergeRules } from '../settings/layers.js'
+import type { FieldRule } from '../settings/rule-types.js'
+import { isArray, isRecord, type Members } from '../support/objects.js'
+import { commonTypes, inferType, type JsonType } from './keywords.js'
+import { locate, NOTHING, type Located } from './resolver.js'
+
+export interface Branch {
+  /** The schema that a value must match. The last branch of an `if` has none. */
+  readonly test: Located | undefined
+  /** The test on its own. */
+  readonly testShape: Shape | undefined
+  /** The branch together with all that stands around it. */
+  readonly shape: Shape
+}
+
+export interface Choice {
+  readonly keyword: 'anyOf' | 'oneOf' | 'if'
+  readonly branches: readonly Branch[]
+  /** The shape without this choice, when no branch changes how input is read. */
+  readonly readAs: Shape | undefined
+  /** The shape without any of its choices. */
+  readonly common: Shape
+}
+
+export interface Pattern {
+  readonly source: string
+  readonly expression: RegExp
+  readonly shape: Shape
+}
+
+export interface ShapeOptions {
+  /** The shape that all of some schemas make together. */
+  combine(schemas: readonly Located[]): Shape
+  choose?: () => Choice
+  /** For a union of one type and null, which is treated as a type list: the shape of that type. */
+  present?: Shape
+}
+
+interface ObjectParts {
+  properties: Map<string, Shape>
+  patterns: Pattern[]
+  additional: Shape | undefined
+}
+
+interface ArrayParts {
+  tuple: Shape[] | undefined
+  /** For a tuple, the items after it. Undefined where there may be none. */
+  items: Shape | undefined
+}
+
+/**
+ * What some schemas say together about one value, with `$ref` and `allOf` dissolved. Inner shapes are made on first
+ * use, which is what lets a schema contain itself.
+ */
+export class Shape {
+  /** The types that the schemas state. */
+  readonly statedTypes: readonly JsonType[] | undefined
+  /** The stated or inferred types, without null unless it is the only one. */
+  readonly types: readonly JsonType[] | undefined
+  /** In a type list a value must have one of the types. A single type coerces it. */
+  readonly isTypeList: boolean
+  readonly nullable: boolean
+  readonly required: ReadonlySet<string>
+  readonly format: string | undefined
+  readonly constant: unknown
+  readonly fallback: unknown
+  readonly rule: FieldRule | undefined
+  readonly isForbidden: boolean
+  readonly present: Shape | undefined
+  /** The name under which the schema was referred to. */
+  name: string | undefined
+  private madeChoice: Choice | undefined
+  private madeObject: ObjectParts | undefined
+  private madeArray: ArrayParts | undefined
+
+  constructor(
+    readonly parts: readonly Located[],
+    private readonly options: ShapeOptions,
+  ) {
+    const schemas = parts.map(({ schema }) => schema)
+    const stated = commonTypes(schemas)
+    const inferred = stated === undefined ? inferType(schemas) : undefined
+    const types = stated ?? (inferred && [inferred])
+    this.present = options.present
+    this.statedTypes = stated
+    this.types = types?.length === 1 ? types : types?.filter((type) => type !== 'null')
+    this.isTypeList = this.present !== undefined || (types !== undefined && types.length !== 1)
+    this.nullable = this.present !== undefined || this.keyword('nullable') === true || types?.includes('null') === true
+    this.required = new Set(schemas.flatMap(({ required }) => (isArray(required) ? required.map(String) : [])))
+    this.format = this.keyword('format') as string | undefined
+    this.constant = this.keyword('const')
+    this.fallback = this.keyword('default')
+    this.isForbidden = schemas.includes(NOTHING)
+    const rules = schemas.map((schema) => schema['x-wire']).filter(isRecord)
+    this.rule = rules.length === 0 ? undefined : rules.reduce<FieldRule>(mergeRules, {})
+  }
+
+  /** The value of a keyword in the last schema that has it. */
+  keyword(name: string): unknown {
+    return this.parts.findLast(({ schema }) => schema[name] !== undefined)?.schema[name]
+  }
+
+  get isEmpty(): boolean {
+    return this.parts.every(({ schema }) => Object.keys(schema).length === 0)
+  }
+
+  get choice(): Choice | undefined {
+    return (this.madeChoice ??= this.options.choose?.())
+  }
+
+  get object(): ObjectParts {
+    return (this.madeObject ??= this.makeObject())
+  }
+
+  get array(): ArrayParts {
+    return (this.madeArray ??= this.makeArray())
+  }
+
+  admits(type: JsonType): boolean {
+    return this.types === undefined || this.types.includes(type)
+  }
+
+  private makeObject(): ObjectParts {
+    const keysOf = (keyword: string): string[] => [
+      ...new Set(this.parts.flatMap(({ schema }) => Object.keys(mapAt(schema, keyword)))),
+    ]
+    const gather = (pick: (schema: Members) => unknown): Shape => this.gather(pick)
+
+    // Fastify's serializer writes the required properties first.
+    const names = keysOf('properties').sort((a, b) => Number(this.required.has(b)) - Number(this.required.has(a)))
+    const additional = this.parts.map(({ schema }) => schema.additionalProperties)
+    const isOpen = additional.some(Boolean) && !additional.includes(false)
+    return {
+      properties: new Map(names.map((name) => [name, this.property(name)])),
+      patterns: keysOf('patternProperties').map((source) => ({
+        source,
+        expression: compilePattern(source),
+        shape: gather((schema) => ownOf(mapAt(schema, 'patternProperties'), source)),
+      })),
+      additional: isOpen ? gather((schema) => schema.additionalProperties) : undefined,
+    }
+  }
+
+  /** A schema that does not list a property still has a say through its patterns and `additionalProperties`. */
+  private property(name: string): Shape {
+    const listed = (schema: Members): unknown => ownOf(mapAt(schema, 'properties'), name)
+    const implied = (schema: Members): unknown => {
+      const patterns = Object.entries(mapAt(schema, 'patternProperties'))
+      const found = patterns.find(([source]) => compilePattern(source).test(name))?.[1] ?? schema.additionalProperties
+      return listed(schema) === undefined && isRecord(found) ? found : undefined
+    }
+    return this.gather(listed, implied)
+  }
+
+  private makeArray(): ArrayParts {
+    const tuples = this.parts.map(({ schema }) => schema).filter((schema) => isArray(schema.items))
+    const later = (schema: Members): unknown => (isArray(schema.items) ? schema.additionalItems : schema.items)
+    if (tuples.length === 0) return { tuple: undefined, items: this.gather(later) }
+
+    const length = Math.max(...tuples.map((schema) => (schema.items as unknown[]).length))
+    const at = (index: number): Shape =>
+      this.gather((schema) => (isArray(schema.items) ? schema.items[index] : undefined) ?? later(schema))
+    const allowsMore =
+      this.parts.some(({ schema }) => schema.additionalItems) && tuples.every((schema) => later(schema) !== false)
+    return {
+      tuple: Array.from({ length }, (_, index) => at(index)),
+      items: allowsMore ? this.gather(later) : undefined,
+    }
+  }
+
+  private gather(...picks: ((schema: Members) => unknown)[]): Shape {
+    const found = picks.flatMap((pick) =>
+      this.parts.flatMap(({ schema, document }) => {
+        const inner = pick(schema)
+        return inner === undefined ? [] : [locate(inner, document)]
+      }),
+    )
+    return this.options.combine(found)
+  }
+}
+
+function mapAt(schema: Members, keyword: string): Members {
+  const map = schema[keyword]
+  return isRecord(map) ? map : {}
+}
+
+function ownOf(map: Members, key: string): unknown {
+  return Object.hasOwn(map, key) ? map[key] : undefined
+}
+
+/** Ajv reads patterns as Unicode, and Fastify's serializer does not, so both spellings occur. */
+function compilePattern(source: string): RegExp {
+  try {
+    return new RegExp(source, 'u')
+  } catch {
+    return new RegExp(source)
+  }
+}

@@ -1,0 +1,16 @@
+import { isArray, isRecord, mapValues, type Members } from '../support/objects.js'
+
+const HOLDS_SCHEMAS = new Set([
+  ...['items', 'prefixItems', 'additionalItems', 'contains', 'additionalProperties', 'propertyNames'],
+  ...['allOf', 'anyOf', 'oneOf', 'not', 'if', 'then', 'else'],
+])
+const HOLDS_SCHEMAS_BY_NAME = new Set(['properties', 'patternProperties', 'definitions', '$defs', 'dependencies'])
+
+/** A copy of a schema with each schema directly inside it changed. Data, such as a `default`, is left alone. */
+export function mapSubschemas(schema: Members, change: (subschema: Members) => unknown): Members {
+  const changeOne = (value: unknown): unknown => (isRecord(value) ? change(value) : value)
+  return mapValues(schema, (value, keyword) => {
+    if (HOLDS_SCHEMAS.has(keyword)) return isArray(value) ? value.map(changeOne) : changeOne(value)
+    return HOLDS_SCHEMAS_BY_NAME.has(keyword) && isRecord(value) ? mapValues(value, changeOne) : value
+  })
+}

@@ -1,0 +1,44 @@
+import type { Members } from '../support/objects.js'
+import type { Converter } from './rule-types.js'
+
+/** The wire names that a converter on the wire side needs. */
+export interface WireNames {
+  /** For a key of the converter's own, such as `columns`. */
+  ofOwnKey(key: string): string
+  /** For a field of the value that it converts. */
+  ofField(name: string): string
+}
+
+/** A converter that rearranges a value after that has been filtered and shaped, so that rules inside still hold. */
+export interface WireStage {
+  /** How many levels it looks into. Deeper values reach it as `RawJson`. */
+  depth: number
+  bind(names: WireNames, maxDepth: number): BoundWireStage
+}
+
+export interface BoundWireStage extends Converter {
+  /** Where a path into the value lies once it is converted. */
+  locate(path: string[]): string[]
+  describe(inner: Members): Members
+}
+
+/** What the plan needs to know of a built-in converter. */
+export interface ConverterTraits {
+  /** Equal for converters that do the same, so that a fresh one does not need a fresh plan. */
+  id: string
+  /** It converts single values, and so each item when its field holds a list. */
+  scalar?: boolean
+  /** A value that it returns unchanged is still coerced to its schema. */
+  selective?: boolean
+  takesNull?: boolean
+  /** It gets an `ExactNumber` where a number would lose digits. */
+  takesDigits?: boolean
+  wire?: WireStage
+  /** The wire schema, from that of the value that goes in. */
+  describe?(inner: Members): Members
+}
+
+/** Traits stand under a string key because Fastify copies shared schemas, `x-wire` included, without their symbols. */
+export interface TraitedConverter extends Converter {
+  traits?: ConverterTraits
+}

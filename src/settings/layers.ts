@@ -1,0 +1,44 @@
+import { withoutUndefined } from '../support/objects.js'
+import type { FieldRule, FieldRules } from './rule-types.js'
+import type { DirectionSettings, HttpSettings, Settings } from './types.js'
+
+export type SideSettings = DirectionSettings & HttpSettings
+
+/** All layers merged, once for each direction. */
+export interface LayeredSettings {
+  readonly request: SideSettings
+  readonly response: SideSettings
+}
+
+export const NO_SETTINGS: LayeredSettings = { request: {}, response: {} }
+
+/**
+ * Rules for one field merge option by option, so that renaming a field nearby cannot reveal one that is hidden further
+ * out. A field has only one place, though, so the nearer rule's replaces the other's.
+ */
+export function mergeRules(outer: FieldRule | undefined, inner: FieldRule | undefined): FieldRule {
+  const moves = Boolean(inner?.name ?? inner?.path) || Boolean(inner?.flatten) || Boolean(inner?.rest)
+  const unplaced = moves ? { name: undefined, path: undefined, flatten: undefined, rest: undefined } : undefined
+  return { ...outer, ...unplaced, ...(inner && withoutUndefined(inner)) }
+}
+
+function mergeFields(outer: FieldRules = {}, inner: FieldRules = {}): FieldRules {
+  const merged = new Map(Object.entries(outer))
+  for (const [path, rule] of Object.entries(inner)) merged.set(path, mergeRules(merged.get(path), rule))
+  return Object.fromEntries(merged)
+}
+
+function mergeSide(outer: SideSettings, inner: SideSettings = {}): SideSettings {
+  const merged = { ...outer, ...withoutUndefined(inner) }
+  if (inner.fields !== undefined) merged.fields = mergeFields(outer.fields, inner.fields)
+  if (inner.types !== undefined) merged.types = [...(outer.types ?? []), ...inner.types]
+  return merged
+}
+
+/** The nearer layer wins, also where the outer one spoke for a single direction. */
+export function addLayer(outer: LayeredSettings, { request, response, ...both }: Settings): LayeredSettings {
+  return {
+    request: mergeSide(mergeSide(outer.request, both), request),
+    response: mergeSide(mergeSide(outer.response, both), response),
+  }
+}

@@ -1,0 +1,67 @@
+import { isUtf8 } from 'node:buffer'
+
+export interface RawOptions {
+  /**
+   * Skips the check that the text is exactly one JSON value. Only for text that you know to be valid.
+   * @default false
+   */
+  trusted?: boolean
+  /**
+   * Applies the settings and the schema inside the text, and keeps the digits of every number.
+   * @default false
+   */
+  reshape?: boolean
+}
+
+/** JSON text that is embedded in the output as it stands. */
+export class RawJson {
+  /** The JSON text. */
+  readonly text: string
+  readonly #reshape: boolean
+  #valid: boolean | undefined
+
+  constructor(source: string | Uint8Array, options: RawOptions = {}) {
+    this.#reshape = options.reshape === true
+    if (options.trusted === true) this.#valid = true
+    if (typeof source === 'string') {
+      this.text = source
+    } else if (source instanceof Uint8Array) {
+      this.text = Buffer.from(source.buffer, source.byteOffset, source.byteLength).toString()
+      if (!isUtf8(source)) this.#valid = false
+    } else {
+      throw new TypeError('raw() takes JSON text, as a string or as bytes. Pass a parsed value to verbatim() instead.')
+    }
+  }
+
+  /** @internal */
+  get reshapes(): boolean {
+    return this.#reshape
+  }
+
+  /** @internal */
+  get isValid(): boolean {
+    return (this.#valid ??= isJsonText(this.text))
+  }
+
+  /** The parsed value, for serializers other than wireshape's. */
+  toJSON(): unknown {
+    return JSON.parse(this.text)
+  }
+}
+
+export function isJsonText(text: string): boolean {
+  try {
+    JSON.parse(text)
+    return true
+  } catch {
+    return false
+  }
+}
+
+/**
+ * Marks JSON text, such as a stored column, to be embedded byte for byte. A response schema does not filter it.
+ * @example raw('{"a_b":1.50}')
+ */
+export function raw(source: string | Uint8Array | null | undefined, options?: RawOptions): RawJson {
+  return new RawJson(source ?? 'null', options)
+}
