@@ -1,0 +1,44 @@
+import { Describer, type ToWire } from '../describe/describer.js'
+import { Node } from '../plan/node.js'
+import type { Direction } from '../plan/node-spec.js'
+import { createPlan, type PlanOptions } from '../plan/plan.js'
+import type { DirectionSettings } from '../settings/types.js'
+import type { Members } from '../support/objects.js'
+import { compileWriters } from '../write/compiler.js'
+import { encode, NO_CONTEXT } from '../write/encode.js'
+
+/** The root of a plan for output, with its declared shapes compiled. */
+export function createWriter(settings: DirectionSettings, options: Omit<PlanOptions, 'direction'>): Node {
+  const { root, nodes } = createPlan(settings, { ...options, direction: 'output' })
+  compileWriters(nodes)
+  return root
+}
+
+export interface Description {
+  readonly schema: Members
+  readonly describer: Describer
+}
+
+/** Describes the wire from the same plan that reads or writes it. */
+export function describeWire(
+  settings: DirectionSettings,
+  direction: Direction,
+  options: Omit<PlanOptions, 'direction'>,
+): Description {
+  const { root } = createPlan(settings, { ...options, direction, describes: true, compiles: false })
+  const forOutput = { ...root.plan, direction: 'output' as const, nodes: new Map<string, Node>() }
+
+  const toWire: ToWire = (node, value) => {
+    const writer = Node.create({ ...node.spec, loose: true }, forOutput)
+    // A converter for output only, such as a mask, has no say in how input looks.
+    const isOneWay = direction === 'input' && node.conversion === undefined
+    try {
+      return JSON.parse(encode(isOneWay ? writer.converted : writer, value, NO_CONTEXT).toString()) as unknown
+    } catch {
+      // A converter may need a request, which a document does not have.
+      return undefined
+    }
+  }
+  const describer = new Describer(toWire)
+  return { schema: describer.describe(root), describer }
+}

@@ -1,0 +1,5 @@
+export { blankAsNull, nullAs, sentinelAsNull } from './nulls.js'
+export { asString, decimal, type DecimalOptions } from './numbers.js'
+export { jsonString, oneOrMany, table, tuple, wrapped } from './structures.js'
+export { base64, delimited, mask, type MaskOptions } from './text.js'
+export { booleanWords, enumNames } from './words.js'

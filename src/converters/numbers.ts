@@ -1,0 +1,94 @@
+import { checkDigitCount } from '../json/exact-parser.js'
+import type { Converter } from '../settings/rule-types.js'
+import { MAX_NUMBER_DIGITS } from '../support/limits.js'
+import { isObject, isPlainObject, listOf, type Members } from '../support/objects.js'
+import { ExactNumber, isNumberText, isUnsafeIntegerText } from '../values/exact-number.js'
+import { builtIn, checkArgument, isCount, mustBe } from './built-in.js'
+
+export interface DecimalOptions {
+  /** The most digits in all, as in SQL's `NUMERIC(precision, scale)`. @default no limit */
+  precision?: number
+  /** The most digits after the point, not counting zeros at the end. @default no limit */
+  scale?: number
+}
+
+/** The digits before and after the point, with the exponent worked in. */
+function splitDecimal(value: unknown): { sign: string; whole: string; fraction: string } {
+  const isPrintable = typeof value !== 'boolean' && !Array.isArray(value) && !isPlainObject(value)
+  const text = isPrintable ? String(value) : ''
+  checkDigitCount(text)
+  const [, sign = '', whole = '', fraction = '', exponent = '0'] =
+    /^([+-]?)(\d*)(?:\.(\d+))?(?:e([+-]?\d+))?$/i.exec(text) ?? []
+  const point = whole.length + Number(exponent)
+  if (whole + fraction === '') throw mustBe('a decimal number')
+  if (Math.abs(point) > MAX_NUMBER_DIGITS) throw mustBe(`a decimal number of at most ${MAX_NUMBER_DIGITS} digits`)
+  const digits = '0'.repeat(Math.max(-point, 0)) + (whole + fraction).padEnd(point, '0')
+  const cut = Math.max(point, 0)
+  return { sign: sign === '-' ? sign : '', whole: digits.slice(0, cut).replace(/^0+/, ''), fraction: digits.slice(cut) }
+}
+
+function joinDecimal({ sign, whole, fraction }: ReturnType<typeof splitDecimal>): string {
+  return `${sign}${whole || '0'}${fraction && '.'}${fraction}`
+}
+
+/**
+ * Exact digits in a string in code, the same digits as a bare number on the wire. It reads digits or a string.
+ * @example decimal({ precision: 10, scale: 2 }) // '19.90' ⇄ 19.90
+ */
+export function decimal({ precision, scale }: DecimalOptions = {}): Converter {
+  const isValid = isCount(precision) && isCount(scale) && precision !== 0 && (scale ?? 0) <= (precision ?? Infinity)
+  checkArgument(isValid, 'decimal', 'whole numbers, with a scale that is no larger than the precision')
+  return builtIn(
+    { id: `decimal ${String(precision)} ${String(scale)}`, scalar: true, takesDigits: true },
+    {
+      schema: { type: 'number' },
+      write: (value) => new ExactNumber(joinDecimal(splitDecimal(value))),
+      read(value) {
+        const parts = splitDecimal(value)
+        const places = parts.fraction.replace(/0+$/, '').length
+        if (scale !== undefined && places > scale) throw mustBe(`a number with at most ${scale} digits after the point`)
+        if (precision !== undefined && parts.whole.length + (scale ?? places) > precision) {
+          const room = scale === undefined ? `${precision} digits` : `${precision - scale} digits before the point`
+          throw mustBe(`a number with at most ${room}`)
+        }
+        return joinDecimal(parts)
+      },
+    },
+  )
+}
+
+function describeAsString(inner: Members): Members {
+  const types = listOf(inner.type ?? [])
+  if (types.includes('object')) return inner
+  if (Array.isArray(inner.enum)) return { type: 'string', enum: inner.enum.map(String) }
+  if (types.length !== 1) return types.length === 0 ? {} : { type: 'string' }
+  if (types[0] === 'boolean') return { type: 'string', enum: ['true', 'false'] }
+  if (types[0] === 'integer') return { type: 'string', pattern: '^-?[0-9]+$' }
+  return types[0] === 'string' ? inner : { type: 'string' }
+}
+
+/**
+ * A number or a boolean in code, a string on the wire. An integer beyond 2^53 is read as a BigInt.
+ * @example asString() // 10 ⇄ "10"
+ */
+export function asString(): Converter {
+  return builtIn(
+    { id: 'asString', scalar: true, takesDigits: true, describe: describeAsString },
+    {
+      schema: { type: 'string' },
+      write(value) {
+        if (typeof value === 'number' && !Number.isFinite(value)) return null
+        return isObject(value) && !(value instanceof ExactNumber) ? value : String(value)
+      },
+      read(value) {
+        if (typeof value !== 'string') return value
+        if (value === 'true' || value === 'false') return value === 'true'
+        if (!isNumberText(value)) throw mustBe('a number, true or false, in a string')
+        checkDigitCount(value)
+        if (isUnsafeIntegerText(value)) return BigInt(value)
+        if (!Number.isFinite(Number(value))) throw mustBe('a finite number')
+        return Number(value)
+      },
+    },
+  )
+}

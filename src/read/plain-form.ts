@@ -1,0 +1,156 @@
+import { isDeepStrictEqual } from 'node:util'
+import { Fault, within } from '../errors/fault.js'
+import type { Node } from '../plan/node.js'
+import { toPlainTop } from '../plan/plain-view.js'
+import { toWirePath } from '../plan/wire-path.js'
+import { NATIVE_VALUE } from '../schema/keywords.js'
+import { isArray, isObject, isPlainObject, setOwn, type Members } from '../support/objects.js'
+import { RawJson } from '../values/raw-json.js'
+import type { Reading, Recipe } from './reading.js'
+import { build } from './variants.js'
+
+type Key = string | number
+
+/** How to get from the validated value at `key` back to the one for the handler. */
+type Undo =
+  | { readonly key: Key; readonly plain: unknown; readonly rich: unknown }
+  | { readonly key: Key; readonly inner: readonly Undo[]; readonly recipe?: Recipe | undefined }
+
+/**
+ * A value that was read, in the plain JSON terms that a validator knows. The validator may fill in, coerce and remove
+ * what it likes, and `restore` then puts the Dates, BigInts and instances back wherever their plain forms still are.
+ */
+export class PlainForm {
+  readonly value: unknown
+  private readonly undos: Undo[] = []
+
+  /** `isTyped` is for a validator such as Zod's, whose schema says for itself where it wants a Date. */
+  constructor(
+    private readonly reading: Reading,
+    root: Node,
+    rich: unknown,
+    private readonly isTyped: boolean,
+  ) {
+    try {
+      this.value = this.plainOf(root, rich, this.undos, '')
+    } catch (error) {
+      if (error instanceof Fault) error.segments = toWirePath(root, error.segments)
+      throw error
+    }
+  }
+
+  restore(validated: unknown): unknown {
+    const [undo] = this.undos
+    return undo === undefined ? validated : restore(undo, validated)
+  }
+
+  private plainOf(start: Node, value: unknown, undos: Undo[], key: Key): unknown {
+    const recipe = this.reading.recipes?.get(value)
+    const content = recipe?.fields ?? value
+    const node = this.branchOf(recipe?.node ?? start, content)
+    if (isArray(content) || isPlainObject(content)) {
+      const inner: Undo[] = []
+      const plain = this.plainContainer(node, content, inner)
+      if (inner.length > 0 || recipe !== undefined) undos.push({ key, inner, recipe })
+      return plain
+    }
+
+    if (value === null) checkNullIsAllowed(node)
+    const plain = this.plainLeaf(node, value)
+    const isLeftPlain =
+      this.isTyped && value instanceof Date && node.leaf.kind === 'date' && node.rule.dates === undefined
+    if ((plain !== value && !isLeftPlain) || wouldBeCoerced(start, value)) undos.push({ key, plain, rich: value })
+    return plain
+  }
+
+  private branchOf(node: Node, value: unknown): Node {
+    if (node.choice === undefined) return node
+    const branches = node.choice.branches.map(({ shape }) => this.branchOf(node.withShape(shape), value))
+    const known = this.reading.branches?.get(value)
+    return (
+      known ?? branches.find(({ leaf }) => typeof value === 'bigint' && leaf.readsBigInt) ?? node.withShape(undefined)
+    )
+  }
+
+  private plainContainer(node: Node, content: unknown[] | Members, undos: Undo[]): unknown {
+    const isList = Array.isArray(content)
+    let copy: Members | undefined
+    for (const key of isList ? content.keys() : Object.keys(content)) {
+      const value = (content as Members)[key]
+      const inner = typeof key === 'number' ? node.item(key) : node.member(key).node
+      try {
+        const plain = this.plainOf(inner, value, undos, key)
+        if (plain === value) continue
+        copy ??= (isList ? [...content] : { ...content }) as Members
+        setOwn(copy, String(key), plain)
+      } catch (error) {
+        throw within(error, key)
+      }
+    }
+    if (!isList && !this.isTyped) this.expectDefaults(node, content, undos)
+    return copy ?? content
+  }
+
+  /** A default that the validator is about to fill in must reach the handler as a Date or a BigInt too. */
+  private expectDefaults(node: Node, content: Members, undos: Undo[]): void {
+    for (const [key, { fallback, node: inner }] of node.named) {
+      const isRich = inner.leaf.readsDate || inner.leaf.readsBigInt
+      if (!isRich || fallback === undefined || isObject(fallback) || Object.hasOwn(content, key)) continue
+      undos.push({ key, plain: fallback, rich: this.reading.read(inner.converted, fallback) })
+    }
+  }
+
+  private plainLeaf(node: Node, value: unknown): unknown {
+    if (!isObject(value) && typeof value !== 'bigint') return value
+    // A single value stands where a list is declared, until the validator wraps it.
+    const { shape, style, rule } = node.arrayShape !== undefined && !node.rule.raw ? node.item(0) : node
+    if (shape?.keyword(NATIVE_VALUE) === true) return value
+    const wantsText = shape?.types?.includes('string') === true && shape.types.length === 1
+    if (typeof value === 'bigint') return wantsText ? String(value) : toPlainTop(value)
+    if (value instanceof RawJson)
+      return wantsText && rule.raw && !value.text.startsWith('"') ? value.text : value.toJSON()
+    if (value instanceof Date && !Number.isNaN(value.getTime())) {
+      if (shape?.admits('string') === false) return value.getTime()
+      return shape?.format === 'date' ? style.dates.format(value.getTime(), 'date') : value.toISOString()
+    }
+    const plain = toPlainTop(value)
+    if (!isObject(plain)) return plain
+    // eslint-disable-next-line @typescript-eslint/no-base-to-string -- an instance that stands for a string prints itself
+    if (wantsText && plain.toString !== Object.prototype.toString) return String(plain)
+    return this.plainContainer(node, isArray(plain) ? [...plain] : { ...plain }, [])
+  }
+}
+
+/** Ajv turns null into `""` in the first branch of a union that allows null, and rounds the text of a decimal. */
+function wouldBeCoerced(node: Node, value: unknown): boolean {
+  if (value === null) return node.shape?.present !== undefined || node.choice !== undefined
+  return typeof value === 'string' && node.conversion !== undefined && node.leaf.kind === 'number'
+}
+
+/** Ajv would make a 0 or an empty string of a null, which nobody sent. */
+function checkNullIsAllowed(node: Node): void {
+  const isChanged = node.withKindOf(null).conversion !== undefined || node.leaf.readsBigInt
+  if (isChanged && node.isStrict && !node.shape?.nullable && node.shape?.types !== undefined) {
+    throw new Fault('VALIDATION_FAILED', `must be ${node.shape.types.join()}`)
+  }
+}
+
+/** Whether a value is still the plain form, though perhaps coerced, and was not replaced by a hook or a transform. */
+function isStill(plain: unknown, current: unknown): boolean {
+  if (isObject(plain) || isObject(current)) return plain === current || isDeepStrictEqual(plain, current)
+  if (plain === null) return !current
+  return plain === current || (typeof plain !== typeof current && Number(plain) === Number(current))
+}
+
+function restore(undo: Undo, current: unknown): unknown {
+  if ('rich' in undo) {
+    if (isStill(undo.plain, current)) return undo.rich
+    return isArray(current) && current.length === 1 && isStill(undo.plain, current[0]) ? [undo.rich] : current
+  }
+  if (!isObject(current)) return current
+  const container = (Object.isFrozen(current) ? structuredClone(current) : current) as Members
+  for (const inner of undo.inner) {
+    if (Object.hasOwn(container, inner.key)) setOwn(container, String(inner.key), restore(inner, container[inner.key]))
+  }
+  return undo.recipe === undefined ? container : build({ ...undo.recipe, fields: container })
+}

@@ -1,0 +1,114 @@
+import { toWireError } from '../errors/fault.js'
+import { decodeText } from '../json/charsets.js'
+import { parseExact, type Sources } from '../json/exact-parser.js'
+import { blankOutLeniencies } from '../json/lenient.js'
+import { hasDigitRun } from '../json/long-numbers.js'
+import type { Node } from '../plan/node.js'
+import type { Plan } from '../plan/plan.js'
+import { MAX_PREPARED_SHAPES } from '../schema/loaded-schema.js'
+import type { TraitedConverter } from '../settings/converter-traits.js'
+import { MAX_NUMBER_DIGITS } from '../support/limits.js'
+import { listOf } from '../support/objects.js'
+import { objectReaderOf } from './compiler.js'
+import { PlainForm } from './plain-form.js'
+import type { Reading, ReadOptions } from './reading.js'
+import { PlannedReading } from './value.js'
+
+/** The fewest digits that an integer beyond 2^53 has. */
+const UNSAFE_INTEGER_DIGITS = 16
+
+export interface ReadResult {
+  readonly value: unknown
+  readonly reading: Reading
+}
+
+function takesDigits({ rule, plan }: Node): boolean {
+  const converters = [rule.convert, plan.types.forKind('number')?.convert].flatMap((convert) =>
+    listOf<TraitedConverter>(convert ?? []),
+  )
+  return converters.some(({ traits }) => traits?.takesDigits)
+}
+
+function mayMakeRichValues({ rule, leaf, style, shape, choice, plan }: Node): boolean {
+  const hasRule = rule.convert !== undefined || rule.raw === true || rule.variants !== undefined || plan.types.hasKinds
+  return (
+    hasRule ||
+    leaf.readsDate ||
+    style.dates.detects ||
+    style.bigint !== false ||
+    (choice ?? shape?.present) !== undefined
+  )
+}
+
+/** Reads input under one plan. `JSON.parse` does the parsing, unless the plan needs something of the source text. */
+export class Reader {
+  readonly root: Node
+  private readonly needsSources: boolean
+  private readonly needsDigits: boolean
+  private readonly needsPlainForm: boolean
+  /** A number this long needs the exact parser: to keep it whole, or to refuse it. */
+  private readonly exactFromDigits: number
+
+  /** `subject` names the whole input in error messages. */
+  constructor(
+    { root, nodes }: Plan,
+    private readonly subject: string,
+  ) {
+    const someNode = (test: (node: Node) => boolean): boolean => nodes.length >= MAX_PREPARED_SHAPES || nodes.some(test)
+    this.root = root
+    this.needsSources = someNode(({ rule }) => rule.raw === true)
+    this.needsDigits = someNode(takesDigits)
+    this.needsPlainForm = someNode(mayMakeRichValues)
+    this.exactFromDigits = someNode(({ style }) => style.bigint !== false)
+      ? UNSAFE_INTEGER_DIGITS
+      : MAX_NUMBER_DIGITS / 2
+    for (const node of nodes) if (node.objectShape !== undefined && node.choice === undefined) objectReaderOf(node)
+  }
+
+  readText(input: string | Uint8Array, options: ReadOptions, charset?: string): ReadResult {
+    const decoded = typeof input === 'string' ? input : decodeText(input, charset)
+    try {
+      const unmarked = decoded.charCodeAt(0) === 0xfeff ? decoded.slice(1) : decoded
+      const text = this.root.plan.lenient ? blankOutLeniencies(unmarked) : unmarked
+      const sources: Sources | undefined = this.needsSources ? new Map() : undefined
+      const reading = new PlannedReading(options, sources)
+      return { value: reading.read(this.root, this.parse(text, sources), sources && text.trim()), reading }
+    } catch (error) {
+      throw toWireError(error, this.subject, 400)
+    }
+  }
+
+  /** Reads what another parser made. */
+  readParsed(parsed: unknown, options: ReadOptions): ReadResult {
+    const reading = new PlannedReading(options, undefined)
+    return this.guarded(() => ({ value: reading.read(this.root, parsed), reading }))
+  }
+
+  /** Undefined when a validator can take the value as it is. */
+  plainFormOf({ value, reading }: ReadResult, isTyped: boolean): PlainForm | undefined {
+    return this.needsPlainForm ? this.guarded(() => new PlainForm(reading, this.root, value, isTyped)) : undefined
+  }
+
+  restore(form: PlainForm, validated: unknown): unknown {
+    return this.guarded(() => form.restore(validated))
+  }
+
+  private guarded<Result>(step: () => Result): Result {
+    try {
+      return step()
+    } catch (error) {
+      throw toWireError(error, this.subject, 400)
+    }
+  }
+
+  private parse(text: string, sources: Sources | undefined): unknown {
+    if (!this.needsSources && !this.needsDigits && !hasDigitRun(text, this.exactFromDigits)) {
+      try {
+        return JSON.parse(text)
+      } catch {
+        // Its message quotes the text and has no line. The exact parser fails at the same place, and says it well.
+      }
+    }
+    return parseExact(text, { maxDepth: this.root.plan.maxDepth, sources })
+  }
+}

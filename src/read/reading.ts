@@ -1,0 +1,50 @@
+import { Fault, tooDeep } from '../errors/fault.js'
+import type { Sources } from '../json/exact-parser.js'
+import type { Node } from '../plan/node.js'
+import type { Class, WireContext } from '../settings/rule-types.js'
+import type { Members } from '../support/objects.js'
+
+export type PoisonAction = 'error' | 'remove' | 'ignore'
+
+export interface ReadOptions {
+  readonly context: WireContext
+  /** What becomes of a `__proto__` key. @default 'error' */
+  readonly onProtoPoisoning?: PoisonAction | undefined
+  /** What becomes of a `constructor` key whose value has a `prototype`. @default 'error' */
+  readonly onConstructorPoisoning?: PoisonAction | undefined
+  /** The value is a query string, in which everything is text. */
+  readonly isQuery?: boolean
+}
+
+/** What an instance of a variant was built from. */
+export interface Recipe {
+  readonly type: Class
+  readonly fields: Members
+  readonly node: Node
+}
+
+/** The state of reading one value. The parsed tree is never changed, so that it can be read again another way. */
+export abstract class Reading {
+  depth = 0
+  /** The branch that each array or object took in its union. */
+  branches: Map<unknown, Node> | undefined = undefined
+  recipes: Map<unknown, Recipe> | undefined = undefined
+  /** What came of each union so far. Without this, trying branches would be exponential in the depth. */
+  outcomes: Map<Node, Map<unknown, { value: unknown } | Fault>> | undefined = undefined
+
+  constructor(
+    readonly options: ReadOptions,
+    readonly sources: Sources | undefined,
+  ) {}
+
+  /** Reads any value under any node. `source` is the value's own text, where that is kept. */
+  abstract read(node: Node, value: unknown, source?: string): unknown
+
+  readAt(node: Node, container: object, key: string | number): unknown {
+    return this.read(node, (container as Members)[key], this.sources?.get(container)?.get(key))
+  }
+
+  enter(node: Node): void {
+    if (++this.depth > node.plan.maxDepth) throw tooDeep(node.plan.maxDepth)
+  }
+}

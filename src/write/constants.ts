@@ -1,0 +1,51 @@
+import type { Output } from './output.js'
+
+/**
+ * Bytes that are written often, such as `,"key":`, cut into doubles so that one store writes eight. Valid UTF-8 never
+ * has the bit pattern of a NaN, which is the one double that a store may alter.
+ */
+export interface Constant {
+  readonly words: readonly number[]
+  readonly length: number
+}
+
+export function toConstant(json: string): Constant {
+  const length = Buffer.byteLength(json)
+  const padded = Buffer.alloc(Math.ceil(length / 8) * 8, ' ')
+  padded.write(json)
+  const words: number[] = []
+  for (let at = 0; at < length; at += 8) words.push(padded.readDoubleLE(at))
+  return { words, length }
+}
+
+export function keyText(wireName: string): string {
+  return `,${JSON.stringify(wireName)}:`
+}
+
+export function writeConstant(out: Output, { words, length }: Constant): void {
+  const position = out.reserve(length)
+  const { view } = out
+  for (let index = 0; index < words.length; index++) view.setFloat64(position + 8 * index, words[index] as number, true)
+  out.position = position + length
+}
+
+const NULL_BYTES = 0x6c6c756e
+const TRUE_BYTES = 0x65757274
+const FALS_BYTES = 0x736c6166
+
+export function writeNull(out: Output): void {
+  const position = out.reserve(4)
+  out.view.setUint32(position, NULL_BYTES, true)
+  out.position = position + 4
+}
+
+export function isNullAt(out: Output, position: number): boolean {
+  return out.view.getUint32(position, true) === NULL_BYTES
+}
+
+export function writeBoolean(out: Output, value: boolean): void {
+  const position = out.reserve(5)
+  out.view.setUint32(position, value ? TRUE_BYTES : FALS_BYTES, true)
+  out.bytes[position + 4] = 0x65
+  out.position = position + (value ? 4 : 5)
+}
