@@ -1,0 +1,155 @@
+/**
+ * All that the plugin uses of Fastify beyond its documented API. That API cannot show a route that was declared
+ * before the plugin, give one route a parser of its own, or tell when the default error handler has the last word.
+ */
+import type { FastifyInstance, FastifyReply, FastifyRequest, FastifySchema } from 'fastify'
+import { SettingsError } from '../errors/problems.js'
+import { prototypeOf } from '../support/objects.js'
+
+export type Hook = (request: FastifyRequest, reply: FastifyReply, done: (error?: unknown) => void) => void
+export type Send = (this: FastifyReply, payload?: unknown) => FastifyReply
+export type ReplySerializer = (payload: unknown, statusCode?: number) => unknown
+
+export interface BodyParser {
+  asString: boolean
+  asBuffer: boolean
+  bodyLimit: number | undefined
+  fn(request: FastifyRequest, body: Buffer, done: (error: unknown, body?: unknown) => void): void
+}
+
+export interface ParserTable {
+  getParser(contentType: unknown): BodyParser | undefined
+  hasParser(mediaType: string): boolean
+  /** True for a parser that the application added. */
+  existingParser(mediaType: string): boolean
+}
+
+/** What Fastify keeps of one route, or of one not-found handler. */
+export interface RouteContext {
+  server: FastifyInstance
+  config: { url?: string; method?: string | string[]; wireshape?: unknown }
+  schema?: FastifySchema & { query?: unknown }
+  errorHandler: object
+  serializerCompiler: unknown
+  contentTypeParser: ParserTable
+  onRequest: Hook[] | null
+  preValidation: Hook[] | null
+  preHandler: Hook[] | null
+}
+
+type Holder = Record<symbol, unknown>
+type ReplyClass = new (raw: object, request: object, log: object) => object
+
+function findSymbol(holder: object, description: string, fastify: FastifyInstance): symbol {
+  for (let owner: object | null = holder; owner !== null; owner = prototypeOf(owner)) {
+    const found = Object.getOwnPropertySymbols(owner).find((symbol) => symbol.description === description)
+    if (found !== undefined) return found
+  }
+  throw new SettingsError([`Fastify ${fastify.version} is not supported: it has no ${description}.`])
+}
+
+/** The symbols are looked up on the instance, so they are those of whichever copy of Fastify the application loaded. */
+export class Internals {
+  private readonly options: symbol
+  private readonly notFoundRouter: symbol
+  private readonly notFoundContext: symbol
+  private readonly schemaController: symbol
+  private readonly defaultSerializer: symbol
+  private readonly replyClass: symbol
+  private readonly context: symbol
+  private readonly isError: symbol
+  private readonly serializer: symbol
+  private nextErrorHandler: symbol | undefined
+
+  constructor(fastify: FastifyInstance) {
+    const find = (holder: object, name: string): symbol => findSymbol(holder, `fastify.${name}`, fastify)
+    this.options = find(fastify, 'options')
+    this.notFoundRouter = find(fastify, '404')
+    this.notFoundContext = find(fastify, '404ContextKey')
+    this.schemaController = find(fastify, 'schemaController')
+    this.defaultSerializer = find(fastify, 'replySerializerDefault')
+    this.replyClass = find(fastify, 'Reply')
+    const reply = new (read(fastify, this.replyClass) as ReplyClass)({}, {}, {})
+    this.context = find(reply, 'context')
+    this.isError = find(reply, 'reply.isError')
+    this.serializer = find(reply, 'reply.serializer')
+  }
+
+  /** Calls back for each route of the whole app as it becomes ready, whenever it was declared. */
+  onEveryRoute(fastify: FastifyInstance, listener: (context: RouteContext) => void): void {
+    const router = read(fastify, this.notFoundRouter) as {
+      setContext: (instance: unknown, context: RouteContext) => void
+    }
+    const { setContext } = router
+    router.setContext = (instance, context) => {
+      setContext(instance, context)
+      listener(context)
+    }
+  }
+
+  /** Reaches every Ajv that Fastify makes, since it makes them only when the app gets ready. */
+  addAjvPlugin(fastify: FastifyInstance, plugin: unknown): void {
+    const { ajv } = read(fastify, this.options) as { ajv: { plugins: unknown[] } }
+    ajv.plugins = [...ajv.plugins, plugin]
+  }
+
+  sendOf(fastify: FastifyInstance): Send {
+    return (read(fastify, this.replyClass) as { prototype: { send: Send } }).prototype.send
+  }
+
+  contextOf(request: FastifyRequest): RouteContext {
+    return read(request, this.context) as RouteContext
+  }
+
+  /** For a route, the context that `callNotFound` switches to. For an instance, that of its not-found handler. */
+  notFoundContextOf(holder: RouteContext | FastifyInstance): RouteContext | undefined {
+    return (read(holder, this.notFoundContext) as RouteContext | null) ?? undefined
+  }
+
+  hasOwnCompiler({ serializerCompiler, server }: RouteContext): boolean {
+    const controller = read(server, this.schemaController) as { isCustomSerializerCompiler: boolean }
+    return typeof serializerCompiler === 'function' || controller.isCustomSerializerCompiler
+  }
+
+  /** What `setReplySerializer` set for a route. */
+  defaultSerializerOf(context: RouteContext): ReplySerializer | undefined {
+    return (read(context, this.defaultSerializer) as ReplySerializer | null) ?? undefined
+  }
+
+  /** What `reply.serializer` set. */
+  serializerOf(reply: FastifyReply): ReplySerializer | undefined {
+    return (read(reply, this.serializer) as ReplySerializer | null) ?? undefined
+  }
+
+  setSerializer(reply: FastifyReply, serializer: ReplySerializer | undefined): void {
+    ;(reply as unknown as Holder)[this.serializer] = serializer ?? null
+  }
+
+  /** Whether what is being sent was thrown, be it an Error or not. */
+  isSendingError(reply: FastifyReply): boolean {
+    return read(reply, this.isError) === true
+  }
+
+  /** Whether the default error handler is the one that is sending. Error handlers are a chain of prototypes. */
+  isLastErrorHandler(reply: FastifyReply): boolean {
+    if (reply.raw.statusCode < 400) return false
+    // This property exists only once a reply has met an error.
+    this.nextErrorHandler ??= Object.getOwnPropertySymbols(reply).find(
+      ({ description }) => description === 'fastify.reply.nextErrorHandler',
+    )
+    return this.nextErrorHandler !== undefined && read(reply, this.nextErrorHandler) === Object.prototype
+  }
+
+  /** After this, an error in a hook is written straight to the socket, as it is after Fastify's own error body. */
+  endErrorHandling(reply: FastifyReply): void {
+    if (this.nextErrorHandler !== undefined) (reply as unknown as Holder)[this.nextErrorHandler] = false
+  }
+
+  hasOwnErrorHandler({ errorHandler }: RouteContext): boolean {
+    return prototypeOf(errorHandler) !== Object.prototype
+  }
+}
+
+function read(holder: object, symbol: symbol): unknown {
+  return (holder as Holder)[symbol]
+}

@@ -1,0 +1,81 @@
+import type { FastifyInstance, FastifyReply } from 'fastify'
+import { Problems } from '../errors/problems.js'
+import { ajvPlugin } from '../http/ajv-plugin.js'
+import { rememberOptions, rememberSchema } from '../http/documented-routes.js'
+import type { Layer } from '../http/scope.js'
+import { checkSettings } from '../settings/check-settings.js'
+import type { Settings } from '../settings/types.js'
+import { cached } from '../support/cache.js'
+import { EXCHANGE, FastifyExchange } from './exchange.js'
+import { attachInput } from './input.js'
+import { Internals, type RouteContext } from './internals.js'
+import { Routes } from './routes.js'
+import { createSend } from './send.js'
+
+/** By the app's HTTP server, which all of its instances share. */
+const routesByApp = new WeakMap<object, Routes>()
+
+export function routesOf(fastify: FastifyInstance): Routes | undefined {
+  return routesByApp.get(fastify.server)
+}
+
+/** What is done once for an app, however many registrations it has. */
+function setUpApp(fastify: FastifyInstance): Routes {
+  const internals = new Internals(fastify)
+  const routes = new Routes(internals)
+  const contexts = new Set<RouteContext | undefined>()
+  internals.addAjvPlugin(fastify, ajvPlugin)
+  internals.onEveryRoute(fastify, (context) => contexts.add(context).add(internals.notFoundContextOf(context.server)))
+  fastify.addHook('onReady', () => {
+    prepareRoutes(
+      routes,
+      [...contexts.add(internals.notFoundContextOf(fastify))].filter((context) => context !== undefined),
+    )
+  })
+  return routes
+}
+
+function prepareRoutes(routes: Routes, contexts: readonly RouteContext[]): void {
+  const problems = new Problems()
+  const urlsOfGet = new Set(contexts.filter(({ config }) => config.method === 'GET').map(({ config }) => config.url))
+  for (const context of contexts) {
+    const { method, url } = context.config
+    // The HEAD route that Fastify adds has the problems of its GET route, which are listed once.
+    const place = url === undefined ? '' : `${method === 'HEAD' && urlsOfGet.has(url) ? 'GET' : String(method)} ${url}`
+    problems.collect(place, () => {
+      const route = routes.of(context)
+      route.endpoint.prepare()
+      if (url !== undefined) routes.shareWithNotFound(route)
+      if (context.schema !== undefined) rememberSchema(context.config, context.schema, route.endpoint)
+      if (route.endpoint.scope.isOn) attachInput(routes, route)
+    })
+  }
+  problems.throwIfAny()
+}
+
+export function register(fastify: FastifyInstance, options: Settings): void {
+  // Fastify reads these three itself, and passes them on all the same.
+  const {
+    prefix: _prefix,
+    logLevel: _logLevel,
+    logSerializers: _logSerializers,
+    ...settings
+  } = options as Record<string, unknown>
+  checkSettings(settings)
+  const routes = cached(routesByApp, fastify.server, () => setUpApp(fastify))
+  const isNested = routes.scopeOf(fastify) !== undefined
+  routes.register(fastify, settings)
+  if (isNested) return
+
+  fastify.decorateRequest(EXCHANGE, null)
+  fastify.decorateReply('send', createSend(routes, routes.internals.sendOf(fastify)))
+  fastify.decorateReply('shape', function (this: FastifyReply, layer: Layer) {
+    FastifyExchange.of(routes, this).override(layer)
+    return this
+  })
+  fastify.addHook('onRoute', function (route) {
+    rememberOptions(route, () =>
+      routes.endpointOf({ server: this, config: { ...route.config, url: route.url }, schema: route.schema }),
+    )
+  })
+}

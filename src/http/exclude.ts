@@ -1,0 +1,19 @@
+import type { HttpSettings } from '../settings/types.js'
+
+function toExpression(entry: string | RegExp): RegExp {
+  // Without these flags a pattern keeps no state between requests.
+  if (entry instanceof RegExp) return new RegExp(entry.source, entry.flags.replace(/[gy]/g, ''))
+  const literal = entry.replace(/\/+$/, '').replace(/[\\^$.+?()[\]{}|]/g, '\\$&')
+  return new RegExp(`^${literal.replace(/\*+/g, '.*')}(?:/|$)`)
+}
+
+/** Makes the test for the `exclude` setting. A prefix ends at a segment, so `/docs` does not cover `/docsets`. */
+export function excludeMatcher(exclude: HttpSettings['exclude'] = []): (url: string) => boolean {
+  const expressions = exclude.map(toExpression)
+  return (url) => expressions.length > 0 && expressions.some((expression) => expression.test(pathOf(url)))
+}
+
+export function pathOf(url: string): string {
+  const end = url.indexOf('?')
+  return end === -1 ? url : url.slice(0, end)
+}

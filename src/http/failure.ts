@@ -1,0 +1,62 @@
+import { WireError, type WireErrorCode } from '../errors/wire-error.js'
+import type { EnvelopeParts } from '../settings/types.js'
+import { isRecord, type Members } from '../support/objects.js'
+import { Failure } from '../values/outcomes.js'
+import { statusText } from './envelope.js'
+import { issuesOf, toDetails } from './validation.js'
+
+/** A client gets the same code for the same mistake, whichever framework noticed it. */
+const FRAMEWORK_CODES = new Map<unknown, WireErrorCode>([
+  ['FST_ERR_VALIDATION', 'VALIDATION_FAILED'],
+  ['FST_ERR_CTP_BODY_TOO_LARGE', 'BODY_TOO_LARGE'],
+  ['FST_ERR_CTP_INVALID_MEDIA_TYPE', 'UNSUPPORTED_MEDIA_TYPE'],
+  ['FST_ERR_CTP_INVALID_JSON_BODY', 'INVALID_JSON'],
+  ['FST_ERR_CTP_EMPTY_JSON_BODY', 'INVALID_JSON'],
+])
+
+export function bodyTooLarge(): WireError {
+  return new WireError('BODY_TOO_LARGE', 'Request body is too large', { statusCode: 413 })
+}
+
+export function unsupportedMediaType(message = 'Unsupported Media Type'): WireError {
+  return new WireError('UNSUPPORTED_MEDIA_TYPE', message, { statusCode: 415 })
+}
+
+export function notFoundMessage(method: string, url: string): string {
+  return `Route ${method}:${url} not found`
+}
+
+function isErrorStatus(status: unknown): status is number {
+  return typeof status === 'number' && Number.isInteger(status) && status >= 400 && status <= 599
+}
+
+/** The error's own status, else a failing one that the handler has set, else 500. */
+export function statusOfError(error: unknown, current: number): number {
+  const { statusCode, status }: Members = isRecord(error) ? error : {}
+  return [statusCode, status, current].find(isErrorStatus) ?? 500
+}
+
+export function bareFailure(status: number, message = statusText(status)): EnvelopeParts {
+  return { status, message, data: null }
+}
+
+/** What a client may learn of an error. Of an unexpected 5xx that is only the status text. */
+export function partsOfError(error: unknown, status: number): EnvelopeParts {
+  if (error instanceof Failure) {
+    return { status, message: error.message, data: error.data ?? null, code: error.code, errors: error.errors }
+  }
+  if (!isRecord(error) || !(typeof error.expose === 'boolean' ? error.expose : status < 500)) return bareFailure(status)
+  const { message, code } = error
+  const issues = issuesOf(error)
+  return {
+    ...bareFailure(status, typeof message === 'string' && message !== '' ? message : undefined),
+    code: FRAMEWORK_CODES.get(code) ?? (typeof code === 'string' ? code : undefined),
+    errors: error instanceof WireError ? error.errors : issues && toDetails(issues),
+  }
+}
+
+/** What a response schema sees of an error when there is no envelope, as in Fastify. */
+export function errorAsData(error: object, status: number, message: unknown): object {
+  const visible = { error: statusText(status), message, statusCode: status }
+  return { ...error, ...(error instanceof Failure && { data: error.data }), ...visible }
+}

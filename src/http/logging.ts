@@ -1,0 +1,71 @@
+import { WireError } from '../errors/wire-error.js'
+import type { Node } from '../plan/node.js'
+import type { WireContext } from '../settings/rule-types.js'
+import type { Logger } from '../settings/types.js'
+import { MAX_LOGGED_BODY_LENGTH } from '../support/limits.js'
+import { isObject } from '../support/objects.js'
+import { withOutput } from '../write/encode.js'
+import { Filter, isLeaf } from '../write/filter.js'
+import { redact, REDACTED } from '../write/redact.js'
+import type { Scope } from './scope.js'
+import { issuesOf, toDetails } from './validation.js'
+
+/** Where a failure happened: the route, and the place in the body if it has one. */
+export function placeOfFailure(route: string, error: unknown): { route: string; path?: string } {
+  const path = error instanceof WireError ? error.path : toDetails(issuesOf(error) ?? [])[0]?.path
+  return path === undefined ? { route } : { route, path }
+}
+
+export function logFailure(log: Pick<Logger, 'info' | 'error'>, route: string, status: number, error: unknown): void {
+  const fields = { ...placeOfFailure(route, error), statusCode: status, err: error }
+  log[status >= 500 ? 'error' : 'info'](fields, error instanceof Error ? error.message : 'Request failed')
+}
+
+/** The logger for bodies, if they are to be logged. */
+export function bodyLoggerOf(scope: Scope, log: Logger | undefined): Logger | undefined {
+  return scope.settings.response.logBodies === true && log?.isLevelEnabled?.('debug') !== false ? log : undefined
+}
+
+function logBody(log: Logger, route: string, message: string, value: unknown): void {
+  const text = JSON.stringify(value, (_, inner: unknown) => (typeof inner === 'bigint' ? String(inner) : inner)) as
+    string | undefined
+  if (text === undefined) return
+  const cut = text.length > MAX_LOGGED_BODY_LENGTH && { truncated: true }
+  log.debug(
+    { route, body: cut ? text.slice(0, MAX_LOGGED_BODY_LENGTH) : (JSON.parse(text) as unknown), ...cut },
+    message,
+  )
+}
+
+/** Call it only for a body that was read and is valid. In any other, a secret may stand anywhere. */
+export function logRequestBody(log: Logger, route: string, root: Node, body: unknown): void {
+  // A body that is a string may be a whole document that was encoded twice.
+  const isOpaque = typeof body === 'string' && /^\s*[{[]/.test(body)
+  logBody(log, route, 'request body', isOpaque ? REDACTED : redact([root], body))
+}
+
+/** Shows no more than the client gets, so a masked value is masked in the log too. */
+class LogFilter extends Filter {
+  override apply(node: Node, value: unknown, key: string | number): unknown {
+    return node.style.secret && value !== undefined ? REDACTED : super.apply(node, value, key)
+  }
+
+  protected override converted(node: Node, value: unknown, key: string | number): unknown {
+    const isSingle = !isObject(value) || isLeaf(value) || node.conversion?.perItem === true
+    return isSingle && !node.style.secret
+      ? JSON.parse(this.out.textOf(node, value, key) || 'null')
+      : super.converted(node, value, key)
+  }
+}
+
+export function logResponseBody(log: Logger, route: string, root: Node, data: unknown, context: WireContext): void {
+  logBody(
+    log,
+    route,
+    'response body',
+    redact(
+      [root],
+      withOutput(root, context, (out) => new LogFilter(out).apply(root, data, '')),
+    ),
+  )
+}

@@ -1,0 +1,38 @@
+export const JSON_TYPE = 'application/json'
+export const NDJSON_TYPE = 'application/x-ndjson'
+export const PROBLEM_TYPE = 'application/problem+json'
+
+const NDJSON_TYPES = [NDJSON_TYPE, 'application/ndjson', 'application/jsonl', 'application/jsonlines']
+
+/** The lower-case type of a Content-Type header, without its parameters. */
+export function mediaTypeOf(header: unknown): string | undefined {
+  if (typeof header !== 'string' || header === '') return undefined
+  const end = header.indexOf(';')
+  return (end === -1 ? header : header.slice(0, end)).trim().toLowerCase()
+}
+
+export function charsetOf(header: string | undefined): string | undefined {
+  return header === undefined ? undefined : /;\s*charset\s*=\s*"?([^";\s]+)/i.exec(header)?.[1]?.toLowerCase()
+}
+
+export function withCharset(type: string): string {
+  return /;\s*charset=/i.test(type) ? type : `${type}; charset=utf-8`
+}
+
+export function isJsonType(type: string | undefined): boolean {
+  return type === JSON_TYPE || type?.endsWith('+json') === true
+}
+
+export function isNdjsonType(type: string | undefined): boolean {
+  return type !== undefined && NDJSON_TYPES.includes(type)
+}
+
+/** The NDJSON type that an Accept header asks for, unless it ranks JSON higher. */
+export function acceptedNdjsonType(accept: string | undefined): string | undefined {
+  const ranked = (accept ?? '')
+    .split(',')
+    .map((entry) => ({ type: mediaTypeOf(entry), quality: Number(/;\s*q=([\d.]+)/i.exec(entry)?.[1] ?? 1) }))
+    .filter(({ type, quality }) => quality > 0 && (type === JSON_TYPE || isNdjsonType(type)))
+    .sort((a, b) => b.quality - a.quality)
+  return isNdjsonType(ranked[0]?.type) ? ranked[0]?.type : undefined
+}

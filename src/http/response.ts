@@ -1,0 +1,167 @@
+import { parseExact } from '../json/exact-parser.js'
+import { Planned, type Node } from '../plan/node.js'
+import type { WireContext } from '../settings/rule-types.js'
+import type { EnvelopeParts, Logger } from '../settings/types.js'
+import { getMember, isObject, isRecord } from '../support/objects.js'
+import { Ok, type OkOptions } from '../values/outcomes.js'
+import { isJsonText } from '../values/raw-json.js'
+import { adoptResult } from '../write/adopt.js'
+import { encode, encodeWith, withOutput } from '../write/encode.js'
+import { Filter } from '../write/filter.js'
+import type { Layout } from '../write/layout.js'
+import type { Endpoint } from './endpoint.js'
+import { statusText, type Envelope } from './envelope.js'
+import { bareFailure, partsOfError } from './failure.js'
+import { bodyLoggerOf, logResponseBody } from './logging.js'
+import { isJsonType, JSON_TYPE, PROBLEM_TYPE } from './media-type.js'
+import type { ResponseMatch } from './route-schemas.js'
+
+/** A serializer of the application's, which runs before the library's. */
+export interface Serializer {
+  serialize(data: unknown): unknown
+  /** It takes the place of the schema's filter. */
+  readonly replacesFilter: boolean
+}
+
+/** What an adapter knows of the response that is being sent. */
+export interface Exchange {
+  readonly endpoint: Endpoint
+  readonly context: WireContext
+  readonly status: number
+  /** The media type that the application has set. */
+  readonly mediaType: string | undefined
+  readonly isRedirect: boolean
+  /** The method and the URL as declared, for logs. */
+  readonly route: string
+  readonly log: Logger | undefined
+  /** The framework's own layout settings, which hold where the library's say nothing. */
+  readonly layout?: Layout
+  serializerFor(match: ResponseMatch | undefined): Serializer | undefined
+}
+
+export interface Body {
+  readonly content: unknown
+  /** The media type to send, unless the application has set one. */
+  readonly mediaType: string
+}
+
+export const NO_OPTIONS: OkOptions = {}
+
+export function unwrap(payload: unknown): { data: unknown; options: OkOptions } {
+  if (!(payload instanceof Ok)) return { data: payload, options: NO_OPTIONS }
+  const inner = unwrap(payload.data)
+  return { data: inner.data, options: { ...inner.options, ...payload.options } }
+}
+
+export function isBodiless(status: number): boolean {
+  return status < 200 || status === 204 || status === 205 || status === 304
+}
+
+/** The envelope that this response gets, if any. */
+export function envelopeFor({ endpoint, status, mediaType, isRedirect }: Exchange): Envelope | undefined {
+  const { envelope } = endpoint.scope
+  const isOurs = mediaType === undefined || (isJsonType(mediaType) && mediaType !== PROBLEM_TYPE)
+  return isOurs && !isRedirect && envelope?.wraps(status) === true ? envelope : undefined
+}
+
+export function layoutFor({ endpoint, layout }: Exchange, node: Node): Layout {
+  if (layout === undefined) return node.plan
+  const { indent, escapeHtml } = endpoint.scope.settings.response
+  return {
+    indent: indent === undefined ? layout.indent : node.plan.indent,
+    escapeHtml: escapeHtml ?? layout.escapeHtml,
+  }
+}
+
+/** What another serializer made that is not JSON. It is sent as it is. */
+export class Unshapeable {
+  constructor(readonly content: unknown) {}
+}
+
+/** Finds the node for some data, and runs the application's serializer over it if there is one. */
+export function planData(exchange: Exchange, status: number, mediaType: string, data: unknown): Planned | Unshapeable {
+  const { endpoint } = exchange
+  const { match, node } = endpoint.responsePlan(status, mediaType)
+  const serializer = exchange.serializerFor(match)
+  if (serializer === undefined || data === undefined) return new Planned(node, data)
+
+  const serialized = serializer.serialize(data)
+  const text = Buffer.isBuffer(serialized) ? serialized.toString() : (serialized ?? 'null')
+  if (typeof text !== 'string' || !isJsonText(text)) return new Unshapeable(serialized)
+  return new Planned(
+    serializer.replacesFilter ? node.loose : node,
+    adoptResult(parseExact(text, { maxDepth: Infinity }), data),
+  )
+}
+
+/** A failing payload's own `message`, as far as its schema and the rules let it out. */
+function messageOf({ context }: Exchange, { node, value }: Planned): string | undefined {
+  if (!isRecord(value) || typeof getMember(value, 'message') !== 'string') return undefined
+  const visible = withOutput(node, context, (out) => new Filter(out).apply(node, value, ''))
+  const message = isObject(visible) ? getMember(visible, 'message') : undefined
+  return typeof message === 'string' && node.member('message').node.conversion === undefined ? message : undefined
+}
+
+function write(exchange: Exchange, envelope: Envelope | undefined, node: Node, parts: EnvelopeParts): Body {
+  const { context, endpoint } = exchange
+  const layout = layoutFor(exchange, node)
+  const content = envelope
+    ? encodeWith(envelope.compose, node, parts, context, layout)
+    : encode(node, parts.data, context, layout)
+  const log = bodyLoggerOf(endpoint.scope, exchange.log)
+  if (log !== undefined) logResponseBody(log, exchange.route, node, parts.data, context)
+  return { content, mediaType: envelope?.mediaType ?? JSON_TYPE }
+}
+
+/** The body for what a handler sent. */
+export function renderData(exchange: Exchange, data: unknown, options: OkOptions): Body {
+  const { status, endpoint } = exchange
+  const envelope = envelopeFor(exchange)
+  // Fastify applies no schema to a string, and one for an object would leave nothing of it.
+  const planned =
+    typeof data === 'string'
+      ? new Planned(nodeForText(endpoint, status), data)
+      : planData(exchange, status, envelope?.mediaType ?? exchange.mediaType ?? JSON_TYPE, data)
+  if (planned instanceof Unshapeable) return { content: planned.content, mediaType: JSON_TYPE }
+
+  const isFailure = status >= 400 && envelope !== undefined
+  const message = options.message ?? (isFailure ? (messageOf(exchange, planned) ?? statusText(status)) : null)
+  return write(exchange, envelope, planned.node, { status, message, data: planned.value, meta: options.meta })
+}
+
+function nodeForText(endpoint: Endpoint, status: number): Node {
+  const { node } = endpoint.responsePlan(status, JSON_TYPE)
+  return node.shape?.types?.includes('string') ? node : endpoint.scope.writer(undefined)
+}
+
+export function renderFailure(exchange: Exchange, envelope: Envelope, parts: EnvelopeParts): Body {
+  const planned =
+    parts.data === null ? undefined : planData(exchange, parts.status, envelope.mediaType ?? JSON_TYPE, parts.data)
+  if (planned instanceof Planned) return write(exchange, envelope, planned.node, { ...parts, data: planned.value })
+  return write(exchange, envelope, exchange.endpoint.scope.writer(undefined).literal, { ...parts, data: null })
+}
+
+/** The envelope for an error. If that cannot be written, the reason is reported and the client gets a plain 500. */
+export function renderError(
+  exchange: Exchange,
+  envelope: Envelope,
+  error: unknown,
+  report: (error: unknown) => void,
+): Body & { status: number } {
+  const { status } = exchange
+  try {
+    return { status, ...renderFailure(exchange, envelope, partsOfError(error, status)) }
+  } catch (cause) {
+    report(cause)
+  }
+  try {
+    return { status: 500, ...renderFailure(exchange, envelope, bareFailure(500)) }
+  } catch {
+    // The application's failure function throws for every input, and that was just reported.
+    return {
+      status: 500,
+      mediaType: JSON_TYPE,
+      content: Buffer.from(JSON.stringify({ success: false, message: statusText(500), data: null })),
+    }
+  }
+}

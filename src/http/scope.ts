@@ -1,0 +1,114 @@
+import { createWriter } from '../codec/wire-format.js'
+import type { Node } from '../plan/node.js'
+import { createPlan } from '../plan/plan.js'
+import { Reader } from '../read/reader.js'
+import type { LoadedSchema } from '../schema/loaded-schema.js'
+import { checkSettings } from '../settings/check-settings.js'
+import { dependsOnIdentity, fingerprint } from '../settings/fingerprint.js'
+import { addLayer, NO_SETTINGS, type LayeredSettings, type SideSettings } from '../settings/layers.js'
+import { parseSize } from '../settings/size.js'
+import type { DirectionSettings, Settings } from '../settings/types.js'
+import { BoundedMap, cached } from '../support/cache.js'
+import { MAX_CACHED_OVERRIDES } from '../support/limits.js'
+import { createEnvelope, type Envelope } from './envelope.js'
+import { excludeMatcher } from './exclude.js'
+import { isJsonType } from './media-type.js'
+
+/** One layer of settings. False turns the library off. */
+export type Layer = Settings | false
+
+const NO_SCHEMA = {}
+
+/** `fields` and `unknown` are about bodies. A query's schema, with its formats and `x-wire`, is about the query. */
+export function querySettingsOf({ keys, dates, bigint, maxDepth, types }: SideSettings): DirectionSettings {
+  return { keys, dates, bigint, maxDepth, types: types?.filter((rule) => typeof rule.for === 'object') }
+}
+
+/** The layers down to one place, with the plans made from them. Routes with the same settings share one. */
+export class Scope {
+  readonly envelope: Envelope | undefined
+  readonly excludes: (url: string) => boolean
+  /** The most bytes in a JSON body, if a setting says. */
+  readonly limit: number | undefined
+  /** Equal for scopes that read a request in the same way. */
+  readonly inputKey: string
+  private readonly fixed = new WeakMap<Settings, Scope>()
+  private readonly overrides = new BoundedMap<string, Scope>(MAX_CACHED_OVERRIDES)
+  private readonly strictWriters = new WeakMap<object, Node>()
+  private readonly looseWriters = new WeakMap<object, Node>()
+  private readonly bodyReaders = new WeakMap<object, Reader>()
+  private readonly queryReaders = new WeakMap<object, Reader>()
+  private off: Scope | undefined
+
+  constructor(
+    readonly settings: LayeredSettings = NO_SETTINGS,
+    readonly isOn = true,
+    private readonly compiles = true,
+  ) {
+    const { keys, dates, bigint, fields, types, unknown, lenient, maxDepth, query } = settings.request
+    this.envelope = isOn ? createEnvelope(settings.response) : undefined
+    this.excludes = excludeMatcher(settings.response.exclude)
+    this.limit = parseSize(settings.request.limit)
+    this.inputKey = fingerprint([isOn, keys, dates, bigint, fields, types, unknown, lenient, maxDepth, query])
+  }
+
+  /** Adds a layer that was set up once, such as a route's. */
+  under(layer: Layer | undefined): Scope {
+    if (layer === undefined) return this
+    if (layer === false) return this.isOn ? (this.off ??= new Scope(this.settings, false)) : this
+    return this.fixed.get(layer) ?? cached(this.fixed, layer, () => this.overriddenBy(layer, true))
+  }
+
+  /**
+   * Adds a layer that may be written anew for each request. It is known again by what it says. One with a function in
+   * it may never come again, so it is compiled only when it does.
+   */
+  overriddenBy(layer: Layer, isFixed = false): Scope {
+    if (layer === false) return this.under(layer)
+    const print = fingerprint(layer)
+    const known = this.overrides.get(print)
+    if (known?.compiles) return known
+    checkSettings(layer)
+    const scope = new Scope(
+      addLayer(this.settings, layer),
+      true,
+      isFixed || known !== undefined || !dependsOnIdentity(print),
+    )
+    this.overrides.set(print, scope)
+    return scope
+  }
+
+  readsAsJson(mediaType: string | undefined): boolean {
+    return isJsonType(mediaType) || this.listsType(mediaType)
+  }
+
+  listsType(mediaType: string | undefined): boolean {
+    return this.settings.request.contentTypes?.some((type) => type.toLowerCase() === mediaType) === true
+  }
+
+  writer(schema: LoadedSchema | undefined, loose = false): Node {
+    const create = (): Node => createWriter(this.settings.response, { schema, loose, compiles: this.compiles })
+    return cached(loose && schema !== undefined ? this.looseWriters : this.strictWriters, schema ?? NO_SCHEMA, create)
+  }
+
+  bodyReader(schema: LoadedSchema | undefined): Reader {
+    return cached(this.bodyReaders, schema ?? NO_SCHEMA, () => this.reader(this.settings.request, schema, 'body'))
+  }
+
+  /** Undefined when there is nothing to change in a query. */
+  queryReader(schema: LoadedSchema | undefined): Reader | undefined {
+    const { request } = this.settings
+    if (request.query === false || (schema === undefined && request.keys === undefined && !request.dates))
+      return undefined
+    return cached(this.queryReaders, schema ?? NO_SCHEMA, () =>
+      this.reader(querySettingsOf(request), schema, 'querystring'),
+    )
+  }
+
+  private reader(settings: DirectionSettings, schema: LoadedSchema | undefined, subject: string): Reader {
+    return new Reader(
+      createPlan(settings, { direction: 'input', schema, compiles: this.compiles, isValidated: true }),
+      subject,
+    )
+  }
+}

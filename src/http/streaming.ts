@@ -1,0 +1,119 @@
+import { randomUUID } from 'node:crypto'
+import { Fault, toWireError, within } from '../errors/fault.js'
+import { Planned, type Node } from '../plan/node.js'
+import { isArray, isObject } from '../support/objects.js'
+import { isAsyncIterable } from '../values/collections.js'
+import type { OkOptions } from '../values/outcomes.js'
+import { raw } from '../values/raw-json.js'
+import { encodeWith, writeOrNull } from '../write/encode.js'
+import type { Output } from '../write/output.js'
+import { statusText } from './envelope.js'
+import { ItemStream, type Framing } from './item-stream.js'
+import { acceptedNdjsonType, isNdjsonType, JSON_TYPE } from './media-type.js'
+import { envelopeFor, layoutFor, planData, type Exchange } from './response.js'
+
+const NOTHING = Buffer.alloc(0)
+const COMMA = Buffer.from(',')
+const LINE_BREAK = Buffer.from('\n')
+
+/** A Node or web stream, which the framework sends as bytes. */
+export function isByteStream(value: unknown): boolean {
+  if (!isObject(value)) return false
+  const { pipe, getReader } = value as { pipe?: unknown; getReader?: unknown }
+  return typeof pipe === 'function' || typeof getReader === 'function'
+}
+
+/** Whether data is sent item by item. A stream counts only inside `ok()`. */
+export function isItemSource(data: unknown, isInsideOk: boolean): data is AsyncIterable<unknown> {
+  return isAsyncIterable(data) && (isInsideOk || !isByteStream(data))
+}
+
+/** A schema that is not for a list is taken to be that of one item, so that it filters in any case. */
+function itemNodeOf(node: Node, index: number): Node {
+  const list =
+    node.choice?.branches.map(({ shape }) => node.withShape(shape)).find(({ arrayShape }) => arrayShape) ?? node
+  if (list.conversion?.perItem && list.conversion.wireSide.length === 0) return list.convertingItems.item(index)
+  if (list.conversion !== undefined)
+    throw new Fault('CONVERTER_FAILED', 'has a converter for the whole list, which a stream never is')
+  return list.arrayShape === undefined ? node : list.item(index)
+}
+
+function writeItem(out: Output, node: Node, [item, index]: [unknown, number]): void {
+  try {
+    writeOrNull(out, node, item)
+  } catch (error) {
+    throw within(error, index)
+  }
+}
+
+function itemEncoder(exchange: Exchange, mediaType: string): (item: unknown, index: number) => Buffer {
+  const { node: root, match } = exchange.endpoint.responsePlan(exchange.status, mediaType)
+  const layout = { indent: '', escapeHtml: layoutFor(exchange, root).escapeHtml }
+  const hasSerializer = exchange.serializerFor(match) !== undefined
+  const describesItem = root.objectShape !== undefined && root.arrayShape === undefined
+
+  const serialized = (item: unknown): Planned => {
+    const planned = planData(exchange, exchange.status, mediaType, describesItem ? item : [item])
+    if (!(planned instanceof Planned))
+      throw new Fault('SCHEMA_MISMATCH', "cannot be streamed: the route's serializer does not give JSON")
+    return describesItem || !isArray(planned.value) ? planned : new Planned(planned.node, planned.value[0])
+  }
+  return (item, index) => {
+    try {
+      const { node, value } = hasSerializer ? serialized(item) : { node: root, value: item }
+      return encodeWith(writeItem, itemNodeOf(node, index), [value, index], exchange.context, layout)
+    } catch (error) {
+      throw toWireError(error, 'output', 500)
+    }
+  }
+}
+
+/** A raw fragment may have line breaks between its tokens, which NDJSON cannot. */
+function onOneLine(json: Buffer): Buffer {
+  for (const lineBreak of [0x0a, 0x0d]) {
+    for (let at = json.indexOf(lineBreak); at !== -1; at = json.indexOf(lineBreak, at)) json[at] = 0x20
+  }
+  return json
+}
+
+/** The bytes before and after the items: the envelope is written around a stand-in, and cut there. */
+function surround(exchange: Exchange, { message, meta }: OkOptions): [Buffer, Buffer] {
+  const { status, endpoint, context } = exchange
+  const envelope = envelopeFor(exchange)
+  const standIn = JSON.stringify(randomUUID())
+  const node = endpoint.scope.writer(undefined).literal
+  const parts = { status, message: message ?? (status >= 400 ? statusText(status) : null), data: raw(standIn), meta }
+  const layout = { indent: '', escapeHtml: layoutFor(exchange, node).escapeHtml }
+  const pieces = (envelope ? encodeWith(envelope.compose, node, parts, context, layout).toString() : standIn).split(
+    standIn,
+  )
+  if (pieces.length !== 2)
+    throw new TypeError('An envelope around a stream must use its data exactly once, and unchanged')
+  return [Buffer.from(`${pieces[0] ?? ''}[`), Buffer.from(`]${pieces[1] ?? ''}`)]
+}
+
+/** Makes the stream for an async iterable. The caller awaits its `start()` before it sends anything. */
+export function streamItems(
+  exchange: Exchange,
+  source: AsyncIterable<unknown>,
+  options: OkOptions,
+  accept: string | undefined,
+): { stream: ItemStream; mediaType: string } {
+  const mediaType = exchange.mediaType ?? acceptedNdjsonType(accept) ?? envelopeFor(exchange)?.mediaType ?? JSON_TYPE
+  const encode = itemEncoder(exchange, mediaType)
+  const [opening, closing] = isNdjsonType(mediaType) ? [NOTHING, NOTHING] : surround(exchange, options)
+  const framing: Framing = {
+    opening,
+    closing,
+    encode: isNdjsonType(mediaType)
+      ? (item, index) => [onOneLine(encode(item, index)), LINE_BREAK]
+      : (item, index) => [index === 0 ? NOTHING : COMMA, encode(item, index)],
+  }
+  return { stream: new ItemStream(source, framing), mediaType }
+}
+
+export function varyByAccept(vary: unknown): string {
+  const names = typeof vary === 'string' || Array.isArray(vary) ? String(vary) : ''
+  if (/(?:^|,)\s*(?:accept|\*)\s*(?:,|$)/i.test(names)) return names
+  return names === '' ? 'Accept' : `${names}, Accept`
+}

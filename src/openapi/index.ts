@@ -1,0 +1,54 @@
+import { findEndpoint, type RouteOptions } from '../http/documented-routes.js'
+import { isRecord } from '../support/objects.js'
+import { settleComponents } from './components.js'
+import { OpenApiDocument } from './document.js'
+import { RouteDescriber } from './route.js'
+
+/** What @fastify/swagger gives to `transformObject`. */
+type DocumentInput = { openapiObject: object } | { swaggerObject: object }
+
+/** What @fastify/swagger gives to `transform`. */
+type RouteInput = DocumentInput & { schema: object; url: string; route: object }
+
+type DocumentIn<Input> = Input extends { openapiObject: infer Document }
+  ? Document
+  : Input extends { swaggerObject: infer Document }
+    ? Document
+    : never
+
+function documentIn(input: DocumentInput): object {
+  return 'openapiObject' in input ? input.openapiObject : input.swaggerObject
+}
+
+/**
+ * The `transform` for @fastify/swagger. It makes each route's parameters, body and responses say what is on the wire.
+ * @param inner A transform to run first, such as Zod's `jsonSchemaTransform`.
+ * @example app.register(swagger, { openapi: {}, transform: swaggerTransform(), transformObject: swaggerTransformObject() })
+ */
+export function swaggerTransform<Input extends RouteInput>(
+  inner?: (input: Input) => { schema: object; url: string },
+): (input: Input) => { schema: Input['schema']; url: string } {
+  return (input) => {
+    const document = OpenApiDocument.of(documentIn(input))
+    const { schema = input.schema, url = input.url }: Partial<RouteInput> = inner?.(input) ?? {}
+    const endpoint = findEndpoint(input.route)
+    const given = isRecord(schema) ? schema : {}
+    if (endpoint === undefined || !endpoint.scope.isOn || given.hide === true) return { schema, url }
+    return { schema: new RouteDescriber(document, endpoint).describe(given), url }
+  }
+}
+
+/**
+ * The `transformObject` for @fastify/swagger. It removes the components that describe the code side.
+ * @param inner A transform to run first, such as Zod's `jsonSchemaTransformObject`.
+ */
+export function swaggerTransformObject<Input extends DocumentInput>(
+  inner?: (input: Input) => object,
+): (input: Input) => DocumentIn<Input> {
+  return (input) => {
+    const source = documentIn(input)
+    const document = OpenApiDocument.find(source)
+    const finished = inner?.(input) ?? source
+    return (document === undefined ? finished : settleComponents(finished, document)) as DocumentIn<Input>
+  }
+}
