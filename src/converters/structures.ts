@@ -152,10 +152,10 @@ export function table(): Converter {
 export function jsonString(): Converter {
   return rearranging('jsonString', 0, (names, maxDepth) => ({
     write: stringifyExact,
-    read(value) {
+    read(value, _context, sources) {
       if (typeof value !== 'string') throw mustBe('a string that holds JSON')
       try {
-        const parsed = parseExact(value, { maxDepth })
+        const parsed = parseExact(value, { maxDepth, sources })
         // Only the reader knows what to do with exact numbers.
         return names === UNCHANGED_NAMES ? (JSON.parse(value) as unknown) : parsed
       } catch (error) {

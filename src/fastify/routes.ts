@@ -1,7 +1,7 @@
 import type { FastifyInstance } from 'fastify'
 import { Endpoint } from '../http/endpoint.js'
 import { RouteSchemas, type DeclaredSchemas } from '../http/route-schemas.js'
-import { Scope, type Layer } from '../http/scope.js'
+import { Scope } from '../http/scope.js'
 import { SchemaIndex } from '../schema/resolver.js'
 import { checkSettings } from '../settings/check-settings.js'
 import type { Settings } from '../settings/types.js'

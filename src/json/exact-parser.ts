@@ -3,10 +3,8 @@ import { MAX_NUMBER_DIGITS } from '../support/limits.js'
 import { setOwn, type Members } from '../support/objects.js'
 import { countDigits, ExactNumber } from '../values/exact-number.js'
 import { raw } from '../values/raw-json.js'
+import type { Sources } from '../values/sources.js'
 import { syntaxFault, trailingCommaFault } from './syntax-fault.js'
-
-/** The source text of each member or item, by the object or array that holds it. */
-export type Sources = Map<object, Map<string | number, string>>
 
 export interface ExactOptions {
   maxDepth: number
@@ -106,7 +104,7 @@ class ExactParser {
 
   private object(depth: number): Members {
     const object: Members = {}
-    if (!this.open(object, depth, CLOSE_OBJECT)) return object
+    if (!this.open(depth, CLOSE_OBJECT)) return object
     do {
       if (this.text.charCodeAt(this.at) !== QUOTE) throw this.expected('a key in double quotes')
       const key = this.string()
@@ -120,29 +118,26 @@ class ExactParser {
 
   private array(depth: number): unknown[] {
     const array: unknown[] = []
-    if (!this.open(array, depth, CLOSE_ARRAY)) return array
+    if (!this.open(depth, CLOSE_ARRAY)) return array
     do array.push(this.child(array, array.length, depth))
     while (this.continues(CLOSE_ARRAY))
     return array
   }
 
   /** Steps into an array or object, and says whether it holds anything. */
-  private open(container: object, depth: number, close: number): boolean {
+  private open(depth: number, close: number): boolean {
     if (depth > this.maxDepth) throw tooDeep(this.maxDepth)
     this.at++
-    if (this.peek() === close) {
-      this.at++
-      return false
-    }
-    this.sources?.set(container, new Map())
-    return true
+    if (this.peek() !== close) return true
+    this.at++
+    return false
   }
 
   private child(container: object, key: string | number, depth: number): unknown {
     const start = this.at
     try {
       const value = this.value(depth)
-      this.sources?.get(container)?.set(key, this.text.slice(start, this.at))
+      this.sources?.keep(container, key, value, this.text.slice(start, this.at))
       return value
     } catch (error) {
       // A syntax error has its line and column. Keys read from broken text could be parts of values.

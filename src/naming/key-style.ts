@@ -7,8 +7,8 @@ export type KeysSetting = KeyCase | Rename | { wire: KeyCase | Rename; code?: Ke
 /** Puts the prefix of a flattened field on a wire name, and takes it off again. */
 export interface Prefix {
   add: Rename
-  /** Undefined when the key does not carry the prefix. */
-  remove(key: string): string | undefined
+  /** The names that the key may have been made from, the likelier first. None if it does not carry the prefix. */
+  remove(key: string): string[]
 }
 
 export class KeyStyle {
@@ -38,17 +38,17 @@ export class KeyStyle {
     return {
       add: (key) => start + (joinsByCapital ? capitalize(key) : key),
       remove(key) {
-        const rest = after(start, key) ?? after(start, toWire(key))
-        if (rest === undefined || !joinsByCapital) return rest
-        if (/^\p{Ll}/u.test(rest)) return undefined
-        return wire === 'camel' ? decapitalize(rest) : rest
+        const [rest] = [...after(start, key), ...after(start, toWire(key))]
+        if (rest === undefined || (joinsByCapital && /^\p{Ll}/u.test(rest))) return []
+        if (!joinsByCapital) return [rest]
+        return wire === 'camel' ? [decapitalize(rest), rest] : [rest, decapitalize(rest)]
       },
     }
   }
 }
 
-function after(start: string, key: string): string | undefined {
-  return key.length > start.length && key.startsWith(start) ? key.slice(start.length) : undefined
+function after(start: string, key: string): string[] {
+  return key.length > start.length && key.startsWith(start) ? [key.slice(start.length)] : []
 }
 
 function renamer(setting: KeyCase | Rename): Rename {

@@ -1,4 +1,4 @@
-import { findEndpoint, type RouteOptions } from '../http/documented-routes.js'
+import { findEndpoint } from '../http/documented-routes.js'
 import { isRecord } from '../support/objects.js'
 import { settleComponents } from './components.js'
 import { OpenApiDocument } from './document.js'

@@ -56,7 +56,12 @@ function findMemberProblems(node: Node, name: string, member: Member): string[] 
   const found = findRuleConflicts(member.rule)
   const { placement, node: value } = member
   const spreads = placement?.kind === 'flatten' || placement?.kind === 'rest'
-  if (spreads && value.conversion === undefined && value.shape?.admits('object') === false) {
+  if (
+    spreads &&
+    member.source === 'listed' &&
+    value.conversion === undefined &&
+    value.shape?.admits('object') === false
+  ) {
     found.push(`${placement.kind} needs an object, but the schema says ${String(value.shape.types)}.`)
   }
   const isNeverSent = member.rule.readOnly === true && member.required && member.fallback === undefined

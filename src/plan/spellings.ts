@@ -129,10 +129,10 @@ export class Spellings {
     try {
       for (const field of this.flattened) {
         const prefix = field.member.placement?.kind === 'flatten' ? field.member.placement.prefix : undefined
-        const innerKey = prefix === undefined ? key : prefix.remove(key)
-        if (innerKey === undefined) continue
-        const takesIt = mustBeDeclared ? Spellings.declares(field.member.node, innerKey) : prefix !== undefined
-        if (takesIt) return { kind: 'flattened', innerKey, ...field }
+        const innerKey = (prefix?.remove(key) ?? [key]).find((name) =>
+          mustBeDeclared ? Spellings.declares(field.member.node, name) : prefix !== undefined,
+        )
+        if (innerKey !== undefined) return { kind: 'flattened', innerKey, ...field }
       }
       return undefined
     } finally {

@@ -43,7 +43,7 @@ function applyInReverse(
     const input =
       value instanceof ExactNumber && !traits?.takesDigits && !traits?.wire ? reading.read(node.literal, value) : value
     try {
-      const result = converter.read?.(input, reading.options.context)
+      const result = converter.read?.(input, reading.options.context, traits && reading.sources)
       return Object.is(result, input) ? value : result
     } catch (error) {
       throw error instanceof Fault ? error : new Fault('INVALID_VALUE', reasonOf(error, node, input))

@@ -11,9 +11,7 @@ export class Gathered {
   constructor(
     private readonly reading: Reading,
     readonly field: Field,
-  ) {
-    reading.sources?.set(this.members, new Map())
-  }
+  ) {}
 
   get firstWireKey(): string {
     return [...this.wireKeys.values()][0] ?? ''
@@ -23,10 +21,11 @@ export class Gathered {
     const earlier = this.wireKeys.get(innerKey)
     if (earlier !== undefined) throw keyCollision(earlier, wireKey, innerKey)
     this.wireKeys.set(innerKey, wireKey)
-    setOwn(this.members, innerKey, source[wireKey])
+    const value = source[wireKey]
+    setOwn(this.members, innerKey, value)
     const { sources } = this.reading
-    const text = sources?.get(source)?.get(wireKey)
-    if (text !== undefined) sources?.get(this.members)?.set(innerKey, text)
+    const text = sources?.find(source, wireKey, value)
+    if (text !== undefined) sources?.keep(this.members, innerKey, value, text)
   }
 
   read(): unknown {

@@ -1,6 +1,6 @@
 import { toWireError } from '../errors/fault.js'
 import { decodeText } from '../json/charsets.js'
-import { parseExact, type Sources } from '../json/exact-parser.js'
+import { parseExact } from '../json/exact-parser.js'
 import { blankOutLeniencies } from '../json/lenient.js'
 import { hasDigitRun } from '../json/long-numbers.js'
 import type { Node } from '../plan/node.js'
@@ -9,6 +9,7 @@ import { MAX_PREPARED_SHAPES } from '../schema/loaded-schema.js'
 import type { TraitedConverter } from '../settings/converter-traits.js'
 import { MAX_NUMBER_DIGITS } from '../support/limits.js'
 import { listOf } from '../support/objects.js'
+import { Sources } from '../values/sources.js'
 import { objectReaderOf } from './compiler.js'
 import { PlainForm } from './plain-form.js'
 import type { Reading, ReadOptions } from './reading.js'
@@ -70,7 +71,7 @@ export class Reader {
     try {
       const unmarked = decoded.charCodeAt(0) === 0xfeff ? decoded.slice(1) : decoded
       const text = this.root.plan.lenient ? blankOutLeniencies(unmarked) : unmarked
-      const sources: Sources | undefined = this.needsSources ? new Map() : undefined
+      const sources = this.needsSources ? new Sources() : undefined
       const reading = new PlannedReading(options, sources)
       return { value: reading.read(this.root, this.parse(text, sources), sources && text.trim()), reading }
     } catch (error) {

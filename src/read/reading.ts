@@ -1,8 +1,8 @@
 import { Fault, tooDeep } from '../errors/fault.js'
-import type { Sources } from '../json/exact-parser.js'
 import type { Node } from '../plan/node.js'
 import type { Class, WireContext } from '../settings/rule-types.js'
 import type { Members } from '../support/objects.js'
+import type { Sources } from '../values/sources.js'
 
 export type PoisonAction = 'error' | 'remove' | 'ignore'
 
@@ -41,7 +41,8 @@ export abstract class Reading {
   abstract read(node: Node, value: unknown, source?: string): unknown
 
   readAt(node: Node, container: object, key: string | number): unknown {
-    return this.read(node, (container as Members)[key], this.sources?.get(container)?.get(key))
+    const value = (container as Members)[key]
+    return this.read(node, value, this.sources?.find(container, key, value))
   }
 
   enter(node: Node): void {

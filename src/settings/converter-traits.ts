@@ -1,5 +1,6 @@
 import type { Members } from '../support/objects.js'
-import type { Converter } from './rule-types.js'
+import type { Sources } from '../values/sources.js'
+import type { Converter, WireContext } from './rule-types.js'
 
 /** The wire names that a converter on the wire side needs. */
 export interface WireNames {
@@ -16,7 +17,7 @@ export interface WireStage {
   bind(names: WireNames, maxDepth: number): BoundWireStage
 }
 
-export interface BoundWireStage extends Converter {
+export interface BoundWireStage extends TraitedConverter {
   /** Where a path into the value lies once it is converted. */
   locate(path: string[]): string[]
   describe(inner: Members): Members
@@ -41,4 +42,6 @@ export interface ConverterTraits {
 /** Traits stand under a string key because Fastify copies shared schemas, `x-wire` included, without their symbols. */
 export interface TraitedConverter extends Converter {
   traits?: ConverterTraits
+  /** One that parses JSON adds to `sources`, for the raw fields inside. */
+  read?(value: unknown, context: WireContext, sources?: Sources): unknown
 }
