@@ -10,7 +10,8 @@ import { addLayer, NO_SETTINGS, type LayeredSettings } from '../settings/layers.
 import type { JsonSchema } from '../settings/rule-types.js'
 import type { Settings } from '../settings/types.js'
 import { isArray, isRecord } from '../support/objects.js'
-import { encode, NO_CONTEXT } from '../write/encode.js'
+import { encode } from '../write/encode.js'
+import { NO_CONTEXT } from '../write/writer.js'
 import { redact } from '../write/redact.js'
 import { createWriter, describeWire } from './wire-format.js'
 

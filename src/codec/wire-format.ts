@@ -5,7 +5,8 @@ import { createPlan, type PlanOptions } from '../plan/plan.js'
 import type { DirectionSettings } from '../settings/types.js'
 import type { Members } from '../support/objects.js'
 import { compileWriters } from '../write/compiler.js'
-import { encode, NO_CONTEXT } from '../write/encode.js'
+import { encode } from '../write/encode.js'
+import { NO_CONTEXT } from '../write/writer.js'
 
 /** The root of a plan for output, with its declared shapes compiled. */
 export function createWriter(settings: DirectionSettings, options: Omit<PlanOptions, 'direction'>): Node {

@@ -61,7 +61,9 @@ export class ExpressExchange implements Exchange {
   }
 
   get endpoint(): Endpoint {
-    return (this.pinned ?? this.frames.current ?? OUTSIDE).overriddenBy(this.overrides)
+    const endpoint = (this.pinned ?? this.frames.current ?? OUTSIDE).overriddenBy(this.overrides)
+    // Response schemas filter even where the settings are off, as they do in stock Fastify.
+    return endpoint.scope.isOn || endpoint.schemas.responses.size === 0 ? endpoint : endpoint.in(BLANK.scope)
   }
 
   get status(): number {

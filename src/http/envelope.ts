@@ -5,9 +5,10 @@ import type { SideSettings } from '../settings/layers.js'
 import type { CustomEnvelope, EnvelopeParts } from '../settings/types.js'
 import { isObject } from '../support/objects.js'
 import { keyText, toConstant, writeConstant } from '../write/constants.js'
-import { writeOrNull, type Compose } from '../write/encode.js'
+import { writeOrNull } from '../write/encode.js'
 import { CLOSE_OBJECT, type Output } from '../write/output.js'
 import { writeJsonText } from '../write/strings.js'
+import type { Compose } from '../write/writer.js'
 import { EnvelopeData } from './envelope-data.js'
 import { PROBLEM_TYPE } from './media-type.js'
 
@@ -33,10 +34,10 @@ interface Surroundings {
 }
 
 function surroundingsOf(settings: SideSettings): Surroundings {
-  const { keys, dates, bigint, maxDepth, cycles, fields = {} } = settings
+  const { keys, dates, bigint, cycles, fields = {} } = settings
   const anywhere = Object.fromEntries(Object.entries(fields).filter(([path]) => path.split('.')[0] === '**'))
   return {
-    frame: createWriter({ keys, dates, bigint, maxDepth, cycles }, {}),
+    frame: createWriter({ keys, dates, bigint, cycles }, {}),
     meta: createWriter({ ...settings, fields: anywhere }, {}),
   }
 }

@@ -1,5 +1,8 @@
 import { Readable } from 'node:stream'
 import { setImmediate as nextTurn } from 'node:timers/promises'
+import type { Layout } from '../write/layout.js'
+import { writeJsonText } from '../write/strings.js'
+import { Writer } from '../write/writer.js'
 
 /** Items are sent together once they make this many bytes. */
 const CHUNK_BYTES = 32 * 1024
@@ -7,16 +10,16 @@ const CHUNK_BYTES = 32 * 1024
 const FLUSH_AFTER_MS = 5
 
 export interface Framing {
-  readonly opening: Buffer
-  readonly closing: Buffer
-  /** The bytes of one item, with whatever separates it from the one before. */
-  encode(item: unknown, index: number): Buffer[]
+  readonly opening: string
+  readonly closing: string
+  readonly layout: Layout
+  /** Writes one item, with whatever separates it from the one before. */
+  append(out: Writer, item: unknown, index: number): void
 }
 
 /** Pulls items only as fast as its reader takes bytes. An error destroys it without the closing bytes. */
 export class ItemStream extends Readable {
-  private pending: Buffer[] = []
-  private pendingBytes = 0
+  private readonly pending = new Writer()
   private count = 0
   private isWanted = false
   private isPumping = false
@@ -31,13 +34,13 @@ export class ItemStream extends Readable {
   ) {
     super({ highWaterMark: CHUNK_BYTES })
     this.items = source[Symbol.asyncIterator]()
-    this.append([framing.opening])
+    writeJsonText(this.pending, framing.opening)
   }
 
   /** Takes the first item before any byte is sent, so that an early error can still be an ordinary failure. */
   async start(): Promise<void> {
     try {
-      await this.takeItem()
+      this.append(await this.items.next())
     } catch (error) {
       this.destroy()
       throw error
@@ -68,8 +71,8 @@ export class ItemStream extends Readable {
     // The first item goes out at once, and with it the headers, so that a later error always cuts the connection.
     if (this.count <= 1) await this.flushAndYield()
     while (this.isWanted && !this.isExhausted && !this.destroyed) {
-      await this.takeItem()
-      if (this.pendingBytes >= CHUNK_BYTES) await this.flushAndYield()
+      this.append(await this.items.next())
+      if (this.pending.position >= CHUNK_BYTES) await this.flushAndYield()
       else this.timer ??= setTimeout(this.flush, FLUSH_AFTER_MS)
     }
     this.isPumping = false
@@ -78,18 +81,11 @@ export class ItemStream extends Readable {
     this.push(null)
   }
 
-  private async takeItem(): Promise<void> {
-    const step = await this.items.next()
+  private append(step: IteratorResult<unknown>): void {
     if (step.done === true) this.isExhausted = true
     if (this.destroyed) return
-    this.append(step.done === true ? [this.framing.closing] : this.framing.encode(step.value, this.count++))
-  }
-
-  private append(pieces: readonly Buffer[]): void {
-    for (const piece of pieces) {
-      this.pending.push(piece)
-      this.pendingBytes += piece.length
-    }
+    if (step.done === true) writeJsonText(this.pending, this.framing.closing)
+    else this.framing.append(this.pending, step.value, this.count++)
   }
 
   /** A source that never waits would otherwise keep every other request from running. */
@@ -101,10 +97,8 @@ export class ItemStream extends Readable {
   private readonly flush = (): void => {
     clearTimeout(this.timer)
     this.timer = undefined
-    if (this.pendingBytes === 0 || this.destroyed) return
-    const chunk = Buffer.concat(this.pending, this.pendingBytes)
-    this.pending = []
-    this.pendingBytes = 0
+    if (this.pending.position === 0 || this.destroyed) return
+    const chunk = this.pending.take(this.framing.layout)
     this.isWanted = false
     if (this.push(chunk)) this.isWanted = true
   }

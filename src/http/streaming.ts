@@ -6,15 +6,15 @@ import { isAsyncIterable } from '../values/collections.js'
 import type { OkOptions } from '../values/outcomes.js'
 import { raw } from '../values/raw-json.js'
 import { encodeWith, writeOrNull } from '../write/encode.js'
-import type { Output } from '../write/output.js'
+import { COMPACT } from '../write/layout.js'
+import { COMMA, type Output } from '../write/output.js'
 import { statusText } from './envelope.js'
 import { ItemStream, type Framing } from './item-stream.js'
 import { acceptedNdjsonType, isNdjsonType, JSON_TYPE } from './media-type.js'
 import { envelopeFor, layoutFor, planData, type Exchange } from './response.js'
 
-const NOTHING = Buffer.alloc(0)
-const COMMA = Buffer.from(',')
-const LINE_BREAK = Buffer.from('\n')
+const LINE_FEED = 0x0a
+const CARRIAGE_RETURN = 0x0d
 
 /** A Node or web stream, which the framework sends as bytes. */
 export function isByteStream(value: unknown): boolean {
@@ -46,9 +46,8 @@ function writeItem(out: Output, node: Node, [item, index]: [unknown, number]): v
   }
 }
 
-function itemEncoder(exchange: Exchange, mediaType: string): (item: unknown, index: number) => Buffer {
+function itemWriter(exchange: Exchange, mediaType: string): Framing['append'] {
   const { node: root, match } = exchange.endpoint.responsePlan(exchange.status, mediaType)
-  const layout = { indent: '', escapeHtml: layoutFor(exchange, root).escapeHtml }
   const hasSerializer = exchange.serializerFor(match) !== undefined
   const describesItem = root.objectShape !== undefined && root.arrayShape === undefined
 
@@ -58,10 +57,10 @@ function itemEncoder(exchange: Exchange, mediaType: string): (item: unknown, ind
       throw new Fault('SCHEMA_MISMATCH', "cannot be streamed: the route's serializer does not give JSON")
     return describesItem || !isArray(planned.value) ? planned : new Planned(planned.node, planned.value[0])
   }
-  return (item, index) => {
+  return (out, item, index) => {
     try {
       const { node, value } = hasSerializer ? serialized(item) : { node: root, value: item }
-      return encodeWith(writeItem, itemNodeOf(node, index), [value, index], exchange.context, layout)
+      out.append(writeItem, itemNodeOf(node, index), [value, index], exchange.context)
     } catch (error) {
       throw toWireError(error, 'output', 500)
     }
@@ -69,27 +68,25 @@ function itemEncoder(exchange: Exchange, mediaType: string): (item: unknown, ind
 }
 
 /** A raw fragment may have line breaks between its tokens, which NDJSON cannot. */
-function onOneLine(json: Buffer): Buffer {
-  for (const lineBreak of [0x0a, 0x0d]) {
-    for (let at = json.indexOf(lineBreak); at !== -1; at = json.indexOf(lineBreak, at)) json[at] = 0x20
-  }
-  return json
+function endLine(out: Output, start: number): void {
+  const { bytes, position } = out
+  for (let at = start; at < position; at++)
+    if (bytes[at] === LINE_FEED || bytes[at] === CARRIAGE_RETURN) bytes[at] = 0x20
+  out.byte(LINE_FEED)
 }
 
-/** The bytes before and after the items: the envelope is written around a stand-in, and cut there. */
-function surround(exchange: Exchange, { message, meta }: OkOptions): [Buffer, Buffer] {
+/** The text before and after the items: the envelope is written around a stand-in, and cut there. */
+function surround(exchange: Exchange, { message, meta }: OkOptions): [string, string] {
   const { status, endpoint, context } = exchange
   const envelope = envelopeFor(exchange)
   const standIn = JSON.stringify(randomUUID())
   const node = endpoint.scope.writer(undefined).literal
   const parts = { status, message: message ?? (status >= 400 ? statusText(status) : null), data: raw(standIn), meta }
-  const layout = { indent: '', escapeHtml: layoutFor(exchange, node).escapeHtml }
-  const pieces = (envelope ? encodeWith(envelope.compose, node, parts, context, layout).toString() : standIn).split(
-    standIn,
-  )
+  const text = envelope ? encodeWith(envelope.compose, node, parts, context, COMPACT).toString() : standIn
+  const pieces = text.split(standIn)
   if (pieces.length !== 2)
     throw new TypeError('An envelope around a stream must use its data exactly once, and unchanged')
-  return [Buffer.from(`${pieces[0] ?? ''}[`), Buffer.from(`]${pieces[1] ?? ''}`)]
+  return [`${pieces[0] ?? ''}[`, `]${pieces[1] ?? ''}`]
 }
 
 /** Makes the stream for an async iterable. The caller awaits its `start()` before it sends anything. */
@@ -100,14 +97,19 @@ export function streamItems(
   accept: string | undefined,
 ): { stream: ItemStream; mediaType: string } {
   const mediaType = exchange.mediaType ?? acceptedNdjsonType(accept) ?? envelopeFor(exchange)?.mediaType ?? JSON_TYPE
-  const encode = itemEncoder(exchange, mediaType)
-  const [opening, closing] = isNdjsonType(mediaType) ? [NOTHING, NOTHING] : surround(exchange, options)
+  const append = itemWriter(exchange, mediaType)
+  const isLines = isNdjsonType(mediaType)
+  const [opening, closing] = isLines ? ['', ''] : surround(exchange, options)
   const framing: Framing = {
     opening,
     closing,
-    encode: isNdjsonType(mediaType)
-      ? (item, index) => [onOneLine(encode(item, index)), LINE_BREAK]
-      : (item, index) => [index === 0 ? NOTHING : COMMA, encode(item, index)],
+    layout: { ...layoutFor(exchange, exchange.endpoint.scope.writer(undefined)), indent: '' },
+    append(out, item, index) {
+      if (index > 0 && !isLines) out.byte(COMMA)
+      const start = out.position
+      append(out, item, index)
+      if (isLines) endLine(out, start)
+    },
   }
   return { stream: new ItemStream(source, framing), mediaType }
 }

@@ -6,6 +6,8 @@ export interface Layout {
   readonly escapeHtml: boolean
 }
 
+export const COMPACT: Layout = { indent: '', escapeHtml: false }
+
 const COLON = 0x3a
 const BACKSLASH = 0x5c
 

@@ -43,6 +43,10 @@ export abstract class Output {
   private grow(length: number): void {
     const bytes = Buffer.allocUnsafeSlow(Math.max(2 * this.bytes.length, this.position + length + FIRST_CAPACITY))
     this.bytes.copy(bytes, 0, 0, this.position)
+    this.renew(bytes)
+  }
+
+  protected renew(bytes = Buffer.allocUnsafeSlow(FIRST_CAPACITY)): void {
     this.bytes = bytes
     this.view = new DataView(bytes.buffer)
     this.limit = bytes.length - SLACK

@@ -1,0 +1,72 @@
+import { Fault, toWireError } from '../errors/fault.js'
+import type { Node } from '../plan/node.js'
+import type { WireContext } from '../settings/rule-types.js'
+import { MAX_KEPT_SCRATCH_BYTES } from '../support/limits.js'
+import { escapeHtml, indentJson, type Layout } from './layout.js'
+import { Output } from './output.js'
+import { writeValue } from './value.js'
+
+/** Few documents are nested this deep, and every cycle is. */
+const UNWATCHED_DEPTH = 16
+
+export const NO_CONTEXT: WireContext = Object.freeze({})
+
+/** Writes a whole document. */
+export type Compose<Subject> = (out: Output, node: Node, subject: Subject) => void
+
+/** An output that takes whole documents, and gives their bytes. */
+export class Writer extends Output {
+  write(node: Node, value: unknown, key: string | number): void {
+    writeValue(this, node, value, key)
+  }
+
+  /** Its buffer has grown too large to keep. */
+  get isOversized(): boolean {
+    return this.bytes.length > MAX_KEPT_SCRATCH_BYTES
+  }
+
+  append<Subject>(compose: Compose<Subject>, node: Node, subject: Subject, context: WireContext): void {
+    const start = this.position
+    this.context = context
+    this.depth = 0
+    this.watchFrom = node.plan.omitsCycles ? 0 : Math.min(UNWATCHED_DEPTH, node.plan.maxDepth)
+    try {
+      try {
+        compose(this, node, subject)
+      } catch (error) {
+        const mayBeCycle = error instanceof Fault && (error.code === 'CYCLE' || error.code === 'TOO_DEEP')
+        if (this.watchFrom === 0 || !mayBeCycle) throw error
+        // Watching from the top this time finds the place where the cycle first closes.
+        this.rewind(start)
+        this.depth = this.watchFrom = 0
+        compose(this, node, subject)
+      }
+    } catch (error) {
+      this.rewind(start)
+      throw toWireError(error, 'output', 500)
+    } finally {
+      this.context = NO_CONTEXT
+      if (this.ancestors.length > 0) this.ancestors = []
+    }
+  }
+
+  /** Gives all that was written, laid out, and starts over. */
+  take(layout: Layout): Buffer {
+    const bytes = this.takeBytes()
+    const json = layout.indent === '' ? bytes : indentJson(bytes, layout.indent, this.rawRanges ?? [])
+    return layout.escapeHtml ? escapeHtml(json) : json
+  }
+
+  private takeBytes(): Buffer {
+    const { bytes, position } = this
+    this.position = 0
+    if (this.isOversized) {
+      // A buffer that is given up can be the result without a copy.
+      this.renew()
+      return bytes.subarray(0, position)
+    }
+    const result = Buffer.allocUnsafe(position)
+    bytes.copy(result, 0, 0, position)
+    return result
+  }
+}

@@ -1,0 +1,76 @@
+import { raw } from 'wireshape'
+import { onEveryFramework } from '../support/frameworks.js'
+import { integer, object, ruled, string } from '../support/schemas.js'
+
+const read = (value) => {
+  throw new Error(`cannot read ${value}`)
+}
+const body = object({
+  user_name: string,
+  pass_word: ruled({ ...string, maxLength: 8 }, { secret: true }),
+  pin: ruled(string, { secret: true, convert: { read } }),
+  age: integer,
+})
+const api = {
+  settings: { keys: 'camel', envelope: true, logBodies: true, fields: { '**.token': { secret: true } } },
+  routes: {
+    'POST /login/:realm': {
+      schema: { body, response: { 200: object({ token: string, id: integer }) } },
+      handler: () => ({ token: 'hunter2', id: 1, hash: 'hunter2' }),
+    },
+    'POST /free': ({ body }) => body,
+    'GET /broken': () => ({ list: [raw('hunter2')] }),
+    'GET /crash': () => Promise.reject(new Error('the database is down')),
+  },
+}
+
+onEveryFramework('bodies are logged with secrets redacted', api, async (t, call, { lines }) => {
+  const bodies = () =>
+    lines
+      .splice(0)
+      .filter(({ level }) => level === 20)
+      .map(({ msg, route, body }) => [msg, route, body])
+  await call('POST /login/a', { body: '{"userName":"ada","PASS_WORD":"hunter2"}' })
+  t.strictSame(bodies(), [
+    ['request body', 'POST /login/:realm', { user_name: 'ada', pass_word: '[Redacted]' }],
+    ['response body', 'POST /login/:realm', { token: '[Redacted]', id: 1 }],
+  ])
+  await call('POST /free', { body: JSON.stringify({ token: 'hunter2', text: 'a'.repeat(9000) }) })
+  t.strictSame(
+    bodies().map(([, , body]) => [body.slice(0, 22), body.length]),
+    Array(2).fill(['{"token":"[Redacted]",', 4096]),
+  )
+})
+
+onEveryFramework('no secret shows when input fails', api, async (t, call, { lines }) => {
+  const bodies = [
+    '{"passWord":"hunter2"',
+    '{"passWord":hunter2}',
+    '{"passWord":"hunter2hunter2"}',
+    '{"passWord":"hunter2","age":"x"}',
+    '{"passWord":"hunter2","pass_word":"hunter2"}',
+    '{"pin":"hunter2"}',
+    JSON.stringify('{"passWord":"hunter2"}'),
+  ]
+  for (const body of bodies) {
+    const { status, text } = await call('POST /login/a', { body })
+    t.equal(status, 400, body)
+    t.match(
+      lines.find(({ err }) => err),
+      { route: 'POST /login/:realm', path: String },
+    )
+    t.notMatch(text + JSON.stringify(lines.splice(0)), /hunter2/)
+  }
+})
+
+onEveryFramework('a 5xx is logged once, with its route and path', api, async (t, call, { lines }) => {
+  await call('GET /broken')
+  await call('GET /crash')
+  const errors = lines.filter(({ level }) => level === 50)
+  t.equal(errors.length, 2)
+  t.match(errors, [
+    { route: 'GET /broken', path: '/list/0', err: { code: 'INVALID_RAW' } },
+    { route: 'GET /crash', err: { message: 'the database is down' } },
+  ])
+  t.notMatch(JSON.stringify(lines), /hunter2/)
+})

@@ -1,0 +1,89 @@
+import { fork } from 'node:child_process'
+import { EventEmitter, once } from 'node:events'
+import { Readable } from 'node:stream'
+import { setTimeout as sleep } from 'node:timers/promises'
+import t from 'tap'
+import { fail, ok } from 'wireshape'
+import { failure, open, success } from '../support/client.js'
+import { answers, onEveryFramework } from '../support/frameworks.js'
+import { array, integer, object, string } from '../support/schemas.js'
+
+const settings = { keys: 'camel', envelope: true }
+const schema = { response: { 200: array(object({ row_id: integer, text: string })) } }
+const source = new EventEmitter()
+
+async function* rows(count, error) {
+  try {
+    for (source.taken = 0; source.taken < count; source.taken++) yield { row_id: source.taken, secret: 'SECRET' }
+    if (error) throw error
+  } finally {
+    source.emit('closed')
+  }
+}
+
+const route = (handler, wireshape) => ({ schema, handler, wireshape })
+const api = {
+  settings,
+  routes: {
+    'GET /rows/:count': route(({ params }) => rows(Number(params.count))),
+    'GET /meta': route(() => ok(rows(1), { meta: { a_b: 1 } })),
+    'GET /bare': route(() => rows(1), { envelope: false }),
+    'GET /custom': route(() => rows(1), {
+      envelope: { success: ({ data }) => ({ items: data, end: true }), failure: () => null },
+    }),
+    'GET /object-stream': route(() => ok(Readable.from(rows(1)))),
+    'GET /early': route(() => rows(0, fail('No', { status: 403 }))),
+    'GET /late': route(() => rows(5000, new Error('the cursor broke'))),
+  },
+}
+
+answers('an async iterable is a list', api, [
+  ['GET /rows/2', success('[{"rowId":0},{"rowId":1}]')],
+  ['GET /rows/0', success('[]')],
+  ['GET /rows/2', { headers: { accept: 'application/x-ndjson' } }, '200 {"rowId":0}\n{"rowId":1}\n'],
+  ['GET /meta', '200 {"success":true,"message":null,"data":[{"rowId":0}],"meta":{"aB":1}}'],
+  ['GET /bare', '200 [{"rowId":0}]'],
+  ['GET /custom', '200 {"items":[{"rowId":0}],"end":true}'],
+  ['GET /object-stream', success('[{"rowId":0}]')],
+  ['GET /early', failure(403, 'No')],
+  ['HEAD /rows/Infinity', '200 '],
+])
+
+onEveryFramework('an error in mid-stream cuts the connection', api, async (t, call, { lines }) => {
+  await t.rejects(call('GET /late'), { code: 'ECONNRESET' })
+  t.match(
+    lines.find(({ level }) => level === 50),
+    { route: 'GET /late', err: { message: 'the cursor broke' } },
+  )
+})
+
+onEveryFramework(
+  'a client that stops reading holds the source, and one that leaves closes it',
+  api,
+  async (t, call) => {
+    const response = await open(call.origin, 'GET /rows/Infinity')
+    for (let before = -1; source.taken !== before; await sleep(100)) before = source.taken
+    const closed = once(source, 'closed')
+    response.destroy()
+    await t.resolves(closed)
+  },
+)
+
+// The server has a process of its own, so that its memory is not mixed up with the client's and the test runner's.
+for (const framework of ['fastify', 'express']) {
+  t.test(`${framework}: a million rows go to a slow client in chunks, in constant memory`, async (t) => {
+    const server = fork('test/support/million-rows.js', [framework], { execArgv: [] })
+    t.teardown(() => server.kill())
+    const [origin] = await once(server, 'message')
+    const report = once(server, 'message')
+    let [chunks, tail] = [0, '']
+    for await (const chunk of await open(origin, 'GET /')) {
+      if (++chunks % 10 === 0) await sleep(5)
+      tail = (tail + chunk.subarray(-20)).slice(-18)
+    }
+    const [{ growth, writes }] = await report
+    t.equal(tail, '"rowId":1000000}]}')
+    t.ok(writes < 10_000, `${writes} writes`)
+    t.ok(growth < 100e6, `${Math.round(growth / 1e6)} MB of growth`)
+  })
+}
