@@ -1,0 +1,25 @@
+export function median(values) {
+  return values.toSorted((a, b) => a - b)[values.length >> 1]
+}
+
+/** Milliseconds for one call, over a batch that lasts about `duration`. */
+function timeBatch(work, duration) {
+  const start = performance.now()
+  let calls = 0
+  // The clock is read once for many calls of quick work.
+  for (let batch = 1; performance.now() - start < duration; batch = Math.ceil(calls / 8)) {
+    for (let index = 0; index < batch; index++) globalThis.lastResult = work()
+    calls += batch
+  }
+  return (performance.now() - start) / calls
+}
+
+/** How many times as fast `ours` is as `theirs`: the median of rounds in which the two take turns to go first. */
+export function speedRatio(ours, theirs, { rounds = 15, duration = 100 } = {}) {
+  for (const work of [ours, theirs]) timeBatch(work, 5 * duration)
+  const ratios = Array.from({ length: rounds }, (_, round) => {
+    const [first, second] = (round % 2 === 0 ? [theirs, ours] : [ours, theirs]).map((work) => timeBatch(work, duration))
+    return round % 2 === 0 ? first / second : second / first
+  })
+  return median(ratios)
+}
