@@ -55,8 +55,8 @@ function readingExactly() {
   return { ours, theirs }
 }
 
-function embedding() {
-  const text = Buffer.from(JSON.stringify(makeOrders(210))).toString()
+function embedding(change) {
+  const text = Buffer.from(change(JSON.stringify(makeOrders(210)))).toString()
   const { encode } = createCodec(SETTINGS)
   const ours = () => encode({ id: 1, doc: raw(text, { trusted: true }) })
   const theirs = () => Buffer.from(JSON.stringify({ id: 1, doc: JSON.parse(text) }))
@@ -81,6 +81,13 @@ const ofText = (kind, sentence) => ({
     const articles = Array.from({ length: 20 }, (_, index) => ({ body_text: index + paragraph.repeat(12) }))
     return writing(structuredClone(articles), JSON.stringify)
   },
+})
+
+const ofRaw = (kind, change) => ({
+  work: `embed 100 KB of trusted raw(), ${kind}`,
+  peer: 'JSON.parse + JSON.stringify',
+  target: 10,
+  setUp: () => embedding(change),
 })
 
 export const CODEC_CASES = [
@@ -124,7 +131,8 @@ export const CODEC_CASES = [
       return writing(counts, JSON.stringify, { marked: dictionary(counts) })
     },
   },
-  { work: 'embed 100 KB of trusted raw JSON', peer: 'JSON.parse + JSON.stringify', target: 10, setUp: embedding },
+  ofRaw('ASCII', (text) => text.normalize('NFD').replace(/\p{M}/gu, '')),
+  ofRaw('with accents', (text) => text),
   {
     work: 'read 100 records, with a schema',
     peer: 'secure-json-parse',

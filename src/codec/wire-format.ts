@@ -4,15 +4,12 @@ import type { Direction } from '../plan/node-spec.js'
 import { createPlan, type PlanOptions } from '../plan/plan.js'
 import type { DirectionSettings } from '../settings/types.js'
 import type { Members } from '../support/objects.js'
-import { compileWriters } from '../write/compiler.js'
 import { encode } from '../write/encode.js'
 import { NO_CONTEXT } from '../write/writer.js'
 
-/** The root of a plan for output, with its declared shapes compiled. */
+/** The root of a plan for output. */
 export function createWriter(settings: DirectionSettings, options: Omit<PlanOptions, 'direction'>): Node {
-  const { root, nodes } = createPlan(settings, { ...options, direction: 'output' })
-  compileWriters(nodes)
-  return root
+  return createPlan(settings, { ...options, direction: 'output' })
 }
 
 export interface Description {
@@ -26,7 +23,7 @@ export function describeWire(
   direction: Direction,
   options: Omit<PlanOptions, 'direction'>,
 ): Description {
-  const { root } = createPlan(settings, { ...options, direction, describes: true, compiles: false })
+  const root = createPlan(settings, { ...options, direction, describes: true, compiles: false })
   const forOutput = { ...root.plan, direction: 'output' as const, nodes: new Map<string, Node>() }
 
   const toWire: ToWire = (node, value) => {

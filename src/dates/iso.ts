@@ -1,4 +1,4 @@
-import { dayOfDate, MS_PER_DAY, MS_PER_MINUTE } from './civil.js'
+import { dateOfDay, dayOfDate, FIRST_PLAIN_TIME, LAST_PLAIN_TIME, MS_PER_DAY, MS_PER_MINUTE } from './civil.js'
 import type { Zone } from './zone.js'
 
 const ISO =
@@ -58,6 +58,21 @@ export function parseIso(text: string, zone: Zone | undefined): number | undefin
     return sign === '+' ? wallTime - offset : wallTime + offset
   }
   return utc !== undefined || zone === undefined || Number.isNaN(wallTime) ? wallTime : zone.instantOf(wallTime)
+}
+
+const PAIRS = Array.from({ length: 100 }, (_, pair) => String(pair).padStart(2, '0'))
+
+/** The last two digits of a number's whole part. */
+const pair = (value: number): string => PAIRS[(value | 0) % 100] as string
+
+/** What `toISOString` gives, several times as fast. */
+export function formatUtc(time: number): string {
+  if (time < FIRST_PLAIN_TIME || time > LAST_PLAIN_TIME) return new Date(time).toISOString()
+  const day = Math.floor(time / MS_PER_DAY)
+  const date = dateOfDay(day)
+  const inDay = time - day * MS_PER_DAY
+  const clock = `${pair(inDay / 3_600_000)}:${pair((inDay / MS_PER_MINUTE) % 60)}:${pair((inDay / 1000) % 60)}`
+  return `${pair(date / 1_000_000)}${pair(date / 10_000)}-${pair(date / 100)}-${pair(date)}T${clock}.${pair(inDay / 10)}${inDay % 10}Z`
 }
 
 /** The `toISOString` text of what clocks in the zone show, without the Z. */

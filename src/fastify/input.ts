@@ -4,7 +4,7 @@ import { bodyLoggerOf, logRequestBody } from '../http/logging.js'
 import { JSON_TYPE, mediaTypeOf } from '../http/media-type.js'
 import type { ReadOptions } from '../read/reading.js'
 import { describesItself } from '../schema/foreign.js'
-import { isArray, isPlainObject } from '../support/objects.js'
+import { isArray, isEmpty, isPlainObject } from '../support/objects.js'
 import { translateValidation } from './errors.js'
 import { FastifyExchange } from './exchange.js'
 import type { BodyParser, Hook, ParserTable } from './internals.js'
@@ -58,18 +58,13 @@ function parserTableFor({ context, endpoint }: Route): ParserTable {
   return table
 }
 
-function hasKeys(query: unknown): boolean {
-  for (const _ in query as object) return true
-  return false
-}
-
 /** Reads the query, and a JSON body that a parser of the application's made. */
 function readParsedInput(exchange: FastifyExchange): void {
   const { request, endpoint } = exchange
   const { queryReader, schemas, scope } = endpoint
   if (!scope.isOn) return
   const { querystring } = schemas.declared
-  if (queryReader !== undefined && (querystring !== undefined || hasKeys(request.query))) {
+  if (queryReader !== undefined && (querystring !== undefined || !isEmpty(request.query as object))) {
     const result = queryReader.readParsed(
       isPlainObject(request.query) ? request.query : { ...(request.query as object) },
       readOptionsOf(exchange, true),

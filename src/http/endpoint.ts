@@ -55,7 +55,7 @@ export class Endpoint {
     return { match, node: this.scope.writer(this.schemas.load(match?.schema), this.hasOwnSerializer) }
   }
 
-  /** Makes every plan now, so that a problem stops start-up and no request waits for one. */
+  /** Makes every plan now, so that a problem stops start-up. */
   prepare(): void {
     const { scope, schemas } = this
     if (!scope.isOn) return

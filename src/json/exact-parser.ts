@@ -194,7 +194,7 @@ class ExactParser {
     }
 
     const literal = text.slice(start, this.at)
-    if (literal.length > MAX_NUMBER_DIGITS) checkDigitCount(literal)
+    checkDigitCount(literal)
     const number = Number(literal)
     if (this.at === integerEnd)
       return Number.isSafeInteger(number) && literal !== '-0' ? number : new ExactNumber(literal)
@@ -209,7 +209,7 @@ class ExactParser {
 }
 
 export function checkDigitCount(literal: string): void {
-  if (countDigits(literal) > MAX_NUMBER_DIGITS) {
+  if (literal.length > MAX_NUMBER_DIGITS && countDigits(literal) > MAX_NUMBER_DIGITS) {
     throw new Fault('NUMBER_TOO_LONG', `is a number of more than ${MAX_NUMBER_DIGITS} digits`)
   }
 }

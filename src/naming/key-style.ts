@@ -1,3 +1,5 @@
+import { BoundedMap, cached } from '../support/cache.js'
+import { MAX_CACHED_KEY_LENGTH, MAX_CACHED_KEYS } from '../support/limits.js'
 import { capitalize, decapitalize, preserve, RECASE, SEPARATORS, type KeyCase, type Rename } from './casing.js'
 import { parseName } from './words.js'
 
@@ -22,7 +24,7 @@ export class KeyStyle {
     const { wire = 'preserve', code } = typeof setting === 'object' ? setting : { wire: setting, code: undefined }
     this.isSet = setting !== undefined
     this.wire = wire
-    this.toWire = renamer(wire)
+    this.toWire = remembering(renamer(wire))
     this.toCode = renamer(code ?? (wire === 'preserve' || typeof wire === 'function' ? 'preserve' : 'camel'))
   }
 
@@ -36,7 +38,7 @@ export class KeyStyle {
     const start = toWire(stem) + SEPARATORS[wire]
     const joinsByCapital = SEPARATORS[wire] === ''
     return {
-      add: (key) => start + (joinsByCapital ? capitalize(key) : key),
+      add: remembering((key) => start + (joinsByCapital ? capitalize(key) : key)),
       remove(key) {
         const [rest] = [...after(start, key), ...after(start, toWire(key))]
         if (rest === undefined || (joinsByCapital && /^\p{Ll}/u.test(rest))) return []
@@ -49,6 +51,14 @@ export class KeyStyle {
 
 function after(start: string, key: string): string[] {
   return key.length > start.length && key.startsWith(start) ? [key.slice(start.length)] : []
+}
+
+/** Splitting a key into words takes about a microsecond, and the same keys come again and again. */
+function remembering(rename: Rename): Rename {
+  if (rename === preserve) return rename
+  const names = new BoundedMap<string, string>(MAX_CACHED_KEYS)
+  return (key) =>
+    names.get(key) ?? (key.length > MAX_CACHED_KEY_LENGTH ? rename(key) : cached(names, key, () => rename(key)))
 }
 
 function renamer(setting: KeyCase | Rename): Rename {

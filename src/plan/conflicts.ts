@@ -77,7 +77,7 @@ export function findConflicts(node: Node, place: string, problems: Problems): vo
     problems.add(place, problem)
   }
   findRuleConflicts(node.rule).forEach(report)
-  if (node.choice !== undefined || node.named.size === 0) return
+  if (node.choice !== undefined || node.shape?.admits('object') === false || node.named.size === 0) return
 
   const named = [...node.named]
   for (const [name, member] of named) {

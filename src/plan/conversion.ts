@@ -19,9 +19,10 @@ export function planConversion(
   direction: 'input' | 'output',
   nullable = true,
 ): Conversion | undefined {
+  if (convert === undefined) return undefined
   const method = direction === 'input' ? 'read' : 'write'
   // Where the schema allows no null, input that looks like the stand-in for one can only mean itself.
-  const listed = listOf<TraitedConverter>(convert ?? []).filter(
+  const listed = listOf<TraitedConverter>(convert).filter(
     ({ traits }) => nullable || direction === 'output' || !traits?.takesNull,
   )
   const firstOnWire = listed.findIndex(({ traits }) => traits?.wire !== undefined)

@@ -46,7 +46,9 @@ export function planLeaf({ shape, style, rule }: NodeSpec): Leaf {
 }
 
 function declaredKind(types: readonly string[] | undefined): ValueKind | undefined {
-  const kinds = new Set(types?.map((type) => (type === 'integer' ? 'number' : type)))
+  const kinds = types?.map((type) => (type === 'integer' ? 'number' : type)) ?? []
   const [kind] = kinds
-  return kinds.size === 1 && (kind === 'string' || kind === 'number' || kind === 'boolean') ? kind : undefined
+  return kinds.every((each) => each === kind) && (kind === 'string' || kind === 'number' || kind === 'boolean')
+    ? kind
+    : undefined
 }

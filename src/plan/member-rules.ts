@@ -36,9 +36,10 @@ export function planPosition(rule: FieldRule, style: Style): Position {
  * The `x-wire` of a property. A rule about the field as a whole also counts when it stands in a branch of the
  * property's union, and one that guards a value also when it stands on the items: neither can be dropped on its own.
  */
-export function ruleOfProperty(shape: Shape | undefined, seen = new Set<Shape>()): FieldRule | undefined {
-  if (shape === undefined || seen.has(shape)) return undefined
-  seen.add(shape)
+export function ruleOfProperty(shape: Shape | undefined, seen?: Set<Shape>): FieldRule | undefined {
+  if (shape === undefined || seen?.has(shape)) return undefined
+  if (shape.choice === undefined && !shape.types?.includes('array')) return shape.rule
+  seen = (seen ?? new Set<Shape>()).add(shape)
   const inBranches = shape.choice?.branches.map(({ testShape }) => ruleOfProperty(testShape, seen)) ?? []
   const onItems = shape.types?.includes('array') ? ruleOfProperty(shape.array.items, seen) : undefined
   const lifted = [

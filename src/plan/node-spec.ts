@@ -3,7 +3,7 @@ import type { Shape } from '../schema/shape.js'
 import { fingerprint } from '../settings/fingerprint.js'
 import { mergeRules } from '../settings/layers.js'
 import { identityOf } from '../support/cache.js'
-import { withoutUndefined } from '../support/objects.js'
+import { isEmpty, withoutUndefined } from '../support/objects.js'
 import type { Cursor, PlannedRule } from './cursor.js'
 import type { Style } from './style.js'
 import type { TypeRules } from './type-rules.js'
@@ -56,22 +56,25 @@ export interface NodeSpec {
 
 export function keyOfSpec(spec: NodeSpec): string {
   const { shape, style, cursor, rule, itemConverters, tag } = spec
-  const flags = [spec.loose, spec.converted, spec.keepsMembers, spec.isMap].map((flag) => (flag ? 1 : 0)).join('')
-  const identities = `${identityOf(shape)},${identityOf(style)},${identityOf(cursor)}`
-  return `${identities},${flags},${fingerprint([withoutUndefined(rule), itemConverters, tag])}`
+  const flags = [spec.loose, spec.converted, spec.keepsMembers, spec.isMap].map((flag) => (flag ? 1 : 0))
+  const isRuled = !isEmpty(rule) || itemConverters !== undefined || tag !== undefined
+  const rules = isRuled ? fingerprint([rule, itemConverters, tag]) : ''
+  return [shape?.id, identityOf(style), identityOf(cursor), flags.join(''), rules].join()
 }
 
 /** Completes the spec of a value with what its schema's `x-wire` and `format` add to the given rule. */
 export function applyRules(spec: NodeSpec, types: TypeRules, fromType?: PlannedRule): NodeSpec {
   const { shape } = spec
   const merged: PlannedRule = mergeRules(mergeRules(fromType, shape?.rule), spec.rule)
-  const { raw, dictionary, variants, dates, datesStyleOnly } = merged
   const byFormat = shape?.format === undefined ? undefined : types.forFormat(shape.format)
+  if (isEmpty(merged) && byFormat === undefined) return spec
+
+  const { raw, dictionary, variants, dates, datesStyleOnly } = merged
   const convert = merged.convert ?? (raw ? undefined : byFormat?.convert)
   return {
     ...spec,
     style: spec.style.with(merged),
     cursor: byFormat === undefined ? spec.cursor : spec.cursor.with(byFormat.paths),
-    rule: { convert, raw, dictionary, variants, dates, datesStyleOnly },
+    rule: withoutUndefined({ convert, raw, dictionary, variants, dates, datesStyleOnly }),
   }
 }

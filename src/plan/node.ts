@@ -3,6 +3,7 @@ import type { TraitedConverter } from '../settings/converter-traits.js'
 import { mergeRules } from '../settings/layers.js'
 import type { FieldRule, ValueKind } from '../settings/rule-types.js'
 import { cached } from '../support/cache.js'
+import { withoutUndefined } from '../support/objects.js'
 import { planConversion, type Conversion } from './conversion.js'
 import type { PlannedRule } from './cursor.js'
 import { planLeaf, type Leaf } from './leaf.js'
@@ -59,8 +60,8 @@ export class Node {
   compiled: unknown = undefined
   keyCache: unknown = undefined
   private readonly takesKindRules: boolean
-  private readonly relatives = new Map<unknown, Node>()
-  private readonly unnamed = new Map<Shape | undefined, Member>()
+  private madeRelatives: Map<unknown, Node> | undefined = undefined
+  private unnamed: Map<Shape | undefined, Member> | undefined = undefined
   private classPlans: WeakMap<object, ClassPlan> | undefined = undefined
   private madeNamed: Map<string, Member> | undefined = undefined
   private madeItems: Node | undefined = undefined
@@ -96,6 +97,10 @@ export class Node {
     const readAs = plan.direction === 'input' ? spec.shape?.choice?.readAs : undefined
     if (readAs !== undefined && !plan.describes) return Node.intern({ ...spec, shape: readAs }, plan)
     return cached(plan.nodes, keyOfSpec(spec), () => new Node(spec, plan))
+  }
+
+  private get relatives(): Map<unknown, Node> {
+    return (this.madeRelatives ??= new Map<unknown, Node>())
   }
 
   /** The node of the same value under a changed spec. `name` stands for the change. */
@@ -139,7 +144,7 @@ export class Node {
 
   /** For a value that its converters passed over. */
   get unconverted(): Node {
-    return this.relative('unconverted', () => ({ rule: { ...this.rule, convert: undefined } }))
+    return this.relative('unconverted', () => ({ rule: withoutUndefined({ ...this.rule, convert: undefined }) }))
   }
 
   /** For the value between the converters of the code side and those of the wire side. */
@@ -172,7 +177,7 @@ export class Node {
     const own = kindOf(value)
     const declared = this.leaf.kind === 'date' && types.forKind('date') === undefined ? undefined : this.leaf.kind
     const kind: ValueKind | undefined = own === 'date' ? own : (declared ?? own)
-    return this.relative(`kind ${String(kind)}`, () => {
+    return this.relative(kind ?? 'no kind', () => {
       const convert = kind && types.forKind(kind)?.convert
       return convert === undefined
         ? {}
@@ -214,7 +219,7 @@ export class Node {
   /** A path passes through arrays, and so do the rules that only make sense for what is in one. */
   private itemNode(shape: Shape | undefined): Node {
     const { style, cursor, loose, keepsMembers, itemConverters } = this.spec
-    const rule = { ...this.rule, convert: itemConverters, raw: undefined }
+    const rule = withoutUndefined({ ...this.rule, convert: itemConverters, raw: undefined })
     return Node.create({ shape, style, cursor, rule, loose, keepsMembers }, this.plan)
   }
 
@@ -234,6 +239,7 @@ export class Node {
 
   /** The member for keys that are not `named`, under the pattern's or the additional shape that they match. */
   unnamedMember(shape: Shape | undefined): Member {
+    this.unnamed ??= new Map()
     return this.unnamed.get(shape) ?? cached(this.unnamed, shape, () => this.createMember(undefined, shape))
   }
 
@@ -253,7 +259,13 @@ export class Node {
     const { cursor, typeRule, fieldRule = {} } = this.spec.cursor.step(name)
     const rule = mergeRules(mergeRules(typeRule, ruleOfProperty(shape)), fieldRule)
     const node = Node.create(
-      { shape, style: style.with({ secret: rule.secret }), cursor, rule: fieldRule, loose },
+      {
+        shape,
+        style: rule.secret === undefined ? style : style.with({ secret: rule.secret }),
+        cursor,
+        rule: fieldRule,
+        loose,
+      },
       this.plan,
       typeRule,
     )

@@ -19,14 +19,8 @@ export interface PlanOptions {
   isValidated?: boolean
 }
 
-export interface Plan {
-  readonly root: Node
-  /** The nodes that the schema and the rules lead to, whatever the value. */
-  readonly nodes: readonly Node[]
-}
-
-/** Decides what the settings mean for one schema in one direction, and throws if they cannot all hold. */
-export function createPlan(settings: DirectionSettings, options: PlanOptions): Plan {
+/** Decides what the settings mean for one schema in one direction, and gives the root. Throws if they cannot all hold. */
+export function createPlan(settings: DirectionSettings, options: PlanOptions): Node {
   const family: NodeFamily = {
     direction: options.direction,
     types: new TypeRules(settings.types),
@@ -45,22 +39,33 @@ export function createPlan(settings: DirectionSettings, options: PlanOptions): P
   const { cursor, fieldRule: rule = {} } = Cursor.start(toRulePaths(settings.fields, false))
   const spec = { shape: options.schema?.root, style: Style.from(settings), cursor, rule, loose: options.loose }
   const root = Node.create(spec, family)
+  if (mayConflict(settings, options.schema, root.style)) {
+    const problems = new Problems()
+    for (const [node, place] of placesOf(root)) findConflicts(node, place, problems)
+    problems.throwIfAny()
+  }
+  return root
+}
 
-  const classes = (settings.types ?? []).flatMap((type) => (typeof type.for === 'function' ? [type.for] : []))
+/** Without rules, all that can go wrong is that two names become one. If none do, nodes can wait for their first use. */
+function mayConflict({ fields, types }: DirectionSettings, schema: LoadedSchema | undefined, { keys }: Style): boolean {
+  if (fields !== undefined || types !== undefined || schema?.isOrdinary === false) return true
+  return schema !== undefined && new Set([...schema.names].map(keys.toWire)).size < schema.names.size
+}
+
+/** The nodes that the schema and the rules lead to, whatever the value, each with its path in code names. */
+export function placesOf(root: Node): Map<Node, string> {
+  const { spec, plan } = root
   const places = new Map([[root, '']])
-  const schemaless = Node.create({ ...spec, shape: undefined, cursor: cursor.none, rule: {} }, family)
-  for (const type of classes) places.set(schemaless.withClass(type.prototype as object).node, type.name)
-
-  const problems = new Problems()
+  const schemaless = Node.create({ ...spec, shape: undefined, cursor: spec.cursor.none, rule: {} }, plan)
+  for (const type of plan.types.classes) places.set(schemaless.withClass(type.prototype as object).node, type.name)
   for (const [node, place] of places) {
-    findConflicts(node, place, problems)
     for (const [name, inner] of innerNodes(node)) {
       if (places.has(inner) || places.size >= MAX_PREPARED_SHAPES) continue
       places.set(inner, [place, name].filter(Boolean).join('.'))
     }
   }
-  problems.throwIfAny()
-  return { root, nodes: [...places.keys()] }
+  return places
 }
 
 function* innerNodes(node: Node): Generator<[string, Node]> {

@@ -21,13 +21,15 @@ function inherits(prototype: object, type: Class): boolean {
 /** The `types` setting. The field rules of all matching entries hold, and the converter of the last. */
 export class TypeRules {
   readonly hasKinds: boolean
+  readonly classes: readonly Class[]
   readonly hasClasses: boolean
   private readonly rules: readonly (TypeMatch & Pick<TypeRule, 'for'>)[]
 
   constructor(types: readonly TypeRule[] = []) {
     this.rules = types.map((rule) => ({ for: rule.for, convert: rule.convert, paths: toRulePaths(rule.fields, true) }))
     this.hasKinds = types.some((rule) => typeof rule.for === 'string')
-    this.hasClasses = types.some((rule) => typeof rule.for === 'function')
+    this.classes = types.map((rule) => rule.for).filter((type) => typeof type === 'function')
+    this.hasClasses = this.classes.length > 0
   }
 
   forKind(kind: ValueKind): TypeMatch | undefined {

@@ -1,9 +1,11 @@
 import { isDeepStrictEqual } from 'node:util'
+import { formatUtc } from '../dates/iso.js'
 import { Fault, within } from '../errors/fault.js'
-import type { Node } from '../plan/node.js'
+import type { Member, Node } from '../plan/node.js'
 import { toPlainTop } from '../plan/plain-view.js'
 import { toWirePath } from '../plan/wire-path.js'
 import { NATIVE_VALUE } from '../schema/keywords.js'
+import { cached } from '../support/cache.js'
 import { isArray, isObject, isPlainObject, setOwn, type Members } from '../support/objects.js'
 import { RawJson } from '../values/raw-json.js'
 import type { Reading, Recipe } from './reading.js'
@@ -77,7 +79,9 @@ export class PlainForm {
     let copy: Members | undefined
     for (const key of isList ? content.keys() : Object.keys(content)) {
       const value = (content as Members)[key]
+      if (typeof value === 'number' || typeof value === 'boolean') continue
       const inner = typeof key === 'number' ? node.item(key) : node.member(key).node
+      if (typeof value === 'string' && inner.conversion === undefined) continue
       try {
         const plain = this.plainOf(inner, value, undos, key)
         if (plain === value) continue
@@ -93,9 +97,8 @@ export class PlainForm {
 
   /** A default that the validator is about to fill in must reach the handler as a Date or a BigInt too. */
   private expectDefaults(node: Node, content: Members, undos: Undo[]): void {
-    for (const [key, { fallback, node: inner }] of node.named) {
-      const isRich = inner.leaf.readsDate || inner.leaf.readsBigInt
-      if (!isRich || fallback === undefined || isObject(fallback) || Object.hasOwn(content, key)) continue
+    for (const [key, { fallback, node: inner }] of richDefaultsOf(node)) {
+      if (Object.hasOwn(content, key)) continue
       undos.push({ key, plain: fallback, rich: this.reading.read(inner.converted, fallback) })
     }
   }
@@ -111,7 +114,7 @@ export class PlainForm {
       return wantsText && rule.raw && !value.text.startsWith('"') ? value.text : value.toJSON()
     if (value instanceof Date && !Number.isNaN(value.getTime())) {
       if (shape?.admits('string') === false) return value.getTime()
-      return shape?.format === 'date' ? style.dates.format(value.getTime(), 'date') : value.toISOString()
+      return shape?.format === 'date' ? style.dates.format(value.getTime(), 'date') : formatUtc(value.getTime())
     }
     const plain = toPlainTop(value)
     if (!isObject(plain)) return plain
@@ -119,6 +122,20 @@ export class PlainForm {
     if (wantsText && plain.toString !== Object.prototype.toString) return String(plain)
     return this.plainContainer(node, isArray(plain) ? [...plain] : { ...plain }, [])
   }
+}
+
+const richDefaults = new WeakMap<Node, [string, Member][]>()
+
+function richDefaultsOf(node: Node): readonly [string, Member][] {
+  const isRich = ([
+    ,
+    {
+      fallback,
+      node: { leaf },
+    },
+  ]: [string, Member]): boolean =>
+    (leaf.readsDate || leaf.readsBigInt) && fallback !== undefined && fallback !== null && !isObject(fallback)
+  return cached(richDefaults, node, () => [...node.named].filter(isRich))
 }
 
 /** Ajv turns null into `""` in the first branch of a union that allows null, and rounds the text of a decimal. */

@@ -4,13 +4,12 @@ import { parseExact } from '../json/exact-parser.js'
 import { blankOutLeniencies } from '../json/lenient.js'
 import { hasDigitRun } from '../json/long-numbers.js'
 import type { Node } from '../plan/node.js'
-import type { Plan } from '../plan/plan.js'
+import { placesOf } from '../plan/plan.js'
 import { MAX_PREPARED_SHAPES } from '../schema/loaded-schema.js'
 import type { TraitedConverter } from '../settings/converter-traits.js'
 import { MAX_NUMBER_DIGITS } from '../support/limits.js'
 import { listOf } from '../support/objects.js'
 import { Sources } from '../values/sources.js'
-import { objectReaderOf } from './compiler.js'
 import { PlainForm } from './plain-form.js'
 import type { Reading, ReadOptions } from './reading.js'
 import { PlannedReading } from './value.js'
@@ -41,29 +40,38 @@ function mayMakeRichValues({ rule, leaf, style, shape, choice, plan }: Node): bo
   )
 }
 
+/** What a plan asks of the parser and the validator. */
+interface Needs {
+  readonly sources: boolean
+  readonly digits: boolean
+  readonly plainForm: boolean
+  /** A number this long needs the exact parser: to keep it whole, or to refuse it. */
+  readonly exactFromDigits: number
+}
+
+function needsOf(root: Node): Needs {
+  const nodes = [...placesOf(root).keys()]
+  const someNode = (test: (node: Node) => boolean): boolean => nodes.length >= MAX_PREPARED_SHAPES || nodes.some(test)
+  return {
+    sources: someNode(({ rule }) => rule.raw === true),
+    digits: someNode(takesDigits),
+    plainForm: someNode(mayMakeRichValues),
+    exactFromDigits: someNode(({ style }) => style.bigint !== false) ? UNSAFE_INTEGER_DIGITS : MAX_NUMBER_DIGITS / 2,
+  }
+}
+
 /** Reads input under one plan. `JSON.parse` does the parsing, unless the plan needs something of the source text. */
 export class Reader {
-  readonly root: Node
-  private readonly needsSources: boolean
-  private readonly needsDigits: boolean
-  private readonly needsPlainForm: boolean
-  /** A number this long needs the exact parser: to keep it whole, or to refuse it. */
-  private readonly exactFromDigits: number
+  private foundNeeds: Needs | undefined = undefined
 
   /** `subject` names the whole input in error messages. */
   constructor(
-    { root, nodes }: Plan,
+    readonly root: Node,
     private readonly subject: string,
-  ) {
-    const someNode = (test: (node: Node) => boolean): boolean => nodes.length >= MAX_PREPARED_SHAPES || nodes.some(test)
-    this.root = root
-    this.needsSources = someNode(({ rule }) => rule.raw === true)
-    this.needsDigits = someNode(takesDigits)
-    this.needsPlainForm = someNode(mayMakeRichValues)
-    this.exactFromDigits = someNode(({ style }) => style.bigint !== false)
-      ? UNSAFE_INTEGER_DIGITS
-      : MAX_NUMBER_DIGITS / 2
-    for (const node of nodes) if (node.objectShape !== undefined && node.choice === undefined) objectReaderOf(node)
+  ) {}
+
+  private get needs(): Needs {
+    return (this.foundNeeds ??= needsOf(this.root))
   }
 
   readText(input: string | Uint8Array, options: ReadOptions, charset?: string): ReadResult {
@@ -71,7 +79,7 @@ export class Reader {
     try {
       const unmarked = decoded.charCodeAt(0) === 0xfeff ? decoded.slice(1) : decoded
       const text = this.root.plan.lenient ? blankOutLeniencies(unmarked) : unmarked
-      const sources = this.needsSources ? new Sources() : undefined
+      const sources = this.needs.sources ? new Sources() : undefined
       const reading = new PlannedReading(options, sources)
       return { value: reading.read(this.root, this.parse(text, sources), sources && text.trim()), reading }
     } catch (error) {
@@ -87,7 +95,7 @@ export class Reader {
 
   /** Undefined when a validator can take the value as it is. */
   plainFormOf({ value, reading }: ReadResult, isTyped: boolean): PlainForm | undefined {
-    return this.needsPlainForm ? this.guarded(() => new PlainForm(reading, this.root, value, isTyped)) : undefined
+    return this.needs.plainForm ? this.guarded(() => new PlainForm(reading, this.root, value, isTyped)) : undefined
   }
 
   restore(form: PlainForm, validated: unknown): unknown {
@@ -103,7 +111,7 @@ export class Reader {
   }
 
   private parse(text: string, sources: Sources | undefined): unknown {
-    if (!this.needsSources && !this.needsDigits && !hasDigitRun(text, this.exactFromDigits)) {
+    if (!this.needs.sources && !this.needs.digits && !hasDigitRun(text, this.needs.exactFromDigits)) {
       try {
         return JSON.parse(text)
       } catch {

@@ -1,6 +1,7 @@
 import { listOf, type Members } from '../support/objects.js'
 
-export type JsonType = 'null' | 'boolean' | 'integer' | 'number' | 'string' | 'array' | 'object'
+export const JSON_TYPES = ['null', 'boolean', 'integer', 'number', 'string', 'array', 'object'] as const
+export type JsonType = (typeof JSON_TYPES)[number]
 
 /** The keywords from which Fastify's serializer infers a missing `type`, in its order. */
 const TELLING_KEYWORDS: readonly [JsonType, readonly string[]][] = [
@@ -27,9 +28,9 @@ export function inferType(schemas: readonly Members[]): JsonType | undefined {
 }
 
 /** The types that all of the schemas allow, or undefined when none of them has a `type`. */
-export function commonTypes(schemas: readonly Members[]): JsonType[] | undefined {
-  const lists = schemas.flatMap(({ type }) => (type === undefined ? [] : [listOf(type as JsonType)]))
-  if (lists.length === 0) return undefined
+export function commonTypes(schemas: readonly Members[]): readonly JsonType[] | undefined {
+  const lists = schemas.filter(({ type }) => type !== undefined).map(({ type }) => listOf(type as JsonType))
+  if (lists.length <= 1) return lists[0]
   const allows = (list: readonly JsonType[], type: JsonType): boolean =>
     list.includes(type) || (type === 'integer' && list.includes('number'))
   return [...new Set(lists.flat())].filter((type) => lists.every((list) => allows(list, type)))

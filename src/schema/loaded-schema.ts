@@ -5,16 +5,18 @@ import { cached } from '../support/cache.js'
 import { isObject, listOf } from '../support/objects.js'
 import { BranchValidator } from './branch-validator.js'
 import { toJsonSchema } from './foreign.js'
+import { JSON_TYPES } from './keywords.js'
 import { locate, Resolver, type SchemaIndex } from './resolver.js'
 import type { Shape } from './shape.js'
 import { ShapeFactory } from './shape-factory.js'
+import { survey, type Survey } from './survey.js'
 
 /** Independent conditions multiply a schema's shapes. Past this many, the rest are made when a value needs them. */
 export const MAX_PREPARED_SHAPES = 5000
 
-const aJsonType = oneOf(['null', 'boolean', 'integer', 'number', 'string', 'array', 'object'])
+const aJsonType = oneOf(JSON_TYPES)
 
-export interface LoadedSchema {
+export interface LoadedSchema extends Survey {
   readonly root: Shape
   readonly validator: BranchValidator
 }
@@ -32,8 +34,9 @@ function load(schema: unknown, shared: SchemaIndex): LoadedSchema | null {
   if (schema === undefined) return null
   const resolver = new Resolver(schema, shared)
   const root = new ShapeFactory(resolver).combine([locate(schema)])
-  checkShapes(root)
-  return { root, validator: new BranchValidator(resolver) }
+  const surveyed = survey(locate(schema), resolver)
+  if (!surveyed.isOrdinary) checkShapes(root)
+  return { ...surveyed, root, validator: new BranchValidator(resolver) }
 }
 
 function checkShapes(root: Shape): void {

@@ -1,7 +1,7 @@
 import { fromPointer } from '../errors/pointer.js'
 import { SettingsError } from '../errors/problems.js'
 import { getMember, isObject, isRecord, type Members } from '../support/objects.js'
-import { mapSubschemas } from './subschemas.js'
+import { subschemasOf } from './subschemas.js'
 
 /** A schema with the document in which its `#` references are looked up. */
 export interface Located {
@@ -27,9 +27,7 @@ function* everySchemaIn(located: Located, seen = new Set<Members>()): Generator<
   if (seen.has(located.schema)) return
   seen.add(located.schema)
   yield located
-  const inner: Members[] = []
-  mapSubschemas(located.schema, (subschema) => inner.push(subschema))
-  for (const subschema of inner) yield* everySchemaIn(locate(subschema, located.document), seen)
+  for (const subschema of subschemasOf(located.schema)) yield* everySchemaIn(locate(subschema, located.document), seen)
 }
 
 /** The documents in some schemas, by `$id`. They are indexed on the first look-up, which many routes never make. */

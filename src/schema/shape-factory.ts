@@ -2,7 +2,7 @@ import { cached, identityOf } from '../support/cache.js'
 import { isArray, type Members } from '../support/objects.js'
 import { hasOnly, hasStructure } from './keywords.js'
 import { locate, type Located, type Resolver } from './resolver.js'
-import { Shape, type Branch, type Choice, type ShapeOptions } from './shape.js'
+import { Shape, type Branch, type Choice } from './shape.js'
 
 /** One `anyOf`, `oneOf` or `if` in one schema. */
 interface Fork {
@@ -31,6 +31,7 @@ function nameOf(ref: string): string | undefined {
 /** Makes each shape of one root schema once. */
 export class ShapeFactory {
   private readonly shapes = new Map<string, Shape>()
+  private count = 0
 
   constructor(private readonly resolver: Resolver) {}
 
@@ -63,10 +64,11 @@ export class ShapeFactory {
   }
 
   private create(parts: Located[], decided: readonly string[]): Shape {
-    const combine: ShapeOptions['combine'] = (schemas) => this.combine(schemas)
+    const { combine } = this
+    const id = this.count++
     const forks = parts.flatMap(forksOf)
-    const fork = forks.find(({ id }) => !decided.includes(id))
-    if (fork === undefined) return new Shape(parts, { combine })
+    const fork = forks.find((each) => !decided.includes(each.id))
+    if (fork === undefined) return new Shape(parts, { id, combine })
 
     const taking = (...options: Located[]): Shape => this.combine([...parts, ...options], [...decided, fork.id])
     const options = optionsOf(fork)
@@ -76,7 +78,7 @@ export class ShapeFactory {
     const present = fork.keyword !== 'if' && options.length === 2 && others.length === 1 ? taking(...others) : undefined
     if (present?.statedTypes !== undefined && present.parts.flatMap(forksOf).length === decided.length + 1) {
       if (parts.length === 1 && hasOnly(fork.part.schema, fork.keyword)) present.name ??= this.combine(others).name
-      return new Shape(present.parts, { combine, present })
+      return new Shape(present.parts, { id, combine, present })
     }
 
     const branchFor = (option: Located, index: number): Branch => {
@@ -96,9 +98,9 @@ export class ShapeFactory {
       readAs: options.some(({ schema }) => hasStructure(schema)) ? undefined : taking(),
       common: this.combine(
         parts,
-        forks.map(({ id }) => id),
+        forks.map((each) => each.id),
       ),
     })
-    return new Shape(parts, { combine, choose })
+    return new Shape(parts, { id, combine, choose })
   }
 }

@@ -29,6 +29,7 @@ export interface Pattern {
 }
 
 export interface ShapeOptions {
+  id: number
   /** The shape that all of some schemas make together. */
   combine(schemas: readonly Located[]): Shape
   choose?: () => Choice
@@ -53,6 +54,8 @@ interface ArrayParts {
  * use, which is what lets a schema contain itself.
  */
 export class Shape {
+  /** Tells it from the other shapes of its schema. */
+  readonly id: number
   /** The types that the schemas state. */
   readonly statedTypes: readonly JsonType[] | undefined
   /** The stated or inferred types, without null unless it is the only one. */
@@ -81,12 +84,13 @@ export class Shape {
     const stated = commonTypes(schemas)
     const inferred = stated === undefined ? inferType(schemas) : undefined
     const types = stated ?? (inferred && [inferred])
+    this.id = options.id
     this.present = options.present
     this.statedTypes = stated
     this.types = types?.length === 1 ? types : types?.filter((type) => type !== 'null')
     this.isTypeList = this.present !== undefined || (types !== undefined && types.length !== 1)
     this.nullable = this.present !== undefined || this.keyword('nullable') === true || types?.includes('null') === true
-    this.required = new Set(schemas.flatMap(({ required }) => (isArray(required) ? required.map(String) : [])))
+    this.required = requiredBy(schemas)
     this.format = this.keyword('format') as string | undefined
     this.constant = this.keyword('const')
     this.fallback = this.keyword('default')
@@ -97,7 +101,9 @@ export class Shape {
 
   /** The value of a keyword in the last schema that has it. */
   keyword(name: string): unknown {
-    return this.parts.findLast(({ schema }) => schema[name] !== undefined)?.schema[name]
+    let found: unknown
+    for (const { schema } of this.parts) if (schema[name] !== undefined) found = schema[name]
+    return found
   }
 
   get isEmpty(): boolean {
@@ -145,9 +151,10 @@ export class Shape {
   private property(name: string): Shape {
     const listed = (schema: Members): unknown => ownOf(mapAt(schema, 'properties'), name)
     const implied = (schema: Members): unknown => {
+      if (listed(schema) !== undefined) return undefined
       const patterns = Object.entries(mapAt(schema, 'patternProperties'))
       const found = patterns.find(([source]) => compilePattern(source).test(name))?.[1] ?? schema.additionalProperties
-      return listed(schema) === undefined && isRecord(found) ? found : undefined
+      return isRecord(found) ? found : undefined
     }
     return this.gather(listed, implied)
   }
@@ -169,14 +176,22 @@ export class Shape {
   }
 
   private gather(...picks: ((schema: Members) => unknown)[]): Shape {
-    const found = picks.flatMap((pick) =>
-      this.parts.flatMap(({ schema, document }) => {
+    const found: Located[] = []
+    for (const pick of picks) {
+      for (const { schema, document } of this.parts) {
         const inner = pick(schema)
-        return inner === undefined ? [] : [locate(inner, document)]
-      }),
-    )
+        if (inner !== undefined) found.push(locate(inner, document))
+      }
+    }
     return this.options.combine(found)
   }
+}
+
+const NO_NAMES: ReadonlySet<string> = new Set()
+
+function requiredBy(schemas: readonly Members[]): ReadonlySet<string> {
+  const lists = schemas.map(({ required }) => required).filter(isArray)
+  return lists.length === 0 ? NO_NAMES : new Set(lists.flat().map(String))
 }
 
 function mapAt(schema: Members, keyword: string): Members {

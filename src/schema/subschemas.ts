@@ -1,4 +1,4 @@
-import { isArray, isRecord, mapValues, type Members } from '../support/objects.js'
+import { isArray, isRecord, listOf, mapValues, type Members } from '../support/objects.js'
 
 const HOLDS_SCHEMAS = new Set([
   ...['items', 'prefixItems', 'additionalItems', 'contains', 'additionalProperties', 'propertyNames'],
@@ -13,4 +13,15 @@ export function mapSubschemas(schema: Members, change: (subschema: Members) => u
     if (HOLDS_SCHEMAS.has(keyword)) return isArray(value) ? value.map(changeOne) : changeOne(value)
     return HOLDS_SCHEMAS_BY_NAME.has(keyword) && isRecord(value) ? mapValues(value, changeOne) : value
   })
+}
+
+/** The schemas directly inside a schema. */
+export function subschemasOf(schema: Members): Members[] {
+  const found: unknown[] = []
+  for (const keyword of Object.keys(schema)) {
+    const value = schema[keyword]
+    if (HOLDS_SCHEMAS.has(keyword)) found.push(...listOf(value))
+    else if (HOLDS_SCHEMAS_BY_NAME.has(keyword) && isRecord(value)) found.push(...Object.values(value))
+  }
+  return found.filter(isRecord)
 }

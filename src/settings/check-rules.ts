@@ -1,4 +1,4 @@
-import { isRecord, listOf, type Members } from '../support/objects.js'
+import { isEmpty, isRecord, listOf, type Members } from '../support/objects.js'
 import { STYLE_CHECKS } from './check-style.js'
 import {
   aBoolean,
@@ -30,6 +30,7 @@ const CONFLICTS: readonly [keyof FieldRule, readonly (keyof FieldRule)[], string
 
 /** The pairs in one rule, perhaps merged from several, that cannot both hold. */
 export function findRuleConflicts(rule: FieldRule): string[] {
+  if (isEmpty(rule)) return []
   const has = (name: keyof FieldRule): boolean =>
     name === 'convert' ? listOf(rule.convert ?? []).length > 0 : Boolean((rule as Members)[name])
   return CONFLICTS.flatMap(([first, others, reason]) =>

@@ -1,4 +1,4 @@
-import { withoutUndefined } from '../support/objects.js'
+import { isEmpty, withoutUndefined } from '../support/objects.js'
 import type { FieldRule, FieldRules } from './rule-types.js'
 import type { DirectionSettings, HttpSettings, Settings } from './types.js'
 
@@ -12,14 +12,17 @@ export interface LayeredSettings {
 
 export const NO_SETTINGS: LayeredSettings = { request: {}, response: {} }
 
+export const NO_RULE: FieldRule = Object.freeze({})
+
 /**
  * Rules for one field merge option by option, so that renaming a field nearby cannot reveal one that is hidden further
  * out. A field has only one place, though, so the nearer rule's replaces the other's.
  */
 export function mergeRules(outer: FieldRule | undefined, inner: FieldRule | undefined): FieldRule {
-  const moves = Boolean(inner?.name ?? inner?.path) || Boolean(inner?.flatten) || Boolean(inner?.rest)
+  if (inner === undefined || isEmpty(inner)) return outer ?? NO_RULE
+  const moves = Boolean(inner.name ?? inner.path) || Boolean(inner.flatten) || Boolean(inner.rest)
   const unplaced = moves ? { name: undefined, path: undefined, flatten: undefined, rest: undefined } : undefined
-  return { ...outer, ...unplaced, ...(inner && withoutUndefined(inner)) }
+  return { ...outer, ...unplaced, ...withoutUndefined(inner) }
 }
 
 function mergeFields(outer: FieldRules = {}, inner: FieldRules = {}): FieldRules {

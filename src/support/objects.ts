@@ -48,7 +48,17 @@ export function mapValues<From, To>(
 }
 
 export function withoutUndefined<Source extends object>(source: Source): Source {
-  return Object.fromEntries(Object.entries(source).filter(([, value]) => value !== undefined)) as Source
+  const defined: Members = {}
+  for (const key of Object.keys(source)) {
+    const value = (source as Members)[key]
+    if (value !== undefined) setOwn(defined, key, value)
+  }
+  return defined as Source
+}
+
+export function isEmpty(source: object): boolean {
+  for (const _ in source) return false
+  return true
 }
 
 export function listOf<Item>(value: Item | readonly Item[]): readonly Item[] {

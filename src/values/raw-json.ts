@@ -16,7 +16,8 @@ export interface RawOptions {
 /** JSON text that is embedded in the output as it stands. */
 export class RawJson {
   /** The JSON text. */
-  readonly text: string
+  readonly text!: string
+  readonly #bytes: Buffer | undefined
   readonly #reshape: boolean
   #valid: boolean | undefined
 
@@ -26,11 +27,19 @@ export class RawJson {
     if (typeof source === 'string') {
       this.text = source
     } else if (source instanceof Uint8Array) {
-      this.text = Buffer.from(source.buffer, source.byteOffset, source.byteLength).toString()
-      if (!isUtf8(source)) this.#valid = false
+      // A copy, so that what is checked is what is written. Trusted bytes need never be decoded.
+      const bytes = (this.#bytes = Buffer.from(source))
+      let text: string | undefined
+      Object.defineProperty(this, 'text', { enumerable: true, get: () => (text ??= bytes.toString()) })
+      if (!isUtf8(bytes)) this.#valid = false
     } else {
       throw new TypeError('raw() takes JSON text, as a string or as bytes. Pass a parsed value to verbatim() instead.')
     }
+  }
+
+  /** @internal */
+  get bytes(): Buffer | undefined {
+    return this.#bytes
   }
 
   /** @internal */

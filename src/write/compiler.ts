@@ -25,7 +25,7 @@ type ContainerType = 'object' | 'array'
 /** `identity` is the value as the handler gave it, before any `toJSON`, by which a cycle is recognised. */
 export type ContainerWriter = (out: Output, container: object, identity: unknown) => void
 
-/** The writer of a strict node's objects or arrays. */
+/** The writer of a strict node's objects or arrays. It is compiled on first use, which most error schemas never see. */
 export function containerWriter(node: Node, type: ContainerType): ContainerWriter {
   const writers = (node.compiled ??= {}) as Partial<Record<ContainerType, ContainerWriter>>
   if (writers[type] !== undefined) return writers[type]
@@ -119,13 +119,4 @@ function arrayWriter(node: Node): ContainerWriter {
     }
     out.close(start, ${OPEN_ARRAY}, ${CLOSE_ARRAY});
   }`) as ContainerWriter
-}
-
-/** Compiles at start-up what a plan is sure to need. */
-export function compileWriters(nodes: readonly Node[]): void {
-  for (const node of nodes) {
-    if (!node.isStrict || node.conversion !== undefined) continue
-    if (node.objectShape !== undefined) containerWriter(node, 'object')
-    if (node.arrayShape !== undefined) containerWriter(node, 'array')
-  }
 }

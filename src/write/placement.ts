@@ -23,6 +23,18 @@ export function placedMembersOf(node: Node): readonly [string, Member][] {
   )
 }
 
+const listedByNode = new WeakMap<Node, Map<string, string>>()
+
+/** The code names of the listed members that have a key of their own, by that key. */
+function listedNamesOf(node: Node): ReadonlyMap<string, string> {
+  return cached(listedByNode, node, () => {
+    const keyed = [...node.named].filter(
+      ([, { source, hidden, placement }]) => source === 'listed' && !hidden && !placement,
+    )
+    return new Map(keyed.map(([name]) => [node.wireName(name), name]))
+  })
+}
+
 /**
  * The fields of one object that have `path`, `flatten` or `rest`. Each is first written in the ordinary way, under its
  * schema and rules, and only its text is moved, so that moving it cannot bring out what they hide.
@@ -105,16 +117,24 @@ export class PlacedFields {
   }
 
   private checkNeighbours(source: object): void {
-    const { node } = this
+    const { node, slots } = this
+    const { tag } = node.spec
     const check = (name: string, wireName: string): void => {
-      const taken = this.slots.get(wireName)
-      if (taken !== undefined) throw keyCollision(name, taken.field, wireName)
-    }
-    if (node.spec.tag !== undefined) check(node.spec.tag.by, node.spec.tag.by)
-    for (const name of new Set([...(node.objectShape?.properties.keys() ?? []), ...Object.keys(source)])) {
+      const taken = slots.get(wireName)
+      if (taken === undefined) return
       const member = node.member(name)
-      if (member.hidden || member.placement !== undefined) continue
-      if (member.fallback !== undefined || !isAbsent(getMember(source, name))) check(name, node.wireName(name, member))
+      const isPresent = member.fallback !== undefined || !isAbsent(getMember(source, name))
+      if (wireName === tag?.by || (isPresent && !member.hidden && member.placement === undefined)) {
+        throw keyCollision(name, taken.field, wireName)
+      }
     }
+    if (tag !== undefined) check(tag.by, tag.by)
+    const listed = listedNamesOf(node)
+    for (const wireName of slots.keys()) {
+      const name = listed.get(wireName)
+      if (name !== undefined) check(name, wireName)
+    }
+    const isClosed = node.isStrict && !node.objectShape?.additional && !node.objectShape?.patterns.length
+    if (!isClosed) for (const name of Object.keys(source)) check(name, node.wireName(name))
   }
 }

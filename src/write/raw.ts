@@ -10,6 +10,12 @@ export function checkedText(fragment: RawJson): string {
 
 export function writeFragment(out: Output, fragment: RawJson): void {
   const start = out.position
-  writeJsonText(out, checkedText(fragment))
+  const { bytes } = fragment
+  if (bytes !== undefined && fragment.isValid) {
+    out.reserve(bytes.length)
+    out.position += bytes.copy(out.bytes, start)
+  } else {
+    writeJsonText(out, checkedText(fragment))
+  }
   out.rawRanges?.push(start, out.position)
 }

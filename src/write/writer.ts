@@ -4,6 +4,7 @@ import type { WireContext } from '../settings/rule-types.js'
 import { MAX_KEPT_SCRATCH_BYTES } from '../support/limits.js'
 import { escapeHtml, indentJson, type Layout } from './layout.js'
 import { Output } from './output.js'
+import { copyResult } from './result-buffer.js'
 import { writeValue } from './value.js'
 
 /** Few documents are nested this deep, and every cycle is. */
@@ -60,13 +61,9 @@ export class Writer extends Output {
   private takeBytes(): Buffer {
     const { bytes, position } = this
     this.position = 0
-    if (this.isOversized) {
-      // A buffer that is given up can be the result without a copy.
-      this.renew()
-      return bytes.subarray(0, position)
-    }
-    const result = Buffer.allocUnsafe(position)
-    bytes.copy(result, 0, 0, position)
-    return result
+    if (!this.isOversized) return copyResult(bytes, position)
+    // A buffer that is given up can be the result without a copy.
+    this.renew()
+    return bytes.subarray(0, position)
   }
 }

@@ -58,6 +58,16 @@ writes('no wrapper brings it out', [
   ['no branch', {}, new User(), { code: 'SCHEMA_MISMATCH' }, { oneOf: [string, integer] }],
 ])
 
+const flat = { fields: { u: { flatten: true } } }
+const open = { type: 'object', additionalProperties: true }
+
+writes('a moved key overwrites nothing', [
+  ['an undeclared neighbour', flat, { id: 1, u: { id: 2 } }, { code: 'KEY_COLLISION' }],
+  ['a declared one', flat, { id: 1, u: { id: 2 } }, { code: 'KEY_COLLISION' }, object({ id: integer, u: open })],
+  ['an absent one', flat, { u: { id: 2 } }, '{"id":2}', object({ id: integer, u: open })],
+  ['a filtered one', flat, { id: 1, u: { id: 2 } }, '{"id":2}', object({ u: open })],
+])
+
 const readOnly = { keys: 'snake', fields: { isAdmin: { readOnly: true, aliases: ['admin'] } } }
 const variants = { fields: { '': { variants: { by: 'kind', cases: { user: User } } } } }
 

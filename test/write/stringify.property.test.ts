@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict'
 import fc from 'fast-check'
 import { createCodec } from 'wireshape'
+import { formatUtc } from '../../dist/dates/iso.js'
 import { anyNumber, awkwardText, property } from '../support/property.js'
 
 const { value } = fc.letrec((tie) => ({
@@ -36,12 +37,25 @@ property('indent lays out as JSON.stringify does', [value, fc.nat(4)], (given, i
   assert.equal(createCodec({ indent }).stringify([given]), JSON.stringify([given], null, indent)),
 )
 
+property('a string that spans blocks', [awkwardText, fc.integer({ min: 8180, max: 8195 })], (text, length) => {
+  const long = `${'a'.repeat(length)}${text.toWellFormed()}${'😀'.repeat(length)}`
+  assert.ok(encode(long).equals(Buffer.from(JSON.stringify(long))))
+})
+
 property('numbers', [anyNumber], (given) => assert.equal(encode(given).toString(), JSON.stringify(given)), 5000)
 
 const fourDigitYears = fc.date({ min: new Date('0000-01-01'), max: new Date('+010000-01-02'), noInvalidDate: true })
 const timeZone = fc.constantFrom('UTC', 'Europe/Berlin', 'America/St_Johns', 'Australia/Lord_Howe', '+14:00')
 
-property('dates', [fourDigitYears], (date) => assert.equal(encode(date).toString(), JSON.stringify(date)), 3000)
+property(
+  'dates',
+  [fourDigitYears],
+  (date) => {
+    assert.equal(encode(date).toString(), JSON.stringify(date))
+    assert.equal(formatUtc(date.getTime()), date.toISOString())
+  },
+  3000,
+)
 
 property('a date in a zone names the same instant', [fourDigitYears, timeZone], (date, timeZone) => {
   const codec = createCodec({ dates: { timeZone } }, { type: 'string', format: 'date-time' })

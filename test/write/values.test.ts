@@ -43,6 +43,7 @@ const shaping = { keys: 'camel', omit: 'null' }
 writes('raw JSON', [
   ['byte for byte', shaping, { a_b: [raw(stored)] }, `{"aB":[${stored}]}`],
   ['from bytes', {}, raw(Buffer.from('"é"')), '"é"'],
+  ['a lone surrogate', {}, raw(`"${'a'.repeat(2000)}\ud800"`), `"${'a'.repeat(2000)}\\ud800"`],
   ['not filtered', {}, { a: raw(stored) }, `{"a":${stored}}`, object({ a: object({}) })],
   ['reshaped', shaping, raw(stored, { reshape: true }), '{"aB":1.50,"big":12345678901234567890}'],
   ['reshaped and filtered', shaping, raw(stored, { reshape: true }), '{"aB":1.50}', object({ A_b: number })],
@@ -97,5 +98,6 @@ t.test('frozen values are written and left as they are', async (t) => {
 t.test('RawJson has its text', async (t) => {
   t.type(raw(' 1'), RawJson)
   t.equal(raw(' 1').text, ' 1')
+  t.equal(raw(Buffer.from('"é"')).text, '"é"')
   t.throws(() => raw({}), /takes JSON text/)
 })
