@@ -24,11 +24,14 @@ type Writable<Declared> = Unmarked<Declared> | RawJson | Dictionary<Unmarked<Dec
 type Data<Declared> =
   Writable<Declared> | (Declared extends readonly (infer Item)[] ? AsyncIterable<Writable<Item>> : never)
 
+/** TypeScript checks a handler without parameters before it has read the route's schema. `never` fits any schema. */
+type Known<Declared> = unknown extends Declared ? never : Declared
+
 /**
  * For handlers under a type provider, whose types know only plain JSON. It returns its argument, typed as the schema
  * declares it, and still checks the fields: a Date may stand for a string, `raw()` for anything.
- * @example async () => shaped(ok({ id: 1, paid_at: new Date() }))
+ * @example async (request) => shaped(ok({ id: 1, paid_at: new Date() }))
  */
-export function shaped<Declared>(value: NoInfer<Data<Declared> | Ok<Data<Declared>> | Failure>): Declared {
-  return value as Declared
+export function shaped<Declared>(value: NoInfer<Data<Declared> | Ok<Data<Declared>> | Failure>): Known<Declared> {
+  return value as Known<Declared>
 }

@@ -17,7 +17,7 @@ const OMIT_NULL = OMIT.null
 // eslint-disable-next-line @typescript-eslint/unbound-method -- V8 knows this very function, and drops it from a for-in
 const { hasOwnProperty } = Object.prototype
 // eslint-disable-next-line @typescript-eslint/unbound-method -- only compared
-export const DATE_TO_JSON = Date.prototype.toJSON
+export const DATE_TO_JSON: unknown = Date.prototype.toJSON
 
 /**
  * Writes a value under an open node. Plain data stays here, and all else goes back to the general writer. `around` is
