@@ -47,6 +47,7 @@ export class DateStyle {
   readonly isSet: boolean
   readonly form: DateForm
   readonly detects: boolean
+  /** @internal Its declaration would make users need Luxon's types. */
   readonly zone: Zone | undefined
   /** The formats that input may have, in the order they are tried. */
   readonly formats: readonly string[]

@@ -57,4 +57,9 @@ export class WireError extends Error {
     this.path = options.path ?? ''
     this.errors = options.errors
   }
+
+  /** The same as `statusCode`, under the name that Express's error handlers use. */
+  get status(): number {
+    return this.statusCode
+  }
 }

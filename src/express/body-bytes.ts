@@ -2,7 +2,7 @@ import express, { type Request, type RequestHandler, type Response } from 'expre
 import { bodyTooLarge } from '../http/failure.js'
 import { BoundedMap, cached } from '../support/cache.js'
 import { MAX_CACHED_OVERRIDES } from '../support/limits.js'
-import { fromParserError } from './parser-errors.js'
+import { fromReadError } from './parser-errors.js'
 
 /** That of `express.json()`. */
 export const DEFAULT_LIMIT = 100 * 1024
@@ -35,6 +35,6 @@ export function readBytes(
     req.body = before
     // This tells the parsers of Express 4 that the stream is consumed.
     Object.assign(req, { _body: true })
-    done(error ? fromParserError(error) : undefined, Buffer.isBuffer(bytes) ? bytes : Buffer.alloc(0))
+    done(error ? fromReadError(error) : undefined, Buffer.isBuffer(bytes) ? bytes : Buffer.alloc(0))
   })
 }

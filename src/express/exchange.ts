@@ -14,6 +14,7 @@ import { layoutOfApp, replacerOfApp } from './app-settings.js'
 import { Frames } from './frames.js'
 import { Input } from './input.js'
 import { routeOf } from './router-internals.js'
+import type { Step } from './steps.js'
 
 const EXCHANGE = Symbol('wireshape.exchange')
 
@@ -33,6 +34,8 @@ export class ExpressExchange implements Exchange {
   readonly context: WireContext
   readonly frames: Frames
   readonly input: Input
+  /** The middleware that the request has passed. */
+  readonly steps: Step[] = []
   /** The settings for a failure, once one is being answered. */
   pinned: Endpoint | undefined
   isPatched = false

@@ -1,5 +1,6 @@
 import type { NextFunction, Request } from 'express'
 import type { Endpoint } from '../http/endpoint.js'
+import { Failure } from '../values/outcomes.js'
 import { routeOf, watchProperty, type Route } from './router-internals.js'
 
 /** One middleware's settings, and how far they reach. */
@@ -17,7 +18,7 @@ interface Frame {
 export class Frames {
   private readonly frames: Frame[] = []
   private routers: (NextFunction | undefined)[]
-  private lastLeft: { endpoint: Endpoint; route: Route | undefined } | undefined
+  private lastLeft: { frame: Frame; route: Route | undefined } | undefined
   private wasJustRead = false
   private leftMount: { route: Route | undefined; path: string } | undefined
 
@@ -54,11 +55,29 @@ export class Frames {
     return this.frames.at(-1)?.endpoint
   }
 
-  /** The settings where an error arose. It has left its router by the time that the app's error handler sees it. */
-  get ofError(): Endpoint | undefined {
-    const { current, lastLeft } = this
-    const isInRoute = this.frames.at(-1)?.route !== undefined
-    return !isInRoute && lastLeft !== undefined && lastLeft.route === routeOf(this.req) ? lastLeft.endpoint : current
+  /** The settings of the router that the request's route is in, if the request has left it since. */
+  get ofLeftRoute(): Endpoint | undefined {
+    const frame = this.leftFrame
+    return frame !== undefined && frame.routeAtEntry !== routeOf(this.req) ? frame.endpoint : undefined
+  }
+
+  /**
+   * The settings where an error arose. It has left its router by the time that the app's error handler sees it, and
+   * if no route there took the request, nothing tells whether it arose in the router or after it.
+   */
+  ofError(error: unknown): Endpoint | undefined {
+    const frame = this.leftFrame
+    const hasData = error instanceof Failure && error.data !== undefined
+    const isLikely = frame?.endpoint.scope.isOn === true && (frame.isUnderPath || hasData)
+    return this.ofLeftRoute ?? (isLikely ? frame.endpoint : this.current)
+  }
+
+  private get leftFrame(): Frame | undefined {
+    this.dropFinished()
+    const { lastLeft } = this
+    return this.frames.at(-1)?.route === undefined && lastLeft?.route === routeOf(this.req)
+      ? lastLeft?.frame
+      : undefined
   }
 
   push(endpoint: Endpoint, route: Route | undefined): void {
@@ -93,17 +112,18 @@ export class Frames {
     this.wasJustRead = false
     if (!isEntering) this.leftMount = { route: routeOf(this.req), path: this.mountPath }
     this.routers = [...(isEntering ? this.routers : this.routers.slice(0, Math.max(known, 0))), router]
-    if (this.dropFinished()) this.onChange()
+    // A route is judged later: after a router that served as its handler, `req.route` is still that router's.
+    if (this.frames.at(-1)?.route === undefined && this.dropFinished()) this.onChange()
   }
 
   private dropFinished(): boolean {
     const { length } = this.frames
+    const route = routeOf(this.req)
     for (let top = this.frames.at(-1); top !== undefined && this.isFinished(top); top = this.frames.at(-1)) {
       this.frames.pop()
-      const route = routeOf(this.req)
-      const mayHaveFailed = top.route === undefined && (top.isUnderPath || top.routeAtEntry !== route)
-      if (mayHaveFailed && (this.lastLeft === undefined || this.lastLeft.route !== route))
-        this.lastLeft = { endpoint: top.endpoint, route }
+      const known = this.lastLeft?.route === route ? this.lastLeft?.frame : undefined
+      const isTelling = known !== undefined && (known.isUnderPath || known.routeAtEntry !== route)
+      if (top.route === undefined && !isTelling) this.lastLeft = { frame: top, route }
     }
     return this.frames.length < length
   }

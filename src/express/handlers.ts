@@ -5,10 +5,11 @@ import { bareFailure, notFoundMessage } from '../http/failure.js'
 import { JSON_TYPE } from '../http/media-type.js'
 import { renderFailure } from '../http/response.js'
 import { BLANK, ExpressExchange } from './exchange.js'
-import { stepOf, type Middleware } from './middleware.js'
+import type { Middleware } from './middleware.js'
 import { fromParserError } from './parser-errors.js'
 import { finishJson, sendError } from './respond.js'
-import { layersOfApp } from './router-internals.js'
+import { layersOfApp, matchedPart } from './router-internals.js'
+import { routedPath, stepOf } from './steps.js'
 
 export type ErrorMiddleware = (error: unknown, ...rest: Parameters<Middleware>) => void
 
@@ -16,30 +17,15 @@ export type ErrorMiddleware = (error: unknown, ...rest: Parameters<Middleware>) 
 function endpointOfApp(req: Request): Endpoint {
   return layersOfApp(req).reduce((outer, layer) => {
     const step = stepOf(layer.handle)
-    return step !== undefined && matches(layer, req.path) ? step(outer, req) : outer
+    return step !== undefined && matchedPart(layer, req.path) !== undefined ? step(outer, routedPath(req)) : outer
   }, BLANK)
-}
-
-function matches(layer: { match(path: string): unknown }, path: string): boolean {
-  try {
-    return Boolean(layer.match(path))
-  } catch {
-    // The path has a parameter that cannot be decoded.
-    return false
-  }
 }
 
 /** Whether the router may answer an OPTIONS request by itself, which it does only after its last middleware. */
 function mayAnswerOptions(req: Request, self: unknown): boolean {
   const layers = layersOfApp(req)
   const isOnApp = layers.some(({ handle }) => handle === self)
-  return (
-    !isOnApp ||
-    layers.some(
-      (layer) =>
-        layer.route !== undefined && matches(layer, req.originalUrl.split('?')[0]?.slice(req.baseUrl.length) ?? ''),
-    )
-  )
+  return !isOnApp || layers.some((layer) => layer.route !== undefined && matchedPart(layer, req.path) !== undefined)
 }
 
 /**
@@ -79,7 +65,7 @@ export function notFound(): Middleware {
 export function errorHandler(): ErrorMiddleware {
   return function wireshapeErrorHandler(error: unknown, req: Request, res: Response, next: NextFunction): void {
     const exchange = ExpressExchange.of(req, res)
-    exchange.pinned ??= exchange.frames.ofError ?? endpointOfApp(req)
+    exchange.pinned ??= exchange.frames.ofError(error) ?? endpointOfApp(req)
     if (res.headersSent || !exchange.endpoint.scope.isOn) {
       next(error)
       return

@@ -2,53 +2,21 @@ import type { Request, Response } from 'express'
 import { readBody } from '../http/body.js'
 import type { Endpoint } from '../http/endpoint.js'
 import { bodyTooLarge, unsupportedMediaType } from '../http/failure.js'
-import { JSON_TYPE, mediaTypeOf } from '../http/media-type.js'
-import type { Reader, ReadResult } from '../read/reader.js'
+import { charsetOf, JSON_TYPE, mediaTypeOf } from '../http/media-type.js'
+import { decodeText } from '../json/charsets.js'
+import type { Reader } from '../read/reader.js'
 import type { WireContext } from '../settings/rule-types.js'
 import { identityOf } from '../support/cache.js'
-import { isArray, isPlainObject } from '../support/objects.js'
+import { isArray, isPlainObject, mapValues } from '../support/objects.js'
 import { DEFAULT_LIMIT, hasBody, isConsumed, readBytes } from './body-bytes.js'
-import { carryEdits } from './edits.js'
 import { fromParserError } from './parser-errors.js'
+import { Part, type Amend, type Reading } from './part.js'
 import { isExpress4 } from './router-internals.js'
 
-export interface Reading {
-  readonly value: unknown
-  readonly reader?: Reader
-  readonly result?: ReadResult | undefined
-}
-
-/** The body or the query. It is read again, from what the client sent, whenever the settings for it change. */
-class Part {
-  reading: Reading | undefined
-  error: unknown
-  private key: string | undefined
-  private read: (() => Reading) | undefined
-
-  constructor(
-    private readonly get: () => unknown,
-    readonly set: (value: unknown) => void,
-  ) {}
-
-  update(key: string, read: () => Reading): void {
-    if (key === this.key) return
-    const earlier = this.error === undefined ? this.read : undefined
-    this.key = key
-    this.read = read
-    try {
-      const fresh = read()
-      this.set(earlier === undefined ? fresh.value : carryEdits(earlier().value, this.get(), fresh.value))
-      this.reading = fresh
-      this.error = undefined
-    } catch (error) {
-      this.error = error
-    }
-  }
-
-  /** Validation changes the value, and that is no edit to carry over to another route. */
-  forgetEdits(): void {
-    this.key = this.read = undefined
-  }
+/** Middleware may change what it is given, and the original is needed again. */
+function copyOf(value: unknown): unknown {
+  if (isArray(value)) return value.map(copyOf)
+  return isPlainObject(value) ? mapValues(value, copyOf) : value
 }
 
 /** The input of one request. An error waits here, because a route ahead may have settings under which there is none. */
@@ -63,6 +31,8 @@ export class Input {
   private parsed: unknown
   private transportError: unknown
   private isErrorRaised = false
+  /** The settings are off and the body is unread, so a parser with a higher limit may yet take it. */
+  isLeftToOthers = false
 
   constructor(
     private readonly req: Request,
@@ -70,19 +40,14 @@ export class Input {
   ) {
     this.mediaType = mediaTypeOf(req.headers['content-type'])
     this.sentQuery = req.query
-    this.body = new Part(
-      () => req.body as unknown,
-      (value) => (req.body = value),
-    )
-    // In Express 5 the query is a getter, which assignment cannot replace.
-    this.query = new Part(
-      () => req.query,
-      (value) => Object.defineProperty(req, 'query', { value, writable: true, configurable: true, enumerable: true }),
-    )
+    this.body = new Part(req, 'body')
+    this.query = new Part(req, 'query')
   }
 
   get error(): unknown {
-    return this.isErrorRaised ? undefined : (this.transportError ?? this.body.error ?? this.query.error)
+    return this.isErrorRaised || (this.isLeftToOthers && isConsumed(this.req))
+      ? undefined
+      : (this.transportError ?? this.body.error ?? this.query.error)
   }
 
   /** Gives the waiting error to be raised, which happens once. */
@@ -102,8 +67,8 @@ export class Input {
     const { scope, schemas } = endpoint
     const isDeclared = schemas.declared.body !== undefined
     const isJson = this.isJsonFor(endpoint)
-    if (scope.isOn && isExpress4(req)) req.body ??= {}
-    if (!scope.isOn && !isConsumed(req)) this.transportError = undefined
+    if (scope.isOn && isExpress4(req) && this.body.reading === undefined) req.body ??= {}
+    this.isLeftToOthers = !scope.isOn && !isConsumed(req)
 
     if (!scope.isOn || !hasBody(req) || this.bytes !== undefined || this.parsed !== undefined) {
       done()
@@ -129,7 +94,7 @@ export class Input {
     const queryReader = active?.queryReader
     const queryKey = queryReader && `${String(active?.scope.inputKey)} ${identityOf(queryReader.root.shape)}`
     if (queryKey !== undefined || this.query.reading !== undefined || this.query.error !== undefined) {
-      this.query.update(queryKey ?? 'stock', () => this.readParsed(queryReader, this.sentQuery, true))
+      this.query.update(queryKey ?? 'stock', (amend) => this.readParsed(queryReader, amend(this.sentQuery), true))
     }
     if (this.bytes === undefined && this.parsed === undefined) return
     const reader = active !== undefined && this.isJsonFor(active) ? active.bodyReader(this.mediaType) : undefined
@@ -138,10 +103,12 @@ export class Input {
     const isRefused = active !== undefined && reader === undefined && active.scope.readsAsJson(this.mediaType)
     const key = `${String(reader && active?.scope.inputKey)} ${identityOf(reader?.root.shape)} ${isTooLarge} ${isRefused}`
     if (active?.scope.settings.request.rawBody && this.bytes !== undefined) this.req.rawBody = this.bytes
-    this.body.update(key, () => {
+    this.body.update(key, (amend) => {
       if (isTooLarge) throw bodyTooLarge()
       if (isRefused) throw unsupportedMediaType()
-      return this.bytes === undefined ? this.readParsed(reader, this.parsed, false) : this.readBytes(reader, this.bytes)
+      return this.bytes === undefined
+        ? this.readParsed(reader, amend(this.parsed), false)
+        : this.readBytes(reader, this.bytes, amend)
     })
   }
 
@@ -154,19 +121,20 @@ export class Input {
 
   private readParsed(reader: Reader | undefined, parsed: unknown, isQuery: boolean): Reading {
     const result = reader?.readParsed(parsed, { context: this.context, isQuery })
-    return result === undefined ? { value: structuredClone(parsed) } : { value: result.value, reader, result }
+    return result === undefined ? { value: copyOf(parsed) } : { value: result.value, reader, result }
   }
 
-  private readBytes(reader: Reader | undefined, bytes: Buffer): Reading {
+  private readBytes(reader: Reader | undefined, bytes: Buffer, amend: Amend): Reading {
+    const contentType = this.req.headers['content-type']
     const noBody = isExpress4(this.req) ? {} : undefined
     if (reader !== undefined) {
-      const result = readBody(reader, bytes, this.req.headers['content-type'], { context: this.context })
+      const result = readBody(reader, bytes, contentType, { context: this.context, amend })
       return { value: result === undefined ? noBody : result.value, reader, result }
     }
-    const text = bytes.toString().replace(/^\uFEFF/, '')
-    if (!this.mediaType?.includes('json')) return { value: text }
+    const text = decodeText(bytes, charsetOf(contentType)).replace(/^\uFEFF/, '')
+    if (!this.mediaType?.includes('json')) return { value: amend(text) }
     try {
-      return { value: text === '' ? noBody : JSON.parse(text) }
+      return { value: text === '' ? noBody : copyOf(amend(JSON.parse(text))) }
     } catch {
       throw fromParserError({ type: 'entity.parse.failed', body: text })
     }

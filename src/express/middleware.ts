@@ -8,9 +8,11 @@ import { NO_SHARED_SCHEMAS, SchemaIndex } from '../schema/resolver.js'
 import { checkSettings } from '../settings/check-settings.js'
 import { cached } from '../support/cache.js'
 import { BLANK, ExpressExchange } from './exchange.js'
+import { mayMeetSettings } from './lookahead.js'
 import { patchResponse } from './respond.js'
-import { routeOf, watchProperty, watchRoute, type RouteWatcher } from './router-internals.js'
+import { routeOf, takesAnyMethod, watchProperty, watchRoute, type RouteWatcher } from './router-internals.js'
 import { checkSchemasOption, type RouteSchemasOption } from './schemas-option.js'
+import { routedPath, stepOf, type Step, type Stepped } from './steps.js'
 import { Validator } from './validator.js'
 
 /**
@@ -19,15 +21,7 @@ import { Validator } from './validator.js'
  */
 export type Middleware = (req: object, res: object, next: (error?: unknown) => void) => void
 
-/** Gives the endpoint that one middleware makes of the one around it. */
-type Step = (outer: Endpoint, req: Request) => Endpoint
-
-const steps = new WeakMap<object, Step>()
 const indexes = new WeakMap<object, SchemaIndex>()
-
-export function stepOf(handle: unknown): Step | undefined {
-  return steps.get(handle as object)
-}
 
 function logBody(exchange: ExpressExchange): void {
   const { reader, result } = exchange.input.body.reading ?? {}
@@ -37,15 +31,20 @@ function logBody(exchange: ExpressExchange): void {
   logRequestBody(log, exchange.route, reader.root, exchange.req.body)
 }
 
+/** Past the last settings it is known how the body is read, and what in it is secret. Gives the error to raise. */
+function settleInput(exchange: ExpressExchange): unknown {
+  const error = exchange.input.takeError()
+  if (error === undefined) logBody(exchange)
+  else exchange.report(error)
+  return error
+}
+
 const watcher: RouteWatcher = {
-  /** Past a route's last settings it is known how its body is read, and what in it is secret. */
-  errorBefore(req, ahead) {
+  errorBefore(req, route, ahead) {
     const exchange = ExpressExchange.find(req)
-    if (exchange === undefined || ahead.some(stepOf)) return undefined
-    const error = exchange.input.takeError()
-    if (error !== undefined) exchange.report(error)
-    else if (ahead.length === 1) logBody(exchange)
-    return error
+    if (exchange?.isWatchingRoutes !== true || ahead.some(stepOf)) return undefined
+    if (exchange.input.isLeftToOthers && ahead.length > 1) return undefined
+    return takesAnyMethod(route) && mayMeetSettings(req, exchange.steps) ? undefined : settleInput(exchange)
   },
   onLeave: (req, route) => ExpressExchange.find(req)?.frames.leaveRoute(route),
 }
@@ -77,40 +76,53 @@ function setUp(layer: Layer, option: RouteSchemasOption | undefined): { own?: En
   return option === undefined ? {} : { own: alone, validator: new Validator(option, shared) }
 }
 
+function createStep(layer: Layer, own: Endpoint | undefined): Step {
+  const merged = new WeakMap<RouteSchemas, Endpoint>()
+  // An inner middleware that declares only a body must not take the response filter of an outer one away.
+  const withSchemas = (outer: Endpoint): Endpoint => {
+    if (own === undefined || outer.schemas === BLANK.schemas) return own ?? outer
+    return cached(merged, outer.schemas, () => new Endpoint(own.scope, own.schemas.over(outer.schemas)))
+  }
+  return (outer, url) => {
+    const scope = outer.scope.under(layer)
+    // A route's schemas still hold on an excluded URL, as they do in stock Fastify.
+    return withSchemas(outer).in(!scope.excludes(url) ? scope : own === undefined ? scope.under(false) : BLANK.scope)
+  }
+}
+
 export function createMiddleware(layer: Layer, option: RouteSchemasOption | undefined): Middleware {
   const { own, validator } = setUp(layer, option)
-  const step: Step = (outer, req) => {
-    const scope = outer.scope.under(layer)
-    // A route's schemas still filter on an excluded URL, as they do in stock Fastify.
-    const isExcluded = scope.excludes(req.originalUrl)
-    return (own ?? outer).in(!isExcluded ? scope : own === undefined ? scope.under(false) : BLANK.scope)
-  }
+  const step = createStep(layer, own)
 
   function wireshape(req: Request, res: Response, next: NextFunction): void {
     const exchange = ExpressExchange.of(req, res)
-    const { frames, input } = exchange
-    const route = next === frames.router ? undefined : routeOf(req)
+    const { frames, input, steps } = exchange
+    // `req.route` may be left over from a route that passed the request on.
+    const last = next === frames.router ? undefined : routeOf(req)
+    const route = last?.stack.some(({ handle }) => stepOf(handle) === step) ? last : undefined
+    const url = typeof route?.path === 'string' ? req.baseUrl + route.path : routedPath(req)
     patchResponse(exchange)
-    frames.push(step(frames.current ?? BLANK, req), route)
+    steps.push(step)
+    frames.push(step(frames.current ?? BLANK, url), route)
     if (route !== undefined) watchRoute(route, watcher)
 
     const { endpoint } = exchange
     input.fetch(endpoint, res, () => {
+      let failure: unknown
       try {
         input.apply(endpoint)
-        if (validator !== undefined) {
-          if (input.error !== undefined) throw input.takeError()
-          validator.validate(req, input, endpoint.schemas.bodyFor(input.mediaType))
+        if (input.error === undefined) validator?.validate(req, input, endpoint.schemas.bodyFor(input.mediaType))
+        if (input.error !== undefined || endpoint.scope.settings.response.logBodies) {
+          const isFinal = input.error !== undefined && validator !== undefined
+          if (!isFinal && (input.isLeftToOthers || mayMeetSettings(req, steps))) watchRoutesAhead(exchange)
+          else failure = settleInput(exchange)
         }
       } catch (error) {
-        exchange.report(error)
-        next(error)
-        return
+        exchange.report((failure = error))
       }
-      if (input.error !== undefined || endpoint.scope.settings.response.logBodies) watchRoutesAhead(exchange)
-      next()
+      next(failure)
     })
   }
-  steps.set(wireshape, step)
-  return wireshape as Middleware
+  const stepped: Stepped = { wireshapeStep: step }
+  return Object.assign(wireshape as Middleware, stepped)
 }

@@ -32,3 +32,11 @@ export function fromParserError(error: unknown): unknown {
       return error
   }
 }
+
+/** For an error in reading a body's bytes, where one from zlib can only be about the body. */
+export function fromReadError(error: unknown): unknown {
+  const isCorrupt = isRecord(error) && /^(?:Z_|ERR__ERROR_)/.test(String(error.code))
+  return isCorrupt
+    ? new WireError('INVALID_ENCODING', 'body is not valid in its Content-Encoding')
+    : fromParserError(error)
+}

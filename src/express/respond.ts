@@ -1,4 +1,4 @@
-import { pipeline, Readable } from 'node:stream'
+import { pipeline, Readable, Transform } from 'node:stream'
 import type { ReadableStream } from 'node:stream/web'
 import type { Response } from 'express'
 import { statusText } from '../http/envelope.js'
@@ -63,7 +63,8 @@ export function sendError(exchange: ExpressExchange, error: unknown, finish = fi
   const { envelope } = exchange.endpoint.scope
   res.status(statusOfError(error, res.statusCode))
   exchange.report(error)
-  for (const header of ['Content-Type', 'Content-Length', 'Content-Disposition', 'ETag']) res.removeHeader(header)
+  for (const header of ['Content-Type', 'Content-Length', 'Content-Encoding', 'Content-Disposition', 'ETag'])
+    res.removeHeader(header)
   if (isRecord(error) && isRecord(error.headers)) res.set(error.headers)
   if (envelope === undefined) {
     finish(exchange, renderBareError(exchange, error))
@@ -76,8 +77,19 @@ export function sendError(exchange: ExpressExchange, error: unknown, finish = fi
   finish(exchange, body)
 }
 
-function pipeTo(exchange: ExpressExchange, stream: Readable): void {
-  pipeline(stream, exchange.res, (error) => {
+/** Writing an object to a response throws where nothing can catch it. */
+function onlyBytes(): Transform {
+  return new Transform({
+    writableObjectMode: true,
+    transform(chunk: unknown, _encoding, done) {
+      const isBytes = typeof chunk === 'string' || chunk instanceof Uint8Array
+      done(isBytes ? null : new TypeError('A stream of objects must be put in ok() to be sent as data'), chunk)
+    },
+  })
+}
+
+function pipeTo(exchange: ExpressExchange, ...streams: Readable[]): void {
+  pipeline([...streams, exchange.res], (error) => {
     if (error && error.code !== 'ERR_STREAM_PREMATURE_CLOSE') exchange.report(error)
   })
 }
@@ -91,8 +103,10 @@ async function sendItems(exchange: ExpressExchange, source: AsyncIterable<unknow
   if (stream.destroyed || res.destroyed || res.headersSent) return stop()
 
   res.setHeader('Content-Type', withCharset(mediaType)).setHeader('Vary', varyByAccept(res.getHeader('vary')))
-  if (req.method === 'HEAD' || isBodiless(res.statusCode)) res.end()
-  else pipeTo(exchange, stream)
+  if (req.method === 'HEAD' || isBodiless(res.statusCode)) return void res.end()
+  pipeTo(exchange, stream)
+  // The compression middleware would hold a slow source's items back.
+  stream.on('data', () => (res as { flush?: () => void }).flush?.())
 }
 
 function sendPayload(exchange: ExpressExchange, payload: unknown, finish: Finish): void {
@@ -103,7 +117,11 @@ function sendPayload(exchange: ExpressExchange, payload: unknown, finish: Finish
       raiseReported(exchange, error)
     })
   } else if (isByteStream(data)) {
-    pipeTo(exchange, 'pipe' in (data as object) ? (data as Readable) : Readable.fromWeb(data as ReadableStream))
+    pipeTo(
+      exchange,
+      'pipe' in (data as object) ? (data as Readable) : Readable.fromWeb(data as ReadableStream),
+      onlyBytes(),
+    )
   } else if (isBodiless(res.statusCode)) {
     res.send()
   } else {
@@ -127,10 +145,14 @@ function shapedMethod(exchange: ExpressExchange, stock: Response['json'], finish
     const { data, options } = unwrap(payload)
     const status = options.status ?? (args[statusAt] as number | undefined)
     if (status !== undefined) res.status(status)
+    // An error handler of the application's answers for the router that the error came from.
+    if (res.statusCode >= 400 || payload instanceof Error) exchange.pinned ??= exchange.frames.ofLeftRoute
     const { isOn, envelope } = exchange.endpoint.scope
+    const isAnswer =
+      envelope !== undefined ? payload instanceof Error : payload instanceof Failure && res.statusCode >= 400
 
     if (input.error !== undefined && res.statusCode < 400) raise(exchange, input.takeError())
-    else if (payload instanceof Error && envelope !== undefined) sendError(exchange, payload, finish)
+    else if (isAnswer) sendError(exchange, payload, finish)
     else if (payload instanceof Failure) raise(exchange, payload)
     else if (isOn) sendPayload(exchange, payload, finish)
     else stock.call(res, data)

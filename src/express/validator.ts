@@ -86,7 +86,6 @@ export class Validator {
   private validatePart(validate: ValidateFunction, name: string, part: Input['body'], value: unknown): void {
     const { reader, result } = part.reading ?? {}
     const form = result && reader?.plainFormOf({ ...result, value }, false)
-    part.forgetEdits()
     const validated = check(validate, name, form === undefined ? value : form.value, reader?.root)
     if (validated !== undefined) part.set(form === undefined ? validated : reader?.restore(form, validated))
   }

@@ -1,5 +1,5 @@
 import { loadSchema, type LoadedSchema } from '../schema/loaded-schema.js'
-import { NO_SHARED_SCHEMAS, type SchemaIndex } from '../schema/resolver.js'
+import { NO_SHARED_SCHEMAS, SchemaIndex } from '../schema/resolver.js'
 import { isPlainObject, isRecord, type Members } from '../support/objects.js'
 import { isNdjsonType, JSON_TYPE, PROBLEM_TYPE } from './media-type.js'
 
@@ -35,6 +35,14 @@ export class RouteSchemas {
   ) {
     const responses = isRecord(declared.response) ? Object.entries(declared.response) : []
     this.responses = new Map(responses.map(([status, schema]) => [status.toLowerCase(), schema]))
+  }
+
+  /** These schemas, and the outer ones for each part and status that these leave out. */
+  over(outer: RouteSchemas): RouteSchemas {
+    const { body = outer.declared.body, querystring = outer.declared.querystring } = this.declared
+    const response = Object.fromEntries([...outer.responses, ...this.responses])
+    const shared = new SchemaIndex([...outer.shared.schemas, ...this.shared.schemas])
+    return new RouteSchemas({ body, querystring, response }, shared)
   }
 
   load(schema: unknown): LoadedSchema | undefined {

@@ -81,7 +81,12 @@ export class Reader {
       const text = this.root.plan.lenient ? blankOutLeniencies(unmarked) : unmarked
       const sources = this.needs.sources ? new Sources() : undefined
       const reading = new PlannedReading(options, sources)
-      return { value: reading.read(this.root, this.parse(text, sources), sources && text.trim()), reading }
+      const parsed = this.parse(text, sources)
+      const amended = options.amend === undefined ? parsed : options.amend(parsed)
+      return {
+        value: reading.read(this.root, amended, sources && amended === parsed ? text.trim() : undefined),
+        reading,
+      }
     } catch (error) {
       throw toWireError(error, this.subject, 400)
     }

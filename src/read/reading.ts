@@ -14,6 +14,8 @@ export interface ReadOptions {
   readonly onConstructorPoisoning?: PoisonAction | undefined
   /** The value is a query string, in which everything is text. */
   readonly isQuery?: boolean
+  /** Changes what was parsed from a text, before it is read. */
+  readonly amend?: (parsed: unknown) => unknown
 }
 
 /** What an instance of a variant was built from. */

@@ -66,6 +66,11 @@ export class Failure extends Error {
     this.#data = options.data
   }
 
+  /** The same as `statusCode`, under the name that Express's error handlers use. */
+  get status(): number {
+    return this.statusCode
+  }
+
   get data(): unknown {
     return this.#data
   }

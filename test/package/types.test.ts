@@ -15,7 +15,7 @@ for (const [framework, other] of [
       env: { ...process.env, NODE_OPTIONS: '' },
     })
     t.equal(status, 0, stdout.replace(/^\S+\.d\.[cm]?ts\n/gm, ''))
-    t.notOk(stdout.includes(`node_modules/${other}/`))
+    for (const unneeded of [other, '@types/luxon']) t.notOk(stdout.includes(`node_modules/${unneeded}/`), unneeded)
   })
 }
 
