@@ -27,7 +27,7 @@ export function describeWire(
   const forOutput = { ...root.plan, direction: 'output' as const, nodes: new Map<string, Node>() }
 
   const toWire: ToWire = (node, value) => {
-    const writer = Node.create({ ...node.spec, loose: true }, forOutput)
+    const writer = Node.intern({ ...node.spec, loose: true }, forOutput)
     // A converter for output only, such as a mask, has no say in how input looks.
     const isOneWay = direction === 'input' && node.conversion === undefined
     try {

@@ -45,7 +45,8 @@ export function decimal({ precision, scale }: DecimalOptions = {}): Converter {
       write: (value) => new ExactNumber(joinDecimal(splitDecimal(value))),
       read(value) {
         const parts = splitDecimal(value)
-        const places = parts.fraction.replace(/0+$/, '').length
+        let places = parts.fraction.length
+        while (parts.fraction[places - 1] === '0') places--
         if (scale !== undefined && places > scale) throw mustBe(`a number with at most ${scale} digits after the point`)
         if (precision !== undefined && parts.whole.length + (scale ?? places) > precision) {
           const room = scale === undefined ? `${precision} digits` : `${precision - scale} digits before the point`

@@ -4,7 +4,7 @@ import { stringifyExact } from '../json/stringify-exact.js'
 import { fold } from '../naming/words.js'
 import type { BoundWireStage, WireNames } from '../settings/converter-traits.js'
 import type { Converter } from '../settings/rule-types.js'
-import { DEFAULT_MAX_DEPTH } from '../support/limits.js'
+import { DEFAULT_MAX_DEPTH, MAX_CACHED_KEY_LENGTH } from '../support/limits.js'
 import { getMember, isArray, isPlainObject, isRecord, type Members } from '../support/objects.js'
 import { builtIn, checkArgument, isText, mustBe } from './built-in.js'
 
@@ -99,6 +99,9 @@ function readRows(columns: unknown, rows: unknown): Members[] {
   }
   const seen = new Set<string>()
   for (const column of columns) {
+    // Each row repeats the names, and only short ones are remembered.
+    if (column.length > MAX_CACHED_KEY_LENGTH)
+      throw mustBe(`a table whose column names have at most ${MAX_CACHED_KEY_LENGTH} characters`)
     if (seen.has(column)) throw keyCollision(column, column, column)
     seen.add(column)
   }

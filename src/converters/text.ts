@@ -71,7 +71,7 @@ export interface MaskOptions {
 export function mask({ keepLast = 0 }: MaskOptions = {}): Converter {
   checkArgument(isCount(keepLast), 'mask', 'a keepLast that is a whole number')
   return builtIn(
-    { id: `mask ${keepLast}`, scalar: true },
+    { id: `mask ${keepLast}`, scalar: true, conceals: true },
     {
       schema: { type: 'string' },
       write(value) {

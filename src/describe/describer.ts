@@ -10,7 +10,7 @@ import type { Variants } from '../settings/rule-types.js'
 import { isArray, isRecord, withoutUndefined, type Members } from '../support/objects.js'
 import { describeDate, describeLeaf } from './leaves.js'
 import { describeObject, type Describing } from './objects.js'
-import { anyOf, orNull, pickKeywords, withoutNull } from './schema-parts.js'
+import { anyOf, mayHaveType, orNull, pickKeywords, withoutNull } from './schema-parts.js'
 
 const ANNOTATIONS = ['title', 'description', 'deprecated', 'readOnly', 'writeOnly', 'externalDocs']
 
@@ -137,13 +137,13 @@ export class Describer implements Describing {
       ? stages
       : [...codeSide, ...stages]
     const { present, nullable = false } = node.shape ?? {}
-    const inner = convertsItems ? node.convertingItems : node.converted
-    let schema = withoutKeywords(this.resolve(this.describe(present ? inner.withShape(present) : inner)))
+    const source = present ? node.withShape(present) : node
+    let schema = withoutKeywords(this.resolve(this.describe(convertsItems ? source.convertingItems : source.converted)))
     let mayBeNull = nullable
     for (const converter of converters) {
       const { traits } = converter
-      if (traits?.takesNull && !mayBeNull) continue
-      if (traits?.takesNull && node.plan.direction === 'output') mayBeNull = false
+      if (traits?.takesNull && !mayBeNull && !mayHaveType(schema, 'null', this.resolve)) continue
+      if (traits?.takesNull && node.plan.direction === 'output') [mayBeNull, schema] = [false, withoutNull(schema)]
       const given = converter.describe?.(schema) ?? traits?.describe?.(schema) ?? converter.schema
       schema = isRecord(given) ? anyOf([given]) : {}
     }

@@ -7,17 +7,11 @@ import { decodeText } from '../json/charsets.js'
 import type { Reader } from '../read/reader.js'
 import type { WireContext } from '../settings/rule-types.js'
 import { identityOf } from '../support/cache.js'
-import { isArray, isPlainObject, mapValues } from '../support/objects.js'
+import { deepCopy, isArray, isPlainObject } from '../support/objects.js'
 import { DEFAULT_LIMIT, hasBody, isConsumed, readBytes } from './body-bytes.js'
 import { fromParserError } from './parser-errors.js'
 import { Part, type Amend, type Reading } from './part.js'
 import { isExpress4 } from './router-internals.js'
-
-/** Middleware may change what it is given, and the original is needed again. */
-function copyOf(value: unknown): unknown {
-  if (isArray(value)) return value.map(copyOf)
-  return isPlainObject(value) ? mapValues(value, copyOf) : value
-}
 
 /** The input of one request. An error waits here, because a route ahead may have settings under which there is none. */
 export class Input {
@@ -121,7 +115,7 @@ export class Input {
 
   private readParsed(reader: Reader | undefined, parsed: unknown, isQuery: boolean): Reading {
     const result = reader?.readParsed(parsed, { context: this.context, isQuery })
-    return result === undefined ? { value: copyOf(parsed) } : { value: result.value, reader, result }
+    return result === undefined ? { value: deepCopy(parsed) } : { value: result.value, reader, result }
   }
 
   private readBytes(reader: Reader | undefined, bytes: Buffer, amend: Amend): Reading {
@@ -134,7 +128,7 @@ export class Input {
     const text = decodeText(bytes, charsetOf(contentType)).replace(/^\uFEFF/, '')
     if (!this.mediaType?.includes('json')) return { value: amend(text) }
     try {
-      return { value: text === '' ? noBody : copyOf(amend(JSON.parse(text))) }
+      return { value: text === '' ? noBody : deepCopy(amend(JSON.parse(text))) }
     } catch {
       throw fromParserError({ type: 'entity.parse.failed', body: text })
     }

@@ -2,11 +2,12 @@ import { pipeline, Readable, Transform } from 'node:stream'
 import type { ReadableStream } from 'node:stream/web'
 import type { Response } from 'express'
 import { statusText } from '../http/envelope.js'
-import { errorAsData, partsOfError, statusOfError } from '../http/failure.js'
+import { errorAsData, partsOfError, statusOfError, toError } from '../http/failure.js'
+import { ItemStream } from '../http/item-stream.js'
 import { JSON_TYPE, withCharset } from '../http/media-type.js'
 import { isBodiless, NO_OPTIONS, renderData, renderError, unwrap, type Body } from '../http/response.js'
 import type { Layer } from '../http/scope.js'
-import { isByteStream, isItemSource, streamItems, varyByAccept } from '../http/streaming.js'
+import { framingFor, isByteStream, isItemSource, varyByAccept } from '../http/streaming.js'
 import { isRecord } from '../support/objects.js'
 import { Failure, Ok, type OkOptions } from '../values/outcomes.js'
 import type { ExpressExchange } from './exchange.js'
@@ -42,7 +43,7 @@ function raise(exchange: ExpressExchange, error: unknown): void {
 }
 
 function raiseReported(exchange: ExpressExchange, error: unknown): void {
-  const thrown = error instanceof Error ? error : new Error('The response could not be written', { cause: error })
+  const thrown = toError(error, 'The response could not be written')
   exchange.report(thrown)
   raise(exchange, thrown)
 }
@@ -96,10 +97,10 @@ function pipeTo(exchange: ExpressExchange, ...streams: Readable[]): void {
 
 async function sendItems(exchange: ExpressExchange, source: AsyncIterable<unknown>, options: OkOptions): Promise<void> {
   const { req, res } = exchange
-  const { stream, mediaType } = streamItems(exchange, source, options, req.headers.accept)
+  const stream = new ItemStream(source)
   const stop = (): void => void stream.destroy()
   res.once('close', stop)
-  await stream.start()
+  const { mediaType } = await stream.start(() => framingFor(exchange, options, req.headers.accept))
   if (stream.destroyed || res.destroyed || res.headersSent) return stop()
 
   res.setHeader('Content-Type', withCharset(mediaType)).setHeader('Vary', varyByAccept(res.getHeader('vary')))

@@ -1,10 +1,11 @@
 import type { FastifyReply } from 'fastify'
 import { WireError } from '../errors/wire-error.js'
+import { statusText, type Envelope } from '../http/envelope.js'
 import { errorAsData, statusOfError } from '../http/failure.js'
 import { logFailure, placeOfFailure } from '../http/logging.js'
 import { JSON_TYPE, withCharset } from '../http/media-type.js'
 import { NO_OPTIONS, renderData, renderError, type Body } from '../http/response.js'
-import { issuesOf, summarize, toWireIssue } from '../http/validation.js'
+import { issuesOf, toWireIssue } from '../http/validation.js'
 import { MAX_LISTED_ERRORS } from '../support/limits.js'
 import { isRecord } from '../support/objects.js'
 import type { FastifyExchange } from './exchange.js'
@@ -21,8 +22,7 @@ export function translateValidation(exchange: FastifyExchange, error: unknown): 
   if (root === undefined || issues.length === 0) return
   translated.add(error)
   const onWire = issues.slice(0, MAX_LISTED_ERRORS).map((issue) => toWireIssue(root, issue))
-  // A message from the application's own formatter stays.
-  if (error.message === summarize(part, issues)) error.message = summarize(part, onWire)
+  error.message = exchange.routeContext.schemaErrorFormatter(onWire, part).message
   error.validation = onWire
 }
 
@@ -53,8 +53,18 @@ export function sendLastError(exchange: FastifyExchange, send: Send, error: unkn
     body = renderDeclaredError(exchange, error, report)
   }
   if (body === undefined) return send.call(reply, error)
-  exchange.routes.internals.endErrorHandling(reply)
+  const { envelope } = endpoint.scope
+  exchange.routes.internals.endErrorHandling(reply, envelope && ((cause) => sendPastHooks(exchange, envelope, cause)))
   return send.call(reply.type(withCharset(body.mediaType)), body.content)
+}
+
+/** For a hook that fails on the failure too. Fastify would send the message of its error, without the envelope. */
+function sendPastHooks(exchange: FastifyExchange, envelope: Envelope, error: unknown): void {
+  const { raw } = exchange.reply.code(500)
+  logFailure(exchange.log, exchange.route, 500, error)
+  if (raw.headersSent) return void raw.destroy()
+  const { mediaType, content } = renderError(exchange, envelope, undefined, () => undefined)
+  raw.writeHead(500, { 'content-type': withCharset(mediaType) }).end(content)
 }
 
 /** Without an envelope an error keeps Fastify's form, unless a response schema gives it fields to shape. */
@@ -73,7 +83,7 @@ function renderDeclaredError(
     exchange.reply.code(500)
     return {
       mediaType: JSON_TYPE,
-      content: Buffer.from(JSON.stringify(errorAsData({}, 500, 'The error could not be written'))),
+      content: Buffer.from(JSON.stringify({ statusCode: 500, error: statusText(500), message: statusText(500) })),
     }
   }
 }

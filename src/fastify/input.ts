@@ -48,13 +48,18 @@ function parserTableFor({ context, endpoint }: Route): ParserTable {
       done(null, body)
     },
   }
-  const isOurs = (mediaType = ''): boolean => {
+  const builtIn = stock.customParsers.get(JSON_TYPE)
+  const isOurs = (mediaType: string | undefined, found: BodyParser | undefined): boolean => {
     if (!scope.readsAsJson(mediaType) || (mediaType !== JSON_TYPE && schemas.wouldSkipValidation(mediaType)))
       return false
-    return scope.listsType(mediaType) || (stock.hasParser(JSON_TYPE) && !stock.existingParser(mediaType))
+    if (scope.listsType(mediaType)) return true
+    return found === undefined ? builtIn !== undefined : found === builtIn && !stock.existingParser(JSON_TYPE)
   }
   const table = Object.create(stock) as ParserTable
-  table.getParser = (contentType) => (isOurs(mediaTypeOf(String(contentType))) ? parser : stock.getParser(contentType))
+  table.getParser = (contentType) => {
+    const found = stock.getParser(contentType)
+    return isOurs(mediaTypeOf(String(contentType)), found) ? parser : found
+  }
   return table
 }
 

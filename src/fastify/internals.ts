@@ -19,7 +19,7 @@ export interface BodyParser {
 
 export interface ParserTable {
   getParser(contentType: unknown): BodyParser | undefined
-  hasParser(mediaType: string): boolean
+  customParsers: ReadonlyMap<string, BodyParser>
   /** True for a parser that the application added. */
   existingParser(mediaType: string): boolean
 }
@@ -30,6 +30,7 @@ export interface RouteContext {
   config: { url?: string; method?: string | string[]; wireshape?: unknown }
   schema?: FastifySchema & { query?: unknown }
   errorHandler: object
+  schemaErrorFormatter(issues: readonly object[], part: string): Error
   serializerCompiler: unknown
   contentTypeParser: ParserTable
   onRequest: Hook[] | null
@@ -140,9 +141,10 @@ export class Internals {
     return this.nextErrorHandler !== undefined && read(reply, this.nextErrorHandler) === Object.prototype
   }
 
-  /** After this, an error in a hook is written straight to the socket, as it is after Fastify's own error body. */
-  endErrorHandling(reply: FastifyReply): void {
-    if (this.nextErrorHandler !== undefined) (reply as unknown as Holder)[this.nextErrorHandler] = false
+  /** After this, an error in a hook goes to `last`, or else straight to the socket, as after Fastify's own error body. */
+  endErrorHandling(reply: FastifyReply, last: ((error: unknown) => void) | undefined): void {
+    if (this.nextErrorHandler === undefined) return
+    ;(reply as unknown as Holder)[this.nextErrorHandler] = last === undefined ? false : { func: last }
   }
 
   hasOwnErrorHandler({ errorHandler }: RouteContext): boolean {

@@ -23,14 +23,17 @@ export function routesOf(fastify: FastifyInstance): Routes | undefined {
 function setUpApp(fastify: FastifyInstance): Routes {
   const internals = new Internals(fastify)
   const routes = new Routes(internals)
-  const contexts = new Set<RouteContext | undefined>()
+  const contexts = new Set<RouteContext>()
+  const instances = new Set([fastify])
   internals.addAjvPlugin(fastify, ajvPlugin)
-  internals.onEveryRoute(fastify, (context) => contexts.add(context).add(internals.notFoundContextOf(context.server)))
+  internals.onEveryRoute(fastify, (context) => {
+    contexts.add(context)
+    instances.add(context.server)
+  })
+  fastify.addHook('onRegister', (instance) => void instances.add(instance))
   fastify.addHook('onReady', () => {
-    prepareRoutes(
-      routes,
-      [...contexts.add(internals.notFoundContextOf(fastify))].filter((context) => context !== undefined),
-    )
+    const notFound = [...instances].flatMap((instance) => internals.notFoundContextOf(instance) ?? [])
+    prepareRoutes(routes, [...new Set([...contexts, ...notFound])])
   })
   return routes
 }

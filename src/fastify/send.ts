@@ -1,11 +1,12 @@
 import type { FastifyReply } from 'fastify'
-import { bareFailure, notFoundMessage } from '../http/failure.js'
+import { bareFailure, notFoundMessage, toError } from '../http/failure.js'
+import { ItemStream } from '../http/item-stream.js'
 import { logFailure } from '../http/logging.js'
 import { JSON_TYPE, withCharset } from '../http/media-type.js'
 import { envelopeFor, isBodiless, NO_OPTIONS, renderData, renderFailure, unwrap } from '../http/response.js'
-import { isByteStream, isItemSource, streamItems, varyByAccept } from '../http/streaming.js'
+import { framingFor, isByteStream, isItemSource, varyByAccept } from '../http/streaming.js'
 import { isObject, isPlainObject } from '../support/objects.js'
-import { Ok, type OkOptions } from '../values/outcomes.js'
+import { Failure, Ok, type OkOptions } from '../values/outcomes.js'
 import { noteError, sendLastError } from './errors.js'
 import { FastifyExchange } from './exchange.js'
 import type { ReplySerializer, Send } from './internals.js'
@@ -24,8 +25,13 @@ export function createSend(routes: Routes, send: Send): Send {
   const serialize: ReplySerializer = function (this: FastifyReply, payload) {
     const exchange = FastifyExchange.of(routes, this)
     try {
+      // A `preSerialization` hook may have returned `ok()` or `fail()`.
+      if (payload instanceof Failure) throw payload
       const { data, options } = unwrap(payload)
-      const body = renderData(exchange, data, options === NO_OPTIONS ? exchange.options : options)
+      if (options.status !== undefined) this.code(options.status)
+      // Text from a hook is filtered like an object, as Fastify does it.
+      const value: unknown = typeof data === 'string' ? Object(data) : data
+      const body = renderData(exchange, value, options === NO_OPTIONS ? exchange.options : options)
       if (body.mediaType !== JSON_TYPE) this.type(withCharset(body.mediaType))
       return body.content
     } catch (error) {
@@ -120,10 +126,10 @@ function sendItems(
 ): FastifyReply {
   const { reply, request } = exchange
   const begin = async (): Promise<void> => {
-    const { stream, mediaType } = streamItems(exchange, source, options, request.headers.accept)
+    const stream = new ItemStream(source)
     const stop = (): void => void stream.destroy()
     reply.raw.once('close', stop)
-    await stream.start()
+    const { mediaType } = await stream.start(() => framingFor(exchange, options, request.headers.accept))
     if (stream.destroyed || reply.raw.destroyed || reply.sent) return stop()
 
     reply.type(withCharset(mediaType)).header('vary', varyByAccept(reply.getHeader('vary')))
@@ -133,7 +139,7 @@ function sendItems(
   exchange.isStreaming = true
   begin().catch((error: unknown) => {
     exchange.isStreaming = false
-    reply.send(error instanceof Error ? error : new Error('The source of a stream failed', { cause: error }))
+    reply.send(toError(error, 'The source of a stream failed'))
   })
   return reply
 }

@@ -1,6 +1,6 @@
 import { WireError, type WireErrorCode } from '../errors/wire-error.js'
 import type { EnvelopeParts } from '../settings/types.js'
-import { isRecord, type Members } from '../support/objects.js'
+import { isRecord, mapValues, type Members } from '../support/objects.js'
 import { Failure } from '../values/outcomes.js'
 import { statusText } from './envelope.js'
 import { issuesOf, toDetails } from './validation.js'
@@ -36,6 +36,15 @@ export function statusOfError(error: unknown, current: number): number {
   return [statusCode, status, current].find(isErrorStatus) ?? 500
 }
 
+/** Makes an Error of whatever was thrown, with its status. */
+export function toError(thrown: unknown, message: string): Error {
+  if (thrown instanceof Error) return thrown
+  const statusCode = statusOfError(thrown, 500)
+  return Object.assign(new Error(statusCode < 500 ? statusText(statusCode) : message, { cause: thrown }), {
+    statusCode,
+  })
+}
+
 export function bareFailure(status: number, message = statusText(status)): EnvelopeParts {
   return { status, message, data: null }
 }
@@ -55,8 +64,12 @@ export function partsOfError(error: unknown, status: number): EnvelopeParts {
   }
 }
 
-/** What a response schema sees of an error when there is no envelope, as in Fastify. */
+/** What a response schema sees of an error when there is no envelope. As in Fastify, an open one sees nothing. */
 export function errorAsData(error: object, status: number, message: unknown): object {
-  const visible = { error: statusText(status), message, statusCode: status }
-  return { ...error, ...(error instanceof Failure && { data: error.data }), ...visible }
+  const data = error instanceof Failure ? error.data : (error as Members).data
+  const named = { error: statusText(status), message, statusCode: status, data }
+  return Object.create(
+    error,
+    mapValues(named, (value) => ({ value })),
+  ) as object
 }

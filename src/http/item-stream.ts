@@ -10,6 +10,7 @@ const CHUNK_BYTES = 32 * 1024
 const FLUSH_AFTER_MS = 5
 
 export interface Framing {
+  readonly mediaType: string
   readonly opening: string
   readonly closing: string
   readonly layout: Layout
@@ -26,21 +27,25 @@ export class ItemStream extends Readable {
   private isExhausted = false
   private timer: NodeJS.Timeout | undefined
 
+  private framing!: Framing
   private readonly items: AsyncIterator<unknown>
 
-  constructor(
-    private readonly source: AsyncIterable<unknown>,
-    private readonly framing: Framing,
-  ) {
+  constructor(private readonly source: AsyncIterable<unknown>) {
     super({ highWaterMark: CHUNK_BYTES })
     this.items = source[Symbol.asyncIterator]()
-    writeJsonText(this.pending, framing.opening)
   }
 
-  /** Takes the first item before any byte is sent, so that an early error can still be an ordinary failure. */
-  async start(): Promise<void> {
+  /**
+   * Takes the first item before any byte is sent, so that an early error can still be an ordinary failure, and before
+   * the framing is made, since the source may set the status or the type. Nothing may read the stream until then.
+   */
+  async start(frame: () => Framing): Promise<Framing> {
     try {
-      this.append(await this.items.next())
+      const first = await this.items.next()
+      this.framing = frame()
+      writeJsonText(this.pending, this.framing.opening)
+      this.append(first)
+      return this.framing
     } catch (error) {
       this.destroy()
       throw error

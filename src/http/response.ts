@@ -113,6 +113,14 @@ function write(exchange: Exchange, envelope: Envelope | undefined, node: Node, p
   return { content, mediaType: envelope?.mediaType ?? JSON_TYPE }
 }
 
+/** The media type whose schema filters. One that the application has chosen counts, whatever the envelope's is. */
+function schemaTypeFor({ mediaType = JSON_TYPE, endpoint, status }: Exchange, envelope: Envelope | undefined): string {
+  if (envelope?.mediaType === undefined) return mediaType
+  return mediaType !== JSON_TYPE && endpoint.schemas.responseTypes(status).includes(mediaType)
+    ? mediaType
+    : envelope.mediaType
+}
+
 /** The body for what a handler sent. */
 export function renderData(exchange: Exchange, data: unknown, options: OkOptions): Body {
   const { status, endpoint } = exchange
@@ -121,7 +129,7 @@ export function renderData(exchange: Exchange, data: unknown, options: OkOptions
   const planned =
     typeof data === 'string'
       ? new Planned(nodeForText(endpoint, status), data)
-      : planData(exchange, status, envelope?.mediaType ?? exchange.mediaType ?? JSON_TYPE, data)
+      : planData(exchange, status, schemaTypeFor(exchange, envelope), data)
   if (planned instanceof Unshapeable) return { content: planned.content, mediaType: JSON_TYPE }
 
   const isFailure = status >= 400 && envelope !== undefined

@@ -60,11 +60,19 @@ export class RouteSchemas {
     return contentOf(this.declared.body) !== undefined && this.bodyFor(mediaType) === undefined
   }
 
-  /** The status, then its range, then `default`. In a `content` map the media type, then any type. */
+  /** The status, then its range, then `default`. */
+  private statusKeyFor(status: number): string | undefined {
+    return [String(status), `${Math.floor(status / 100)}xx`, 'default'].find((key) => this.responses.has(key))
+  }
+
+  /** The media types in the `content` map of a status. */
+  responseTypes(status: number): string[] {
+    return Object.keys(contentOf(this.responses.get(this.statusKeyFor(status) ?? '')) ?? {})
+  }
+
+  /** In a `content` map it looks for the media type, then for any type. */
   responseFor(status: number, mediaType: string): ResponseMatch | undefined {
-    const statusKey = [String(status), `${Math.floor(status / 100)}xx`, 'default'].find((key) =>
-      this.responses.has(key),
-    )
+    const statusKey = this.statusKeyFor(status)
     if (statusKey === undefined) return undefined
     const declared = this.responses.get(statusKey)
     const content = contentOf(declared)

@@ -9,8 +9,8 @@ import { encodeWith, writeOrNull } from '../write/encode.js'
 import { COMPACT } from '../write/layout.js'
 import { COMMA, type Output } from '../write/output.js'
 import { statusText } from './envelope.js'
-import { ItemStream, type Framing } from './item-stream.js'
-import { acceptedNdjsonType, isNdjsonType, JSON_TYPE } from './media-type.js'
+import type { Framing } from './item-stream.js'
+import { acceptedNdjsonType, isJsonType, isNdjsonType, JSON_TYPE } from './media-type.js'
 import { envelopeFor, layoutFor, planData, type Exchange } from './response.js'
 
 const LINE_FEED = 0x0a
@@ -28,10 +28,13 @@ export function isItemSource(data: unknown, isInsideOk: boolean): data is AsyncI
   return isAsyncIterable(data) && (isInsideOk || !isByteStream(data))
 }
 
+function listBranchOf(node: Node): Node {
+  return node.choice?.branches.map(({ shape }) => node.withShape(shape)).find(({ arrayShape }) => arrayShape) ?? node
+}
+
 /** A schema that is not for a list is taken to be that of one item, so that it filters in any case. */
 function itemNodeOf(node: Node, index: number): Node {
-  const list =
-    node.choice?.branches.map(({ shape }) => node.withShape(shape)).find(({ arrayShape }) => arrayShape) ?? node
+  const list = listBranchOf(node)
   if (list.conversion?.perItem && list.conversion.wireSide.length === 0) return list.convertingItems.item(index)
   if (list.conversion !== undefined)
     throw new Fault('CONVERTER_FAILED', 'has a converter for the whole list, which a stream never is')
@@ -46,10 +49,16 @@ function writeItem(out: Output, node: Node, [item, index]: [unknown, number]): v
   }
 }
 
+/** The client chooses the media type, so one that the schema's `content` map lacks must not escape the filter. */
+function declaredTypeFor({ endpoint: { schemas }, status }: Exchange, mediaType: string): string {
+  if (schemas.responseFor(status, mediaType) !== undefined) return mediaType
+  return schemas.responseTypes(status).find((type) => isNdjsonType(type) || isJsonType(type)) ?? mediaType
+}
+
 function itemWriter(exchange: Exchange, mediaType: string): Framing['append'] {
   const { node: root, match } = exchange.endpoint.responsePlan(exchange.status, mediaType)
   const hasSerializer = exchange.serializerFor(match) !== undefined
-  const describesItem = root.objectShape !== undefined && root.arrayShape === undefined
+  const describesItem = (root.objectShape ?? root.choice) !== undefined && listBranchOf(root).arrayShape === undefined
 
   const serialized = (item: unknown): Planned => {
     const planned = planData(exchange, exchange.status, mediaType, describesItem ? item : [item])
@@ -89,18 +98,14 @@ function surround(exchange: Exchange, { message, meta }: OkOptions): [string, st
   return [`${pieces[0] ?? ''}[`, `]${pieces[1] ?? ''}`]
 }
 
-/** Makes the stream for an async iterable. The caller awaits its `start()` before it sends anything. */
-export function streamItems(
-  exchange: Exchange,
-  source: AsyncIterable<unknown>,
-  options: OkOptions,
-  accept: string | undefined,
-): { stream: ItemStream; mediaType: string } {
+/** How the items of an async iterable are sent: as NDJSON, or as an array in the envelope. */
+export function framingFor(exchange: Exchange, options: OkOptions, accept: string | undefined): Framing {
   const mediaType = exchange.mediaType ?? acceptedNdjsonType(accept) ?? envelopeFor(exchange)?.mediaType ?? JSON_TYPE
-  const append = itemWriter(exchange, mediaType)
+  const append = itemWriter(exchange, declaredTypeFor(exchange, mediaType))
   const isLines = isNdjsonType(mediaType)
   const [opening, closing] = isLines ? ['', ''] : surround(exchange, options)
-  const framing: Framing = {
+  return {
+    mediaType,
     opening,
     closing,
     layout: { ...layoutFor(exchange, exchange.endpoint.scope.writer(undefined)), indent: '' },
@@ -111,7 +116,6 @@ export function streamItems(
       if (isLines) endLine(out, start)
     },
   }
-  return { stream: new ItemStream(source, framing), mediaType }
 }
 
 export function varyByAccept(vary: unknown): string {

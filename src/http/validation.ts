@@ -10,6 +10,8 @@ export interface Issue {
   instancePath: string
   message?: string | undefined
   params?: Members
+  /** The value, which Ajv adds under `verbose`. */
+  data?: unknown
 }
 
 /** The parameters of an issue that name a property of the object at its path. */
@@ -45,7 +47,14 @@ export function toWireIssue<Given extends Issue>(root: Node, issue: Given): Give
       ?.replace(`'${name}'`, () => `'${wireName}'`)
       .replace(`property ${name} `, () => `property ${wireName} `)
   }
-  return { ...issue, instancePath: toPointer(wirePath), message, params }
+  // TypeBox lists all the missing properties in one issue.
+  if (isArray(params.requiredProperties)) {
+    const names = params.requiredProperties.map((name) => toWirePath(root, [...path, String(name)]).at(-1))
+    message = message?.replace(params.requiredProperties.join(', '), () => names.join(', '))
+    Object.assign(params, { requiredProperties: names, missingProperty: names[0] })
+  }
+  const { data: _, ...rest } = issue
+  return { ...rest, instancePath: toPointer(wirePath), message, params } as Given
 }
 
 /** The path of a missing or surplus property is that of the property, which is where a form shows the message. */

@@ -10,11 +10,14 @@ function* namesReferredToIn(value: unknown): Generator<string> {
   }
 }
 
-function withoutRules(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(withoutRules)
+/** A copy without `x-wire`, and with the references to renamed components changed. */
+function finish(value: unknown, renamed: ReadonlyMap<unknown, string>): unknown {
+  if (Array.isArray(value)) return value.map((item) => finish(item, renamed))
   if (!isObject(value)) return value
   const kept = Object.entries(value).filter(([key]) => key !== 'x-wire')
-  return Object.fromEntries(kept.map(([key, inner]) => [key, withoutRules(inner)]))
+  return Object.fromEntries(
+    kept.map(([key, inner]) => [key, (key === '$ref' ? renamed.get(inner) : undefined) ?? finish(inner, renamed)]),
+  )
 }
 
 /**
@@ -27,6 +30,14 @@ export function settleComponents(finished: object, document: OpenApiDocument): o
   const others = { ...(components as Members | undefined), schemas: undefined }
   const used = new Set(namesReferredToIn([rest, others]))
   for (const name of used) for (const inner of namesReferredToIn(all[name])) used.add(inner)
-  const schemas = Object.fromEntries(Object.entries(all).filter(([name]) => used.has(name)))
-  return withoutRules({ ...finished, components: { ...others, schemas } }) as object
+  // A wire form had to leave its name to the code side's component, and gets it now that this is gone.
+  const freed = [...document.inherited].filter(
+    (name) => !used.has(name) && used.has(`${name}_2`) && !document.inherited.has(`${name}_2`),
+  )
+  const renamed = new Map(freed.map((name) => [`${COMPONENTS}${name}_2`, COMPONENTS + name]))
+  const nameOf = (name: string): string => renamed.get(COMPONENTS + name)?.slice(COMPONENTS.length) ?? name
+  const schemas = Object.fromEntries(
+    Object.entries(all).flatMap(([name, schema]) => (used.has(name) ? [[nameOf(name), schema]] : [])),
+  )
+  return finish({ ...finished, components: { ...others, schemas } }, renamed) as object
 }

@@ -1,14 +1,30 @@
+import { createWriter } from '../codec/wire-format.js'
 import { anyOf } from '../describe/schema-parts.js'
 import { SettingsError } from '../errors/problems.js'
 import type { Endpoint } from '../http/endpoint.js'
+import { statusText } from '../http/envelope.js'
 import { isJsonType, isNdjsonType, JSON_TYPE, PROBLEM_TYPE } from '../http/media-type.js'
 import { contentOf, schemaIn } from '../http/route-schemas.js'
 import { querySettingsOf } from '../http/scope.js'
 import { describesItself } from '../schema/foreign.js'
 import type { LoadedSchema } from '../schema/loaded-schema.js'
 import { isArray, isRecord, mapValues, withoutUndefined, type Members } from '../support/objects.js'
+import { encode, encodeWith } from '../write/encode.js'
+import { COMPACT } from '../write/layout.js'
+import { NO_CONTEXT } from '../write/writer.js'
 import type { OpenApiDocument } from './document.js'
 import { envelopeSchema, type Outcome } from './envelope-schema.js'
+import { withWireExamples } from './examples.js'
+
+/** Parameters are one list, so of a union's branches each key is listed, and is required only if all require it. */
+function asOneObject(schema: Members): Members {
+  const options = isArray(schema.anyOf) ? schema.anyOf.filter(isRecord) : []
+  if (options.length === 0 || !options.every(({ properties }) => isRecord(properties))) return schema
+  const properties = Object.fromEntries(options.flatMap((option) => Object.entries(option.properties as Members)))
+  const isRequired = (key: string): boolean =>
+    options.every(({ required }) => isArray(required) && required.includes(key))
+  return { type: 'object', properties, required: Object.keys(properties).filter(isRequired) }
+}
 
 /** Rewrites the schema of one route, as @fastify/swagger takes it, to say what is on the wire. */
 export class RouteDescriber {
@@ -47,7 +63,7 @@ export class RouteDescriber {
     const { request } = this.endpoint.scope.settings
     const schema = this.load(given, declared)
     if (schema === undefined || request.query === false) return given
-    const described = this.document.describe(querySettingsOf(request), 'input', { schema }, true)
+    const described = asOneObject(this.document.describe(querySettingsOf(request), 'input', { schema }, true))
     const { style, explode, allowReserved }: Members = isRecord(given) ? given : {}
     return withoutUndefined({ ...this.document.inDialect(described), style, explode, allowReserved })
   }
@@ -60,17 +76,20 @@ export class RouteDescriber {
         ? schemaGiven
         : this.document.inDialect(this.document.describe(scope.settings.request, 'input', { schema }))
     }
-    const content = contentOf(given)
-    if (content === undefined) {
-      const isJson =
-        !isArray(consumes) || consumes.length === 0 || consumes.some((type) => scope.readsAsJson(String(type)))
-      return isJson ? describe(given, declared) : given
+    const types = isArray(consumes) ? consumes.map(String) : []
+    const isAllJson = types.every((type) => scope.readsAsJson(type))
+    if (contentOf(given) === undefined && isAllJson) return describe(given, declared)
+    if (contentOf(given) === undefined && !types.some((type) => scope.readsAsJson(type))) return given
+
+    const inType = (entry: unknown, type: string): unknown => {
+      if (!scope.readsAsJson(type)) return entry
+      const own = contentOf(declared) ? schemaIn(contentOf(declared)?.[type]) : declared
+      const options = { schema: this.load(schemaIn(entry), own), loose: true, compiles: false }
+      const write = (value: unknown): Buffer => encode(createWriter(scope.settings.request, options), value, NO_CONTEXT)
+      return { ...withWireExamples(entry, write), schema: describe(schemaIn(entry), own) }
     }
-    const inType = (entry: unknown, type: string): unknown =>
-      scope.readsAsJson(type)
-        ? { ...(entry as object), schema: describe(schemaIn(entry), schemaIn(contentOf(declared)?.[type])) }
-        : entry
-    return { ...(given as object), content: mapValues(content, inType) }
+    const content = contentOf(given) ?? Object.fromEntries(types.map((type) => [type, { schema: given }]))
+    return { ...(contentOf(given) && given), content: mapValues(content, inType) }
   }
 
   private responses(given: Members, produces: unknown): Members {
@@ -100,7 +119,9 @@ export class RouteDescriber {
     if (['204', '205', '304'].includes(status) || isEmpty || (isRedirect && contentOf(given) === undefined))
       return { ...head, type: 'null' }
 
-    const types = isArray(produces) && produces.length > 0 ? produces.map(String) : [JSON_TYPE]
+    // A failure is JSON, whatever else the route produces.
+    const produced = (isArray(produces) ? produces.map(String) : []).filter((type) => status < '4' || isJsonType(type))
+    const types = produced.length > 0 ? produced : [JSON_TYPE]
     const entries = contentOf(given) ?? Object.fromEntries(types.map((type) => [type, { schema: given }]))
     const content = Object.entries(entries).flatMap(([type, entry]) => {
       const isShaped = isJsonType(type) || isNdjsonType(type) || type === '*/*'
@@ -109,11 +130,22 @@ export class RouteDescriber {
         : undefined
       const isFile = schema?.root.format === 'binary'
       if (!isShaped || isFile) return [[type, entry] as const]
+      const shown = withWireExamples(entry, (data) =>
+        this.writeExample(Number.parseInt(status.replaceAll('x', '0')) || 200, schema, data),
+      )
       return this.bodiesOf(status, type, schema).map(
-        ([sentType, body]) => [sentType, { ...(entry as object), schema: body }] as const,
+        ([sentType, body]) => [sentType, { ...shown, schema: body }] as const,
       )
     })
     return { ...head, content: Object.fromEntries(content) }
+  }
+
+  private writeExample(status: number, schema: LoadedSchema | undefined, data: unknown): Buffer {
+    const { scope } = this.endpoint
+    const node = scope.writer(schema)
+    if (scope.envelope?.wraps(status) !== true) return encode(node, data, NO_CONTEXT)
+    const parts = { status, message: status < 400 ? null : statusText(status), data }
+    return encodeWith(scope.envelope.compose, node, parts, NO_CONTEXT, COMPACT)
   }
 
   /** The media types and schemas of the bodies that one declared response can have. */

@@ -1,6 +1,11 @@
 import type { Problems } from '../errors/problems.js'
+import type { Shape } from '../schema/shape.js'
 import { findRuleConflicts } from '../settings/check-rules.js'
+import type { Members } from '../support/objects.js'
+import { ruleOfProperty } from './member-rules.js'
 import type { Member, Node } from './node.js'
+import type { Direction } from './node-spec.js'
+import { wireStagesOf } from './wire-stages.js'
 
 interface Claim {
   /** The field, by its code names from the object that is checked. */
@@ -71,12 +76,22 @@ function findMemberProblems(node: Node, name: string, member: Member): string[] 
   return found
 }
 
+/** A rule that drops a field, where it stands on a value that is none. */
+export function findIdleGuards(shape: Shape | undefined, direction: Direction, what: string): string[] {
+  const rule: Members = { ...ruleOfProperty(shape) }
+  const guards = direction === 'input' ? ['readOnly'] : ['hidden', 'when']
+  return guards.filter((name) => rule[name]).map((name) => `${name} cannot leave out ${what}: put it on a property.`)
+}
+
 /** Reports the rules of one node that cannot hold together. */
 export function findConflicts(node: Node, place: string, problems: Problems): void {
   const report = (problem: string): void => {
     problems.add(place, problem)
   }
   findRuleConflicts(node.rule).forEach(report)
+  if (node.conversion !== undefined) problems.collect(place, () => wireStagesOf(node))
+  for (const item of node.arrayShape?.tuple ?? [])
+    findIdleGuards(item, node.plan.direction, 'an item of a tuple').forEach(report)
   if (node.choice !== undefined || node.shape?.admits('object') === false || node.named.size === 0) return
 
   const named = [...node.named]

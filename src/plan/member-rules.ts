@@ -3,6 +3,7 @@ import type { Shape } from '../schema/shape.js'
 import { parseFieldPath } from '../settings/field-path.js'
 import { mergeRules } from '../settings/layers.js'
 import type { FieldRule } from '../settings/rule-types.js'
+import { itemsOf } from '../values/collections.js'
 import type { Style } from './style.js'
 
 const GUARDS = ['hidden', 'when', 'readOnly', 'secret'] as const
@@ -43,12 +44,23 @@ export function ruleOfProperty(shape: Shape | undefined, seen?: Set<Shape>): Fie
   const inBranches = shape.choice?.branches.map(({ testShape }) => ruleOfProperty(testShape, seen)) ?? []
   const onItems = shape.types?.includes('array') ? ruleOfProperty(shape.array.items, seen) : undefined
   const lifted = [
-    onItems && pick(onItems, GUARDS),
+    onItems && forWholeList(pick(onItems, GUARDS)),
     ...inBranches.map((rule) => rule && pick(rule, [...GUARDS, ...PLACES])),
   ]
   return [...lifted, shape.rule]
     .filter((rule) => rule !== undefined)
     .reduce<FieldRule | undefined>(mergeRules, undefined)
+}
+
+/** A list is written only if each of its items would be. */
+function forWholeList(rule: FieldRule): FieldRule {
+  if (rule.when === undefined) return rule
+  const when: FieldRule['when'] = (list, context) => {
+    // Any verdict but true is passed on as it is, so that a promise is noticed.
+    const verdicts = (itemsOf(list) ?? [list]).map((item) => rule.when?.(item, context) ?? false)
+    return verdicts.find((verdict) => !verdict || typeof verdict === 'object') ?? true
+  }
+  return { ...rule, when }
 }
 
 function pick(rule: FieldRule, options: readonly (keyof FieldRule)[]): FieldRule {

@@ -1,7 +1,7 @@
 import type { BranchValidator } from '../schema/branch-validator.js'
 import type { Shape } from '../schema/shape.js'
 import { fingerprint } from '../settings/fingerprint.js'
-import { mergeRules } from '../settings/layers.js'
+import { mergeConverters, mergeRules } from '../settings/layers.js'
 import { identityOf } from '../support/cache.js'
 import { isEmpty, withoutUndefined } from '../support/objects.js'
 import type { Cursor, PlannedRule } from './cursor.js'
@@ -70,7 +70,7 @@ export function applyRules(spec: NodeSpec, types: TypeRules, fromType?: PlannedR
   if (isEmpty(merged) && byFormat === undefined) return spec
 
   const { raw, dictionary, variants, dates, datesStyleOnly } = merged
-  const convert = merged.convert ?? (raw ? undefined : byFormat?.convert)
+  const convert = mergeConverters(raw ? undefined : byFormat?.convert, merged.convert)
   return {
     ...spec,
     style: spec.style.with(merged),

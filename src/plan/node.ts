@@ -93,7 +93,8 @@ export class Node {
     return Node.intern(applyRules(spec, plan.types, fromType), plan)
   }
 
-  private static intern(spec: NodeSpec, plan: NodeFamily): Node {
+  /** For a spec that has its rules already. */
+  static intern(spec: NodeSpec, plan: NodeFamily): Node {
     const readAs = plan.direction === 'input' ? spec.shape?.choice?.readAs : undefined
     if (readAs !== undefined && !plan.describes) return Node.intern({ ...spec, shape: readAs }, plan)
     return cached(plan.nodes, keyOfSpec(spec), () => new Node(spec, plan))

@@ -2,7 +2,7 @@ import { Problems } from '../errors/problems.js'
 import { MAX_PREPARED_SHAPES, type LoadedSchema } from '../schema/loaded-schema.js'
 import type { DirectionSettings } from '../settings/types.js'
 import { DEFAULT_MAX_DEPTH } from '../support/limits.js'
-import { findConflicts } from './conflicts.js'
+import { findConflicts, findIdleGuards } from './conflicts.js'
 import { Cursor, toRulePaths } from './cursor.js'
 import { Node, type NodeFamily } from './node.js'
 import type { Direction } from './node-spec.js'
@@ -42,6 +42,8 @@ export function createPlan(settings: DirectionSettings, options: PlanOptions): N
   if (mayConflict(settings, options.schema, root.style)) {
     const problems = new Problems()
     for (const [node, place] of placesOf(root)) findConflicts(node, place, problems)
+    for (const problem of findIdleGuards(root.shape, options.direction, 'the whole value or its items'))
+      problems.add('', problem)
     problems.throwIfAny()
   }
   return root

@@ -40,6 +40,8 @@ export class Spellings {
     const isKnown = ({ member }: Field): boolean =>
       member.source === 'listed' || !member.keepsKey || Boolean(member.exactName)
     for (const field of fields) if (field !== this.rest && isKnown(field)) this.declare(field)
+    // A key that has two prefixes belongs to the longer.
+    this.flattened.sort((a, b) => prefixLengthOf(b) - prefixLengthOf(a))
   }
 
   static of(node: Node): Spellings {
@@ -148,6 +150,10 @@ export class Spellings {
     if (Spellings.of(node).exact.has(key) || target.kind === 'group' || target.kind === 'flattened') return true
     return target.kind === 'field' && node.named.has(target.name)
   }
+}
+
+function prefixLengthOf({ member: { placement } }: Field): number {
+  return placement?.kind === 'flatten' ? (placement.prefix?.add('').length ?? 0) : 0
 }
 
 /** Where two names share a spelling, that of the schema wins, and then one that a rule gives outright. */

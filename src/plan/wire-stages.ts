@@ -1,3 +1,4 @@
+import { SettingsError } from '../errors/problems.js'
 import type { BoundWireStage, TraitedConverter } from '../settings/converter-traits.js'
 import { cached } from '../support/cache.js'
 import type { Node } from './node.js'
@@ -15,7 +16,11 @@ export function wireStagesOf(node: Node): readonly Stage[] {
   return cached(stagesByNode, node, () => {
     const names = {
       ofOwnKey: node.style.keys.toWire,
-      ofField: (name: string): string => node.converted.wireName(name),
+      ofField(name: string): string {
+        const kind = node.converted.member(name).placement?.kind
+        if (kind !== undefined) throw new SettingsError([`${name} has a position, so ${kind} cannot place it.`])
+        return node.converted.wireName(name)
+      },
     }
     return (node.conversion?.wireSide ?? []).map((converter) => {
       const wire = converter.traits?.wire

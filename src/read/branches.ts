@@ -6,6 +6,7 @@ import { Spellings } from '../plan/spellings.js'
 import type { Branch, Choice } from '../schema/shape.js'
 import { cached } from '../support/cache.js'
 import { isObject, isPlainObject } from '../support/objects.js'
+import { readOverlapping } from './overlap.js'
 import type { Reading } from './reading.js'
 
 type Outcome = { value: unknown } | Fault
@@ -79,9 +80,12 @@ function chooseAndRead(
   value: unknown,
   source: string | undefined,
 ): Outcome {
-  const readAs = (branch: Node): Outcome =>
+  // Where unknown keys are dropped or refused, only `anyOf` lets an object have those of another branch.
+  const overlaps = choice.keyword === 'anyOf' || node.plan.unknown === 'keep'
+  const readAs = (branch: Node, possible: readonly Node[] = []): Outcome =>
     attempt(reading, () => {
-      const result = reading.read(branch, value, source)
+      const others = possible.filter((other) => other !== branch && (overlaps || !Spellings.of(branch).isClosed))
+      const result = readOverlapping(reading, branch, others, value, source)
       if (isObject(result) && branch.choice === undefined) (reading.branches ??= new Map()).set(result, branch)
       return result
     })
@@ -91,7 +95,11 @@ function chooseAndRead(
 
   if (choice.keyword === 'if') {
     const common = readAs(node.withShape(choice.common).loose)
-    return readAs(node.withShape(choice.branches.find((branch) => passes(branch, common))?.shape))
+    const taken = choice.branches.find((branch) => passes(branch, common))
+    return readAs(
+      node.withShape(taken?.shape),
+      choice.branches.map(({ shape }) => node.withShape(shape)),
+    )
   }
 
   const ranked = choice.branches
@@ -102,7 +110,10 @@ function chooseAndRead(
   const candidates = ranked.filter(({ fit }, index) => fit >= 0 || index === 0)
   let best: Outcome | undefined
   for (const candidate of candidates) {
-    const outcome = readAs(candidate.node)
+    const outcome = readAs(
+      candidate.node,
+      candidates.map((each) => each.node),
+    )
     if (candidates.length === 1 || passes(candidate.branch, outcome)) return outcome
     best ??= outcome
   }

@@ -30,7 +30,7 @@ function compile(node: Node): ObjectReader | undefined {
   }
   const members = [...node.named].filter(isDirect)
   const isWorthIt = node.plan.compiles && members.length > 0 && members.length <= MAX_COMPILED_MEMBERS
-  if (!isWorthIt || spellings.rest !== undefined) return undefined
+  if (!isWorthIt || spellings.rest !== undefined || node.spec.keepsMembers) return undefined
 
   const code = new FunctionSource()
   const general = `return ${code.refer(readObject)}(reading, node, source);`

@@ -1,4 +1,5 @@
 import { Fault } from '../errors/fault.js'
+import { WireError } from '../errors/wire-error.js'
 import type { Conversion } from '../plan/conversion.js'
 import type { Node } from '../plan/node.js'
 import { pathThroughStages } from '../plan/wire-path.js'
@@ -6,6 +7,7 @@ import { wireStagesOf } from '../plan/wire-stages.js'
 import type { TraitedConverter } from '../settings/converter-traits.js'
 import { isObject } from '../support/objects.js'
 import { ExactNumber } from '../values/exact-number.js'
+import { dropReadOnly } from './read-only.js'
 import type { Reading } from './reading.js'
 
 const MAX_REASON_LENGTH = 200
@@ -13,7 +15,7 @@ const MAX_REASON_LENGTH = 200
 function* textsIn(value: unknown): Generator<string> {
   if (isObject(value) && !(value instanceof ExactNumber))
     for (const inner of Object.values(value)) yield* textsIn(inner)
-  else yield String(value).trim()
+  else yield* new Set([JSON.stringify(String(value)).slice(1, -1).trim(), String(value).trim()])
 }
 
 /** What the error of an application's converter says, without the input, which may be a secret. */
@@ -40,14 +42,21 @@ function applyInReverse(
   return converters.reduceRight((value, converter) => {
     const { traits } = converter
     if (value === undefined || (value === null && !traits?.takesNull)) return value
+    if (traits?.scalar && !traits.takesNull && Array.isArray(value)) {
+      return value.map((item) => applyInReverse(reading, node, [converter], item))
+    }
     const input =
       value instanceof ExactNumber && !traits?.takesDigits && !traits?.wire ? reading.read(node.literal, value) : value
     try {
       const result = converter.read?.(input, reading.options.context, traits && reading.sources)
-      return Object.is(result, input) ? value : result
+      if (!(result instanceof Promise)) return Object.is(result, input) ? value : result
+      result.catch(() => undefined)
     } catch (error) {
       throw error instanceof Fault ? error : new Fault('INVALID_VALUE', reasonOf(error, node, input))
     }
+    throw new WireError('UNAWAITED_VALUE', "A converter's read returned a promise: it cannot be async", {
+      statusCode: 500,
+    })
   }, given)
 }
 
@@ -79,6 +88,7 @@ function readCodeSide(reading: Reading, node: Node, conversion: Conversion, valu
   const result = applyInReverse(reading, node, codeSide, renamed)
   if (Object.is(result, value))
     return reading.read(selective && wireSide.length === 0 ? node.unconverted : node.converted, value)
+  dropReadOnly(node.converted, result)
   // Text that a converter gives may still be a declared date or int64.
   const { readsDate, readsBigInt } = node.leaf
   const isLeaf = typeof result === 'string' || typeof result === 'number'

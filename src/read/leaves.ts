@@ -1,3 +1,4 @@
+import { isFullTimestamp } from '../dates/iso.js'
 import { Fault } from '../errors/fault.js'
 import { checkDigitCount } from '../json/exact-parser.js'
 import type { Node } from '../plan/node.js'
@@ -45,6 +46,16 @@ function isDoubleEncoded(node: Node, text: string): boolean {
   return (node.objectShape === undefined ? /^\s*\[/ : /^\s*[{[]/).test(text) && isJsonText(text)
 }
 
+const SPELLING_KEYWORDS = ['const', 'enum', 'pattern', 'minLength', 'maxLength']
+
+/** Notes a timestamp's own text for the validator, if the schema could tell it from that of the Date. */
+function spelledAs(reading: Reading, { shape }: Node, given: unknown, date: Date): Date {
+  const isJudged = SPELLING_KEYWORDS.some((keyword) => shape?.keyword(keyword) !== undefined)
+  if (isJudged && typeof given === 'string' && isFullTimestamp(given))
+    (reading.dateTexts ??= new Map()).set(date, given)
+  return date
+}
+
 /** Reads a string, a number or a boolean. */
 export function readLeaf(reading: Reading, node: Node, given: unknown): unknown {
   const { leaf, style, shape } = node
@@ -56,18 +67,21 @@ export function readLeaf(reading: Reading, node: Node, given: unknown): unknown 
   if (shape?.types?.length === 1 && node.arrayShape !== undefined && node.item(0).arrayShape === undefined) {
     return reading.read(node.item(0), given)
   }
-  if (leaf.readsDate) return style.dates.parse(given instanceof ExactNumber ? Number(given) : given)
+  if (leaf.readsDate)
+    return spelledAs(reading, node, given, style.dates.parse(given instanceof ExactNumber ? Number(given) : given))
   if (leaf.readsBigInt) return toBigInt(given)
 
   const value = style.bigint === false ? given : readExactly(node, given)
-  if (typeof value === 'string') return (style.dates.detects ? style.dates.detect(value) : undefined) ?? value
+  const detected = typeof value === 'string' && style.dates.detects ? style.dates.detect(value) : undefined
+  if (detected !== undefined) return spelledAs(reading, node, value, detected)
   return value instanceof ExactNumber ? Number(value) : value
 }
 
-/** Refuses an array or object where a date or an int64 is declared, which a validator might unwrap into plain text. */
+/** Refuses an array or object where a date or an exact integer is declared, which a validator might unwrap. */
 export function checkContainerIsExpected(node: Node, value: object): void {
   const { leaf, shape } = node
   if (!node.isStrict || shape?.admits(Array.isArray(value) ? 'array' : 'object')) return
   if (leaf.readsDate) node.style.dates.parse(value)
   if (leaf.readsBigInt) toBigInt(value)
+  if (Array.isArray(value) && value.length === 1 && node.style.bigint !== false) readExactly(node, value[0])
 }

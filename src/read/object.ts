@@ -1,5 +1,6 @@
 import { Fault, keyCollision, within } from '../errors/fault.js'
 import { fold } from '../naming/words.js'
+import { mayMatch } from '../plan/branch-filter.js'
 import type { Node } from '../plan/node.js'
 import { Spellings, type Field, type Group, type Target } from '../plan/spellings.js'
 import { cached } from '../support/cache.js'
@@ -11,6 +12,11 @@ import type { Reading } from './reading.js'
 
 export function spellsTag(node: Node, key: string, by: string): boolean {
   return key === by || (node.style.keys.isSet && fold(key) === fold(by))
+}
+
+/** In a tuple or a table, null there can only stand for a field that is absent. */
+function takesNoNull(node: Node): boolean {
+  return node.shape?.statedTypes !== undefined && !mayMatch(node.shape, null) && !node.rule.raw
 }
 
 /** Reads any object under any rules. */
@@ -59,7 +65,8 @@ class ObjectReader {
   /** Reads the member at `key` of `container` into the field. */
   private take({ name, member }: Field, container: Members, key: string): void {
     const { reading } = this
-    if (member.rule.readOnly) return
+    if (member.rule.readOnly || (this.node.spec.keepsMembers && container[key] === null && takesNoNull(member.node)))
+      return
     this.checkIsFree(name, key)
     try {
       const isSuspect = mayPoison(key) || mayPoison(name)

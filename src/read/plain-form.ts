@@ -1,22 +1,15 @@
-import { isDeepStrictEqual } from 'node:util'
 import { formatUtc } from '../dates/iso.js'
 import { Fault, within } from '../errors/fault.js'
 import type { Member, Node } from '../plan/node.js'
 import { toPlainTop } from '../plan/plain-view.js'
 import { toWirePath } from '../plan/wire-path.js'
 import { NATIVE_VALUE } from '../schema/keywords.js'
+import type { TraitedConverter } from '../settings/converter-traits.js'
 import { cached } from '../support/cache.js'
-import { isArray, isObject, isPlainObject, setOwn, type Members } from '../support/objects.js'
+import { deepCopy, isArray, isObject, isPlainObject, listOf, setOwn, type Members } from '../support/objects.js'
 import { RawJson } from '../values/raw-json.js'
-import type { Reading, Recipe } from './reading.js'
-import { build } from './variants.js'
-
-type Key = string | number
-
-/** How to get from the validated value at `key` back to the one for the handler. */
-type Undo =
-  | { readonly key: Key; readonly plain: unknown; readonly rich: unknown }
-  | { readonly key: Key; readonly inner: readonly Undo[]; readonly recipe?: Recipe | undefined }
+import type { Reading } from './reading.js'
+import { restore, type Key, type Undo } from './undo.js'
 
 /**
  * A value that was read, in the plain JSON terms that a validator knows. The validator may fill in, coerce and remove
@@ -29,21 +22,26 @@ export class PlainForm {
   /** `isTyped` is for a validator such as Zod's, whose schema says for itself where it wants a Date. */
   constructor(
     private readonly reading: Reading,
-    root: Node,
+    private readonly root: Node,
     rich: unknown,
     private readonly isTyped: boolean,
   ) {
-    try {
-      this.value = this.plainOf(root, rich, this.undos, '')
-    } catch (error) {
-      if (error instanceof Fault) error.segments = toWirePath(root, error.segments)
-      throw error
-    }
+    this.value = this.onWire(() => this.plainOf(root, rich, this.undos, ''))
   }
 
   restore(validated: unknown): unknown {
     const [undo] = this.undos
-    return undo === undefined ? validated : restore(undo, validated)
+    return undo === undefined ? validated : this.onWire(() => restore(undo, validated))
+  }
+
+  /** Puts the path of a fault into wire names. */
+  private onWire(step: () => unknown): unknown {
+    try {
+      return step()
+    } catch (error) {
+      if (error instanceof Fault) error.segments = toWirePath(this.root, error.segments)
+      throw error
+    }
   }
 
   private plainOf(start: Node, value: unknown, undos: Undo[], key: Key): unknown {
@@ -61,7 +59,8 @@ export class PlainForm {
     const plain = this.plainLeaf(node, value)
     const isLeftPlain =
       this.isTyped && value instanceof Date && node.leaf.kind === 'date' && node.rule.dates === undefined
-    if ((plain !== value && !isLeftPlain) || wouldBeCoerced(start, value)) undos.push({ key, plain, rich: value })
+    if ((plain !== value && !isLeftPlain) || wouldBeCoerced(start, value))
+      undos.push({ key, plain, rich: value, sent: isObject(plain) && !this.isTyped ? deepCopy(plain) : undefined })
     return plain
   }
 
@@ -80,8 +79,8 @@ export class PlainForm {
     for (const key of isList ? content.keys() : Object.keys(content)) {
       const value = (content as Members)[key]
       if (typeof value === 'number' || typeof value === 'boolean') continue
-      const inner = typeof key === 'number' ? node.item(key) : node.member(key).node
-      if (typeof value === 'string' && inner.conversion === undefined) continue
+      const inner = typeof key === 'number' ? itemOf(node, key) : node.member(key).node
+      if (typeof value === 'string' && !holdsDigits(inner, value)) continue
       try {
         const plain = this.plainOf(inner, value, undos, key)
         if (plain === value) continue
@@ -92,6 +91,7 @@ export class PlainForm {
       }
     }
     if (!isList && !this.isTyped) this.expectDefaults(node, content, undos)
+    if (isArray(copy) && node.shape?.keyword('uniqueItems') === true) keepApart(copy, undos)
     return copy ?? content
   }
 
@@ -113,8 +113,11 @@ export class PlainForm {
     if (value instanceof RawJson)
       return wantsText && rule.raw && !value.text.startsWith('"') ? value.text : value.toJSON()
     if (value instanceof Date && !Number.isNaN(value.getTime())) {
-      if (shape?.admits('string') === false) return value.getTime()
-      return shape?.format === 'date' ? style.dates.format(value.getTime(), 'date') : formatUtc(value.getTime())
+      if (shape?.admits('string') === false)
+        return style.dates.format(value.getTime(), node.leaf.dateForm === 'unix' ? 'unix' : 'unix-ms')
+      return shape?.format === 'date'
+        ? style.dates.format(value.getTime(), 'date')
+        : (this.reading.dateTexts?.get(value) ?? formatUtc(value.getTime()))
     }
     const plain = toPlainTop(value)
     if (!isObject(plain)) return plain
@@ -141,7 +144,33 @@ function richDefaultsOf(node: Node): readonly [string, Member][] {
 /** Ajv turns null into `""` in the first branch of a union that allows null, and rounds the text of a decimal. */
 function wouldBeCoerced(node: Node, value: unknown): boolean {
   if (value === null) return node.shape?.present !== undefined || node.choice !== undefined
-  return typeof value === 'string' && node.conversion !== undefined && node.leaf.kind === 'number'
+  return typeof value === 'string' && holdsDigits(node, value)
+}
+
+function holdsDigits(node: Node, text: string): boolean {
+  const { convert } = node.withKindOf(text).rule
+  return convert !== undefined && listOf<TraitedConverter>(convert).some(({ traits }) => traits?.takesDigits)
+}
+
+function itemOf(node: Node, index: number): Node {
+  return (node.conversion?.perItem ? node.convertingItems : node).item(index)
+}
+
+/** Different BigInts can round to one number, which `uniqueItems` would refuse. Each gets a nearby one of its own. */
+function keepApart(items: unknown[], undos: Undo[]): void {
+  const indexes = [...undos.entries()].flatMap(([at, undo]) =>
+    'rich' in undo && typeof undo.rich === 'bigint' && typeof undo.plain === 'number'
+      ? [{ at, undo, exact: undo.rich, plain: undo.plain }]
+      : [],
+  )
+  let previous: (typeof indexes)[number] | undefined
+  for (const each of indexes.sort((a, b) => Number(a.exact - b.exact))) {
+    if (previous !== undefined && each.plain <= previous.plain) {
+      each.plain = previous.plain + (each.exact === previous.exact ? 0 : Math.abs(previous.plain) * Number.EPSILON)
+      undos[each.at] = { ...each.undo, plain: (items[Number(each.undo.key)] = each.plain) }
+    }
+    previous = each
+  }
 }
 
 /** Ajv would make a 0 or an empty string of a null, which nobody sent. */
@@ -150,24 +179,4 @@ function checkNullIsAllowed(node: Node): void {
   if (isChanged && node.isStrict && !node.shape?.nullable && node.shape?.types !== undefined) {
     throw new Fault('VALIDATION_FAILED', `must be ${node.shape.types.join()}`)
   }
-}
-
-/** Whether a value is still the plain form, though perhaps coerced, and was not replaced by a hook or a transform. */
-function isStill(plain: unknown, current: unknown): boolean {
-  if (isObject(plain) || isObject(current)) return plain === current || isDeepStrictEqual(plain, current)
-  if (plain === null) return !current
-  return plain === current || (typeof plain !== typeof current && Number(plain) === Number(current))
-}
-
-function restore(undo: Undo, current: unknown): unknown {
-  if ('rich' in undo) {
-    if (isStill(undo.plain, current)) return undo.rich
-    return isArray(current) && current.length === 1 && isStill(undo.plain, current[0]) ? [undo.rich] : current
-  }
-  if (!isObject(current)) return current
-  const container = (Object.isFrozen(current) ? structuredClone(current) : current) as Members
-  for (const inner of undo.inner) {
-    if (Object.hasOwn(container, inner.key)) setOwn(container, String(inner.key), restore(inner, container[inner.key]))
-  }
-  return undo.recipe === undefined ? container : build({ ...undo.recipe, fields: container })
 }

@@ -31,6 +31,8 @@ export abstract class Reading {
   /** The branch that each array or object took in its union. */
   branches: Map<unknown, Node> | undefined = undefined
   recipes: Map<unknown, Recipe> | undefined = undefined
+  /** How each date was spelled, where its schema has a say in that. */
+  dateTexts: Map<Date, string> | undefined = undefined
   /** What came of each union so far. Without this, trying branches would be exponential in the depth. */
   outcomes: Map<Node, Map<unknown, { value: unknown } | Fault>> | undefined = undefined
 

@@ -29,7 +29,7 @@ export class PlannedReading extends Reading {
     if (value === null || value === undefined) return value
     if (typeof value !== 'object' || value instanceof ExactNumber) return readLeaf(this, node, value)
 
-    if (node.leaf.readsDate || node.leaf.readsBigInt) checkContainerIsExpected(node, value)
+    if (node.leaf.readsDate || node.style.bigint !== false) checkContainerIsExpected(node, value)
     if (Array.isArray(value)) return readArray(this, node, value)
     // Only another parser, such as one with a reviver, can have made an instance.
     const isParsed = (value as Members).constructor === Object || isPlainObject(value)

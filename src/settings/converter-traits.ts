@@ -31,6 +31,8 @@ export interface ConverterTraits {
   scalar?: boolean
   /** A value that it returns unchanged is still coerced to its schema. */
   selective?: boolean
+  /** It hides part of a value, and changes nothing when it runs twice. */
+  conceals?: boolean
   takesNull?: boolean
   /** It gets an `ExactNumber` where a number would lose digits. */
   takesDigits?: boolean

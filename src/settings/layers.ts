@@ -1,4 +1,5 @@
-import { isEmpty, withoutUndefined } from '../support/objects.js'
+import { isEmpty, listOf, withoutUndefined } from '../support/objects.js'
+import type { TraitedConverter } from './converter-traits.js'
 import type { FieldRule, FieldRules } from './rule-types.js'
 import type { DirectionSettings, HttpSettings, Settings } from './types.js'
 
@@ -14,6 +15,16 @@ export const NO_SETTINGS: LayeredSettings = { request: {}, response: {} }
 
 export const NO_RULE: FieldRule = Object.freeze({})
 
+/** Converters that only stand in for null leave all other values to the ones that they would replace, such as a mask. */
+export function mergeConverters(outer: FieldRule['convert'], inner: FieldRule['convert']): FieldRule['convert'] {
+  if (outer === undefined || inner === undefined) return inner ?? outer
+  const added = listOf<TraitedConverter>(inner)
+  if (added.length === 0 || !added.every(({ traits }) => traits?.selective)) return inner
+  const kept = listOf<TraitedConverter>(outer).filter(({ traits }) => !traits?.selective)
+  // One that is for output only looks at the value that the handler gave.
+  return [...added.filter((each) => !('read' in each)), ...kept, ...added.filter((each) => 'read' in each)]
+}
+
 /**
  * Rules for one field merge option by option, so that renaming a field nearby cannot reveal one that is hidden further
  * out. A field has only one place, though, so the nearer rule's replaces the other's.
@@ -22,7 +33,9 @@ export function mergeRules(outer: FieldRule | undefined, inner: FieldRule | unde
   if (inner === undefined || isEmpty(inner)) return outer ?? NO_RULE
   const moves = Boolean(inner.name ?? inner.path) || Boolean(inner.flatten) || Boolean(inner.rest)
   const unplaced = moves ? { name: undefined, path: undefined, flatten: undefined, rest: undefined } : undefined
-  return { ...outer, ...unplaced, ...withoutUndefined(inner) }
+  const merged = { ...outer, ...unplaced, ...withoutUndefined(inner) }
+  if (outer?.convert !== undefined) merged.convert = mergeConverters(outer.convert, inner.convert)
+  return merged
 }
 
 function mergeFields(outer: FieldRules = {}, inner: FieldRules = {}): FieldRules {

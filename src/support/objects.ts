@@ -47,6 +47,12 @@ export function mapValues<From, To>(
   return Object.fromEntries(Object.entries(source).map(([key, value]) => [key, change(value, key)]))
 }
 
+/** Copies arrays and plain objects, and shares all else. */
+export function deepCopy(value: unknown): unknown {
+  if (isArray(value)) return value.map(deepCopy)
+  return isPlainObject(value) ? mapValues(value, deepCopy) : value
+}
+
 export function withoutUndefined<Source extends object>(source: Source): Source {
   const defined: Members = {}
   for (const key of Object.keys(source)) {

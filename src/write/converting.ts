@@ -14,6 +14,10 @@ export function applyConverters(
   for (const converter of converters) {
     const { traits } = converter
     if (value === undefined || (value === null && !traits?.takesNull)) continue
+    if (traits?.scalar && Array.isArray(value)) {
+      value = value.map((item) => applyConverters(out, node, [converter], item))
+      continue
+    }
     try {
       const input = value instanceof ExactNumber && !traits?.takesDigits ? value.valueOf() : value
       const result = converter.write?.(input, out.context)

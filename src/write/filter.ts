@@ -6,6 +6,7 @@ import { ExactNumber } from '../values/exact-number.js'
 import { dictionary, verbatim } from '../values/markers.js'
 import { RawJson } from '../values/raw-json.js'
 import { chooseType, coerce, mismatch } from './coercion.js'
+import { applyConverters } from './converting.js'
 import { visibleValue } from './member.js'
 import type { Output } from './output.js'
 import { resolve } from './resolve.js'
@@ -57,9 +58,11 @@ export class Filter {
     return !node.isStrict
   }
 
-  /** A value with converters of its own. They run when it is written. */
+  /** A value with converters of its own. They run when it is written, but a mask also now, as the value may be moved. */
   protected converted(node: Node, value: unknown, _key: string | number): unknown {
-    return this.forConverter(node.converted, value)
+    const converters = node.conversion?.codeSide.filter(({ traits }) => !traits?.selective) ?? []
+    const masks = converters.every(({ traits }) => traits?.conceals) ? converters : []
+    return applyConverters(this.out, node, masks, this.forConverter(node.converted, value))
   }
 
   /** Puts back the marker that was opened on the way to `copy`. */

@@ -100,7 +100,9 @@ export class PlacedFields {
   /** The rest are keys of the parent, so a rule that hides one of those holds for them too. */
   private hiddenNames(): string[] {
     const { node } = this
-    return [...node.named].flatMap(([name, { rule }]) => (rule.hidden || rule.when ? [name, node.wireName(name)] : []))
+    return [...node.named].flatMap(([name, { rule, node: inner }]) =>
+      rule.hidden || rule.when || inner.shape?.isForbidden ? [name, node.wireName(name)] : [],
+    )
   }
 
   private claim(field: string, path: readonly string[], text: string): void {

@@ -7,7 +7,7 @@ import sensible from '@fastify/sensible'
 import serveStatic from '@fastify/static'
 import { TypeBoxValidatorCompiler } from '@fastify/type-provider-typebox'
 import Fastify from 'fastify'
-import { serializerCompiler, validatorCompiler } from 'fastify-type-provider-zod'
+import { createSerializerCompiler, serializerCompiler, validatorCompiler } from 'fastify-type-provider-zod'
 import t from 'tap'
 import { Type } from 'typebox'
 import { ok } from 'wireshape'
@@ -58,6 +58,15 @@ t.test('Zod', async (t) => {
   )
   t.match((await call('POST /', { body: '{"userId":"x","paidAt":5}' })).summary, /^400 .*"path":"\/userId"/)
   t.equal((await call('GET /wrong')).summary, failure(500, 'Internal Server Error'))
+})
+
+t.test('a BigInt under Zod', async (t) => {
+  const replacer = (_, value) => (typeof value === 'bigint' ? String(value) : value)
+  const call = await serve(t, (app) => {
+    app.setSerializerCompiler(createSerializerCompiler({ replacer }))
+    app.get('/', { schema: { response: { 200: z.object({ id: z.bigint() }) } } }, async () => ({ id: 2n ** 64n }))
+  })
+  t.equal((await call('GET /')).summary, success('{"id":18446744073709551616}'))
 })
 
 t.test('@fastify/compress and @fastify/etag', async (t) => {

@@ -1,5 +1,6 @@
 import Fastify from 'fastify'
 import t from 'tap'
+import { fail, ok } from 'wireshape'
 import wireshape from 'wireshape/fastify'
 import { failure, listen, success } from '../support/client.js'
 import { dateTime, integer, object, ruled, string } from '../support/schemas.js'
@@ -159,4 +160,60 @@ t.test('a fresh literal in shape() is compiled once', async (t) => {
   })
   t.match((await app.inject('/')).body, '{"user-id":1}')
   t.equal(compilations, 0)
+})
+
+t.test('an error under a response schema shows what it does in stock Fastify', async (t) => {
+  const schemas = [
+    {},
+    { type: 'object', additionalProperties: true },
+    object({ name: string, code: string }, { required: ['name'] }),
+  ]
+  const bodies = async (app) => {
+    const error = Object.assign(new Error('No'), { code: 'X', config: { token: 'SECRET' } })
+    schemas.forEach((schema, index) =>
+      app.get(`/${index}`, { schema: { response: { 500: schema } } }, () => Promise.reject(error)),
+    )
+    return Promise.all(schemas.map(async (_, index) => (await app.inject(`/${index}`)).body))
+  }
+  t.strictSame(await bodies(Fastify().register(wireshape)), await bodies(Fastify()))
+})
+
+t.test('hooks that fail, or return another payload', async (t) => {
+  const app = Fastify()
+  await app.register(wireshape, settings)
+  app.get('/failing', { onSend: () => Promise.reject(new Error('db password')) }, row)
+  const returning = (change) => ({
+    ...filtered(),
+    preSerialization: async (_request, _reply, payload) => change(payload),
+  })
+  app.get('/text', returning(JSON.stringify), row)
+  app.get(
+    '/ok',
+    returning(() => ok(1, { status: 201 })),
+    row,
+  )
+  app.get(
+    '/fail',
+    returning(() => fail('No')),
+    row,
+  )
+  await expectAnswers(t, app, [
+    ['GET /failing', failure(500, 'Internal Server Error')],
+    ['GET /text', success('{}')],
+    ['GET /ok', success('1', 201)],
+    ['GET /fail', failure(400, 'No')],
+  ])
+})
+
+t.test("the application's parsers and error formatter", async (t) => {
+  const app = Fastify({ schemaErrorFormatter: ([{ instancePath }]) => new Error(`Check ${instancePath}`) })
+  await app.register(wireshape, settings)
+  app.addContentTypeParser(/^application\/x\+json/, { parseAs: 'string' }, async (_, text) => ({ own_text: text }))
+  app.post('/', { schema: { body: object({ user_id: integer }) } }, async ({ body }) => Object.keys(body))
+  const call = await listen(t, app)
+  t.equal(
+    (await call('POST /', { body: '1', headers: { 'content-type': 'application/x+json' } })).summary,
+    success('["ownText"]'),
+  )
+  t.match((await call('POST /', { body: '{"userId":"x"}' })).text, '"message":"Check /userId"')
 })

@@ -99,6 +99,11 @@ answers(
       'GET /hidden-message': filtered((_, reply) => (reply.status(400), { ...row, message: 'SECRET' })),
       'GET /problem/ok': filtered(() => row, { envelope: 'problem' }),
       'GET /problem/fail': filtered(() => fail('No', { status: 404, code: 'GONE' }), { envelope: 'problem' }),
+      'GET /problem/typed': {
+        wireshape: { envelope: 'problem' },
+        schema: { response: { 409: { content: { 'application/x+json': { schema: object({}) } } } } },
+        handler: (_, reply) => (reply.status(409).type('application/x+json'), row),
+      },
       'GET /custom/nested': filtered(
         () => ok(row, { meta: { a_b: 1 } }),
         custom(({ data, meta }) => ({ the_result: data, meta })),
@@ -132,6 +137,7 @@ answers(
     ['GET /hidden-message', failure(400, 'Bad Request', { data: { userId: 1 } })],
     ['GET /problem/ok', '200 {"userId":1,"card":"4111"}'],
     ['GET /problem/fail', '404 {"type":"about:blank","title":"Not Found","status":404,"detail":"No","code":"GONE"}'],
+    ['GET /problem/typed', /^409 .*"data":\{\}\}$/],
     ['GET /custom/nested', '200 {"theResult":{"userId":1,"card":"****"},"meta":{"aB":1}}'],
     ['GET /custom/spread', '200 {"ok":true,"userId":1,"card":"****"}'],
     ['GET /custom/picked', '200 {}'],

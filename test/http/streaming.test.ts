@@ -32,6 +32,17 @@ const api = {
       envelope: { success: ({ data }) => ({ items: data, end: true }), failure: () => null },
     }),
     'GET /object-stream': route(() => ok(Readable.from(rows(1)))),
+    'GET /lines': {
+      schema: { response: { 200: { content: { 'application/x-ndjson': { schema: schema.response[200].items } } } } },
+      handler: () => rows(1),
+    },
+    'GET /status': {
+      schema: { response: { 404: schema.response[200] } },
+      async *handler(_, reply) {
+        reply.status(404)
+        yield* rows(1)
+      },
+    },
     'GET /early': route(() => rows(0, fail('No', { status: 403 }))),
     'GET /late': route(() => rows(5000, new Error('the cursor broke'))),
   },
@@ -45,6 +56,8 @@ answers('an async iterable is a list', api, [
   ['GET /bare', '200 [{"rowId":0}]'],
   ['GET /custom', '200 {"items":[{"rowId":0}],"end":true}'],
   ['GET /object-stream', success('[{"rowId":0}]')],
+  ['GET /lines', success('[{"rowId":0}]')],
+  ['GET /status', failure(404, 'Not Found', { data: [{ rowId: 0 }] })],
   ['GET /early', failure(403, 'No')],
   ['HEAD /rows/Infinity', '200 '],
 ])

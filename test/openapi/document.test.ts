@@ -160,6 +160,42 @@ for (const version of ['3.0.3', '3.1.0']) {
   })
 }
 
+t.test('examples, other media types and unions of parameters', async (t) => {
+  const user = object({ user_id: integer })
+  const schema = {
+    consumes: ['application/json', 'application/x-www-form-urlencoded'],
+    produces: ['application/pdf'],
+    body: user,
+    querystring: object(
+      { by_id: integer, by_name: string },
+      { anyOf: [{ required: ['by_id'] }, { required: ['by_name'] }] },
+    ),
+    response: {
+      201: { content: { 'application/json': { schema: user, example: { user_id: 1, pin: 1 } } } },
+      404: user,
+    },
+  }
+  const { document } = await serve(t, '3.1.0', (app) => app.post('/', { schema }, () => 1))
+  const { parameters, requestBody, responses } = document.paths['/'].post
+  t.strictSame(
+    parameters.map(({ name, required }) => [name, required]),
+    [
+      ['byId', false],
+      ['byName', false],
+    ],
+  )
+  t.strictSame(
+    Object.values(requestBody.content).map(({ schema }) => Object.keys(schema.properties)),
+    [['userId'], ['user_id']],
+  )
+  t.strictSame(responses[201].content['application/json'].example, {
+    success: true,
+    message: null,
+    data: { userId: 1 },
+  })
+  t.strictSame(Object.keys(responses[404].content), ['application/json'])
+})
+
 t.test('codec.wireSchema()', async (t) => {
   const schema = object(
     { made_at: dateTime, a_note: nullable(string), row_id: ruled(integer, { readOnly: true }) },
