@@ -42,8 +42,9 @@ async function compare(framework, path) {
     const ratios = []
     for (let round = 0; round < ROUNDS; round++) {
       const rates = []
-      for (const side of round % 2 === 0 ? [0, 1] : [1, 0])
+      for (const side of round % 2 === 0 ? [0, 1] : [1, 0]) {
         rates[side] = await requestsPerSecond(servers[side].origin + path, 2)
+      }
       ratios.push(rates[0] / rates[1])
     }
     return median(ratios)

@@ -16,8 +16,9 @@ const routes = [
 async function startFastify() {
   const app = (await import('fastify')).default()
   if (isShaped) await app.register((await import('wireshape/fastify')).default, settings)
-  for (const { url, schema, value } of routes)
+  for (const { url, schema, value } of routes) {
     app.get(url, { schema: { response: { 200: schema } } }, async () => value)
+  }
   return app.listen({ host: '127.0.0.1', port: 0 })
 }
 

@@ -43,8 +43,9 @@ if (process.argv[2] === 'fastify') {
 } else {
   const silent = () => undefined
   const app = express().use(middleware({ ...settings, logger: { debug: silent, info: silent, error: silent } }))
-  for (const [url, own, schema, handler] of routes)
+  for (const [url, own, schema, handler] of routes) {
     app.post(url, middleware(own, schema), async (req, res) => res.json(await handler(req, res)))
+  }
   const server = app
     .use(notFound(), errorHandler())
     .listen(0, '127.0.0.1', () => process.send(`http://127.0.0.1:${server.address().port}`))

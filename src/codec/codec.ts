@@ -44,8 +44,9 @@ export function createCodec(settings: Settings = {}, schema?: JsonSchema, refs: 
     checkSettings(settings)
   })
   problems.collect('', () => {
-    if (!isArray(refs) || !refs.every(isRecord))
+    if (!isArray(refs) || !refs.every(isRecord)) {
       throw new SettingsError(['refs must be a list of schemas, each with an $id.'])
+    }
     loaded = loadSchema(schema, new SchemaIndex(refs))
     if (loaded === undefined && schema !== undefined && schema !== true && !describesItself(schema)) {
       throw new SettingsError(['the schema must be a JSON Schema object.'])
@@ -62,8 +63,9 @@ function assemble(settings: LayeredSettings, schema: LoadedSchema | undefined): 
     encode: (value, context = NO_CONTEXT) => encode(writer, value, context),
     stringify: (value, context = NO_CONTEXT) => encode(writer, value, context).toString(),
     parse(input, context = NO_CONTEXT) {
-      if (typeof input !== 'string' && !(input instanceof Uint8Array))
+      if (typeof input !== 'string' && !(input instanceof Uint8Array)) {
         throw new TypeError('parse() takes a string or bytes')
+      }
       return reader.readText(input, { context }).value
     },
     with(overrides) {

@@ -100,8 +100,9 @@ function readRows(columns: unknown, rows: unknown): Members[] {
   const seen = new Set<string>()
   for (const column of columns) {
     // Each row repeats the names, and only short ones are remembered.
-    if (column.length > MAX_CACHED_KEY_LENGTH)
+    if (column.length > MAX_CACHED_KEY_LENGTH) {
       throw mustBe(`a table whose column names have at most ${MAX_CACHED_KEY_LENGTH} characters`)
+    }
     if (seen.has(column)) throw keyCollision(column, column, column)
     seen.add(column)
   }

@@ -25,8 +25,9 @@ export function delimited(separator = ','): Converter {
         if (!isArray(items) || !items.every((item) => typeof item === 'string')) throw mustBe('a list of strings')
         const text = items.join(separator)
         const comesBack = split(text).length === items.length
-        if (!comesBack)
+        if (!comesBack) {
           throw mustBe(`a list of strings without ${JSON.stringify(separator)}, and not just an empty one`)
+        }
         return text
       },
     },
@@ -75,8 +76,9 @@ export function mask({ keepLast = 0 }: MaskOptions = {}): Converter {
     {
       schema: { type: 'string' },
       write(value) {
-        if (typeof value !== 'string' && typeof value !== 'number' && typeof value !== 'bigint')
+        if (typeof value !== 'string' && typeof value !== 'number' && typeof value !== 'bigint') {
           throw mustBe('a string')
+        }
         const characters = Array.from(String(value))
         const hidden = characters.length > keepLast ? characters.length - keepLast : characters.length
         return '*'.repeat(hidden) + characters.slice(hidden).join('')

@@ -14,8 +14,9 @@ const LOCALE = { locale: 'en-US', numberingSystem: 'latn', outputCalendar: 'greg
 export function findPatternProblem(pattern: string): string | undefined {
   const tokens = pattern.replace(/'[^']*'/g, ' ').match(/([A-Za-z])\1*/g) ?? []
   const unknown = tokens.find((token) => !TOKENS.has(token))
-  if (unknown !== undefined)
+  if (unknown !== undefined) {
     return `'${unknown}' is no pattern token (use yyyy MM dd HH mm ss SSS ZZ, and quote other letters)`
+  }
   return tokens.length === 0 ? 'it has no pattern token' : undefined
 }
 

@@ -69,9 +69,10 @@ function spread(
   const isOpen = options.some(
     (option) => option.additionalProperties ?? option.patternProperties ?? option.properties === undefined,
   )
-  if (isOpen)
+  if (isOpen) {
     target.additionalProperties =
       target.additionalProperties === undefined ? (opened.additionalProperties ?? true) : true
+  }
 }
 
 export function describeObject(describing: Describing, node: Node): Members {
@@ -97,8 +98,9 @@ export function describeObject(describing: Describing, node: Node): Members {
   for (const [name, member] of node.named) {
     const { placement } = member
     const isRuledIn = !isOutput && placement?.kind === 'rest'
-    if (!isShown(node, member) || (member.source === 'undeclared' && !isRuledIn) || node.wireName(name) === tag?.by)
+    if (!isShown(node, member) || (member.source === 'undeclared' && !isRuledIn) || node.wireName(name) === tag?.by) {
       continue
+    }
     const schema = describing.describe(member.node)
     const isListedAsRequired = member.source === 'listed' && node.shape?.required.has(name) === true
     const isRequired = isOutput

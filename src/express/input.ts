@@ -67,8 +67,9 @@ export class Input {
     if (!scope.isOn || !hasBody(req) || this.bytes !== undefined || this.parsed !== undefined) {
       done()
     } else if (isConsumed(req)) {
-      if (isJson && this.transportError === undefined && (isArray(req.body) || isPlainObject(req.body)))
+      if (isJson && this.transportError === undefined && (isArray(req.body) || isPlainObject(req.body))) {
         this.parsed = req.body
+      }
       done()
     } else if (isJson || (isDeclared && mediaType === 'text/plain')) {
       readBytes(req, res, scope.limit ?? DEFAULT_LIMIT, (error, bytes) => {

@@ -64,8 +64,9 @@ function setUp(layer: Layer, option: RouteSchemasOption | undefined): { own?: En
     if (layer !== false) checkSettings(layer)
   })
   if (option !== undefined) checkSchemasOption(option, problems)
-  if (option !== undefined && layer === false)
+  if (option !== undefined && layer === false) {
     problems.add('schemas', 'cannot be applied with the settings false. Pass {} instead.')
+  }
   problems.throwIfAny()
 
   const { refs } = option ?? {}

@@ -64,8 +64,9 @@ export function sendError(exchange: ExpressExchange, error: unknown, finish = fi
   const { envelope } = exchange.endpoint.scope
   res.status(statusOfError(error, res.statusCode))
   exchange.report(error)
-  for (const header of ['Content-Type', 'Content-Length', 'Content-Encoding', 'Content-Disposition', 'ETag'])
+  for (const header of ['Content-Type', 'Content-Length', 'Content-Encoding', 'Content-Disposition', 'ETag']) {
     res.removeHeader(header)
+  }
   if (isRecord(error) && isRecord(error.headers)) res.set(error.headers)
   if (envelope === undefined) {
     finish(exchange, renderBareError(exchange, error))

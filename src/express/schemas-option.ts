@@ -25,8 +25,9 @@ const someResponses: Check = (value, place, problems) => {
   const isByStatus = (given: unknown): boolean =>
     isRecord(given) && Object.keys(given).every((key) => /^(?:[1-5](?:\d\d|xx)|default)$/i.test(key))
   satisfying("schemas by status, such as { 200: schema, '4xx': schema }", isByStatus)(value, place, problems)
-  if (isByStatus(value))
+  if (isByStatus(value)) {
     for (const [status, schema] of Object.entries(value as object)) aSchema(schema, `${place}.${status}`, problems)
+  }
 }
 
 export function checkSchemasOption(schemas: unknown, problems: Problems): void {

@@ -30,8 +30,9 @@ function compile(part: string, declared: unknown, shared: SchemaIndex): Validate
   if (declared === undefined) return undefined
   const schema = toJsonSchema(declared)
   // Its JSON Schema would leave out the refinements and transforms of such a schema, and nobody would notice.
-  if (schema === undefined || describesItself(declared))
+  if (schema === undefined || describesItself(declared)) {
     throw new SettingsError([`${part}: must be a JSON Schema, for Ajv to validate.`])
+  }
   if (isRecord(schema) && schema.$async) throw new SettingsError([`${part}: an $async schema is not supported.`])
   try {
     const ajv = cached(ajvs, shared, () => createAjv(shared))
@@ -78,8 +79,9 @@ export class Validator {
   validate(req: Request, input: Input, bodySchema: unknown): void {
     if (this.params !== undefined) check(this.params, 'params', req.params, undefined)
     const validateBody = this.bodies.get(bodySchema)
-    if (validateBody !== undefined)
+    if (validateBody !== undefined) {
       this.validatePart(validateBody, 'body', input.body, input.isBodyAbsent ? undefined : req.body)
+    }
     if (this.query !== undefined) this.validatePart(this.query, 'querystring', input.query, { ...req.query })
   }
 

@@ -33,9 +33,9 @@ export function noteError(exchange: FastifyExchange, error: unknown): void {
   translateValidation(exchange, error)
   const { reply, route } = exchange
   const isOurs = error instanceof WireError || issuesOf(error) !== undefined
-  if (!exchange.routes.internals.hasOwnErrorHandler(exchange.routeContext))
+  if (!exchange.routes.internals.hasOwnErrorHandler(exchange.routeContext)) {
     reply.log = exchange.request.log.child(placeOfFailure(route, error))
-  else if (isOurs) logFailure(reply.log, route, statusOfError(error, 500), error)
+  } else if (isOurs) logFailure(reply.log, route, statusOfError(error, 500), error)
 }
 
 /** Sends the body that the default error handler would. It has set the status and logged the error by now. */

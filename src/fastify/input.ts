@@ -50,8 +50,9 @@ function parserTableFor({ context, endpoint }: Route): ParserTable {
   }
   const builtIn = stock.customParsers.get(JSON_TYPE)
   const isOurs = (mediaType: string | undefined, found: BodyParser | undefined): boolean => {
-    if (!scope.readsAsJson(mediaType) || (mediaType !== JSON_TYPE && schemas.wouldSkipValidation(mediaType)))
+    if (!scope.readsAsJson(mediaType) || (mediaType !== JSON_TYPE && schemas.wouldSkipValidation(mediaType))) {
       return false
+    }
     if (scope.listsType(mediaType)) return true
     return found === undefined ? builtIn !== undefined : found === builtIn && !stock.existingParser(JSON_TYPE)
   }
@@ -111,8 +112,9 @@ function finishInput(exchange: FastifyExchange): void {
     return
   }
   const log = bodyLoggerOf(exchange.endpoint.scope, exchange.log)
-  if (log !== undefined && exchange.body !== undefined)
+  if (log !== undefined && exchange.body !== undefined) {
     logRequestBody(log, exchange.route, exchange.body.reader.root, request.body)
+  }
 }
 
 /** Puts the reader around a route's validation, so that the application's hooks see only code-side values. */

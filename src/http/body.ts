@@ -11,7 +11,8 @@ export function readBody(
   options: ReadOptions,
 ): ReadResult | undefined {
   if (bytes.length === 0) return undefined
-  if (bytes[0] === 0x1f && bytes[1] === 0x8b)
+  if (bytes[0] === 0x1f && bytes[1] === 0x8b) {
     throw unsupportedMediaType('body is compressed with gzip, and was not inflated')
+  }
   return reader.readText(bytes, options, charsetOf(contentType))
 }

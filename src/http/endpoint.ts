@@ -40,8 +40,9 @@ export class Endpoint {
   }
 
   get queryReader(): Reader | undefined {
-    if (this.madeQueryReader === null)
+    if (this.madeQueryReader === null) {
       this.madeQueryReader = this.scope.queryReader(this.schemas.load(this.schemas.declared.querystring))
+    }
     return this.madeQueryReader
   }
 
@@ -66,8 +67,9 @@ export class Endpoint {
     problems.collect('querystring', () => this.queryReader)
     problems.collect('response', () => scope.writer(undefined))
     for (const [status, declared] of schemas.responses) {
-      for (const [, schema] of schemasIn(declared))
+      for (const [, schema] of schemasIn(declared)) {
         problems.collect(`response ${status}`, () => scope.writer(schemas.load(schema), this.hasOwnSerializer))
+      }
     }
     problems.throwIfAny()
   }

@@ -48,8 +48,9 @@ export class EnvelopeData extends Filter {
     this.isTouched = true
     if (this.value === undefined || this.value === null) return null
     // A single value cannot be recognised in the result, so it is given in its wire form.
-    if (!isObject(this.value) && typeof this.value !== 'bigint')
+    if (!isObject(this.value) && typeof this.value !== 'bigint') {
       return JSON.parse(this.out.textOf(this.node, this.value, '') || 'null')
+    }
     const copy = this.apply(this.node, this.value, '')
     if (!this.nodes.has(copy)) this.nodes.set(copy, this.node)
     return copy

@@ -98,8 +98,9 @@ export class Scope {
   /** Undefined when there is nothing to change in a query. */
   queryReader(schema: LoadedSchema | undefined): Reader | undefined {
     const { request } = this.settings
-    if (request.query === false || (schema === undefined && request.keys === undefined && !request.dates))
+    if (request.query === false || (schema === undefined && request.keys === undefined && !request.dates)) {
       return undefined
+    }
     return cached(this.queryReaders, schema ?? NO_SCHEMA, () =>
       this.reader(querySettingsOf(request), schema, 'querystring'),
     )

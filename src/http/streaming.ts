@@ -36,8 +36,9 @@ function listBranchOf(node: Node): Node {
 function itemNodeOf(node: Node, index: number): Node {
   const list = listBranchOf(node)
   if (list.conversion?.perItem && list.conversion.wireSide.length === 0) return list.convertingItems.item(index)
-  if (list.conversion !== undefined)
+  if (list.conversion !== undefined) {
     throw new Fault('CONVERTER_FAILED', 'has a converter for the whole list, which a stream never is')
+  }
   return list.arrayShape === undefined ? node : list.item(index)
 }
 
@@ -62,8 +63,9 @@ function itemWriter(exchange: Exchange, mediaType: string): Framing['append'] {
 
   const serialized = (item: unknown): Planned => {
     const planned = planData(exchange, exchange.status, mediaType, describesItem ? item : [item])
-    if (!(planned instanceof Planned))
+    if (!(planned instanceof Planned)) {
       throw new Fault('SCHEMA_MISMATCH', "cannot be streamed: the route's serializer does not give JSON")
+    }
     return describesItem || !isArray(planned.value) ? planned : new Planned(planned.node, planned.value[0])
   }
   return (out, item, index) => {
@@ -79,8 +81,9 @@ function itemWriter(exchange: Exchange, mediaType: string): Framing['append'] {
 /** A raw fragment may have line breaks between its tokens, which NDJSON cannot. */
 function endLine(out: Output, start: number): void {
   const { bytes, position } = out
-  for (let at = start; at < position; at++)
+  for (let at = start; at < position; at++) {
     if (bytes[at] === LINE_FEED || bytes[at] === CARRIAGE_RETURN) bytes[at] = 0x20
+  }
   out.byte(LINE_FEED)
 }
 
@@ -93,8 +96,9 @@ function surround(exchange: Exchange, { message, meta }: OkOptions): [string, st
   const parts = { status, message: message ?? (status >= 400 ? statusText(status) : null), data: raw(standIn), meta }
   const text = envelope ? encodeWith(envelope.compose, node, parts, context, COMPACT).toString() : standIn
   const pieces = text.split(standIn)
-  if (pieces.length !== 2)
+  if (pieces.length !== 2) {
     throw new TypeError('An envelope around a stream must use its data exactly once, and unchanged')
+  }
   return [`${pieces[0] ?? ''}[`, `]${pieces[1] ?? ''}`]
 }
 

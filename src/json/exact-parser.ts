@@ -196,8 +196,9 @@ class ExactParser {
     const literal = text.slice(start, this.at)
     checkDigitCount(literal)
     const number = Number(literal)
-    if (this.at === integerEnd)
+    if (this.at === integerEnd) {
       return Number.isSafeInteger(number) && literal !== '-0' ? number : new ExactNumber(literal)
+    }
     return String(number) === literal ? number : new ExactNumber(literal)
   }
 

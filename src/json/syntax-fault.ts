@@ -23,8 +23,9 @@ export function syntaxFault(text: string, offset: number, expected: string): Fau
 }
 
 function cause(text: string, offset: number, expected: string): string {
-  if (offset >= text.length)
+  if (offset >= text.length) {
     return text.trim() === '' ? 'it is empty, expected a value' : `it ends early, expected ${expected}`
+  }
   if (text.startsWith('//', offset) || text.startsWith('/*', offset)) return 'a comment (allowed only with `lenient`)'
   if (text[offset] === "'") return `a single quote, expected ${expected}`
   if (offset < 2 && text[offset] === '\0') return 'a zero byte (UTF-16 needs a byte order mark or a charset)'

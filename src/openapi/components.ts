@@ -4,9 +4,9 @@ import { COMPONENTS, componentsOf, type OpenApiDocument } from './document.js'
 function* namesReferredToIn(value: unknown): Generator<string> {
   if (!isObject(value)) return
   for (const [key, inner] of Object.entries(value)) {
-    if (key === '$ref' && typeof inner === 'string' && inner.startsWith(COMPONENTS))
+    if (key === '$ref' && typeof inner === 'string' && inner.startsWith(COMPONENTS)) {
       yield inner.slice(COMPONENTS.length).split('/')[0] ?? ''
-    else yield* namesReferredToIn(inner)
+    } else yield* namesReferredToIn(inner)
   }
 }
 

@@ -42,8 +42,9 @@ function loosen(schema: Members): Members {
     ['exclusiveMinimum', 'minimum'],
     ['exclusiveMaximum', 'maximum'],
   ] as const) {
-    if (typeof result[exclusive] === 'number')
+    if (typeof result[exclusive] === 'number') {
       Object.assign(result, { [inclusive]: result[exclusive], [exclusive]: true })
+    }
   }
   if (contentEncoding === 'base64') result.format = 'byte'
   if (isArray(examples)) result.example = examples[0]

@@ -26,8 +26,9 @@ export class OpenApiDocument {
 
   private constructor(source: object) {
     const { openapi } = source as Members
-    if (typeof openapi !== 'string')
+    if (typeof openapi !== 'string') {
       throw new Error('wireshape describes OpenAPI 3: give @fastify/swagger its `openapi` option')
+    }
     this.version = openapi
     this.components = componentsOf(source)
     this.inherited = new Set(Object.keys(this.components))

@@ -1,8 +1,10 @@
 import { findEndpoint } from '../http/documented-routes.js'
-import { isRecord } from '../support/objects.js'
+import type { Endpoint } from '../http/endpoint.js'
+import { isRecord, type Members } from '../support/objects.js'
 import { settleComponents } from './components.js'
 import { OpenApiDocument } from './document.js'
-import { RouteDescriber } from './route.js'
+import { RequestDescriber } from './request.js'
+import { ResponseDescriber } from './responses.js'
 
 /** What @fastify/swagger gives to `transformObject`. */
 type DocumentInput = { openapiObject: object } | { swaggerObject: object }
@@ -20,6 +22,18 @@ function documentIn(input: DocumentInput): object {
   return 'openapiObject' in input ? input.openapiObject : input.swaggerObject
 }
 
+/** `given` is the route's schema after the transform that is wrapped. */
+function describeRoute(document: OpenApiDocument, endpoint: Endpoint, { query, ...given }: Members): Members {
+  const { querystring = query, body, response, consumes, produces } = given
+  const request = new RequestDescriber(document, endpoint)
+  return {
+    ...given,
+    ...(querystring !== undefined && { querystring: request.query(querystring) }),
+    ...(body !== undefined && { body: request.body(body, consumes) }),
+    response: new ResponseDescriber(document, endpoint).responses(isRecord(response) ? response : {}, produces),
+  }
+}
+
 /**
  * The `transform` for @fastify/swagger. It makes each route's parameters, body and responses say what is on the wire.
  * @param inner A transform to run first, such as Zod's `jsonSchemaTransform`.
@@ -34,7 +48,7 @@ export function swaggerTransform<Input extends RouteInput>(
     const endpoint = findEndpoint(input.route)
     const given = isRecord(schema) ? schema : {}
     if (endpoint === undefined || !endpoint.scope.isOn || given.hide === true) return { schema, url }
-    return { schema: new RouteDescriber(document, endpoint).describe(given), url }
+    return { schema: describeRoute(document, endpoint, given), url }
   }
 }
 

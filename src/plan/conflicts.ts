@@ -90,14 +90,16 @@ export function findConflicts(node: Node, place: string, problems: Problems): vo
   }
   findRuleConflicts(node.rule).forEach(report)
   if (node.conversion !== undefined) problems.collect(place, () => wireStagesOf(node))
-  for (const item of node.arrayShape?.tuple ?? [])
+  for (const item of node.arrayShape?.tuple ?? []) {
     findIdleGuards(item, node.plan.direction, 'an item of a tuple').forEach(report)
+  }
   if (node.choice !== undefined || node.shape?.admits('object') === false || node.named.size === 0) return
 
   const named = [...node.named]
   for (const [name, member] of named) {
-    for (const problem of findMemberProblems(node, name, member))
+    for (const problem of findMemberProblems(node, name, member)) {
       problems.add(place === '' ? name : `${place}.${name}`, problem)
+    }
   }
   const rests = named.filter(([, member]) => member.placement?.kind === 'rest' && isCertain(node, member))
   if (rests.length > 1) report(`${rests.map(([name]) => name).join(' and ')} cannot each hold the rest.`)

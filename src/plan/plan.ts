@@ -42,8 +42,9 @@ export function createPlan(settings: DirectionSettings, options: PlanOptions): N
   if (mayConflict(settings, options.schema, root.style)) {
     const problems = new Problems()
     for (const [node, place] of placesOf(root)) findConflicts(node, place, problems)
-    for (const problem of findIdleGuards(root.shape, options.direction, 'the whole value or its items'))
+    for (const problem of findIdleGuards(root.shape, options.direction, 'the whole value or its items')) {
       problems.add('', problem)
+    }
     problems.throwIfAny()
   }
   return root
@@ -79,18 +80,21 @@ function* innerNodes(node: Node): Generator<[string, Node]> {
   if (kind !== node) yield ['', kind]
   if (node.conversion !== undefined) yield ['', node.converted]
   if (node.shape?.admits('object') !== false) {
-    for (const [name, member] of node.named)
+    for (const [name, member] of node.named) {
       if (!member.hidden || node.plan.direction === 'input') yield [name, member.node]
+    }
     const unnamed = [...(node.objectShape?.patterns ?? []).map(({ shape }) => shape), node.objectShape?.additional]
-    for (const shape of unnamed)
+    for (const shape of unnamed) {
       if (shape !== undefined || !node.spec.cursor.isEmpty) yield ['*', node.unnamedMember(shape).node]
+    }
   }
   if (node.arrayShape !== undefined) {
     for (const index of node.arrayShape.tuple?.keys() ?? []) yield ['', node.item(index)]
     yield ['', node.items]
   }
   if (node.plan.direction === 'input') {
-    for (const type of Object.values(node.rule.variants?.cases ?? {}))
+    for (const type of Object.values(node.rule.variants?.cases ?? {})) {
       yield ['', node.withClass(type.prototype as object).node]
+    }
   }
 }

@@ -144,8 +144,9 @@ export class Spellings {
 
   static declares(node: Node, key: string): boolean {
     if (node.rule.variants?.by === key) return true
-    if (node.choice !== undefined)
+    if (node.choice !== undefined) {
       return node.choice.branches.some(({ shape }) => Spellings.declares(node.withShape(shape), key))
+    }
     const target = Spellings.of(node).search(key)
     if (Spellings.of(node).exact.has(key) || target.kind === 'group' || target.kind === 'flattened') return true
     return target.kind === 'field' && node.named.has(target.name)

@@ -20,8 +20,9 @@ export function toWirePath(start: Node, codePath: readonly string[]): string[] {
   if (name === undefined || start.rule.raw) return pathThroughStages(start, [...codePath])
   const node = branchFor(start, name)
   if (node.conversion !== undefined) return pathThroughStages(node, toWirePath(node.converted, codePath))
-  if (node.objectShape === undefined && /^\d+$/.test(name))
+  if (node.objectShape === undefined && /^\d+$/.test(name)) {
     return [name, ...toWirePath(node.item(Number(name)), deeper)]
+  }
 
   const member = node.member(name)
   const inner = toWirePath(member.node, deeper)

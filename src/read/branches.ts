@@ -24,8 +24,9 @@ function mayRead(node: Node, value: unknown): boolean {
 /** How well an object fits a branch: the number of keys that it declares, or -1 if a constant is wrong. */
 function fitOf(node: Node, value: unknown): number {
   if (!isPlainObject(value)) return 0
-  if (node.choice !== undefined)
+  if (node.choice !== undefined) {
     return Math.max(...node.choice.branches.map(({ shape }) => fitOf(node.withShape(shape), value)))
+  }
   let fit = 0
   for (const [key, inner] of Object.entries(value)) {
     const target = Spellings.of(node).resolve(key)

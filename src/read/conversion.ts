@@ -13,17 +13,18 @@ import type { Reading } from './reading.js'
 const MAX_REASON_LENGTH = 200
 
 function* textsIn(value: unknown): Generator<string> {
-  if (isObject(value) && !(value instanceof ExactNumber))
+  if (isObject(value) && !(value instanceof ExactNumber)) {
     for (const inner of Object.values(value)) yield* textsIn(inner)
-  else yield* new Set([JSON.stringify(String(value)).slice(1, -1).trim(), String(value).trim()])
+  } else yield* new Set([JSON.stringify(String(value)).slice(1, -1).trim(), String(value).trim()])
 }
 
 /** What the error of an application's converter says, without the input, which may be a secret. */
 function reasonOf(error: unknown, node: Node, value: unknown): string {
   // The engine's own errors quote parts of the input, and tell a client nothing.
   const isNative = error instanceof SyntaxError || error instanceof ReferenceError || error instanceof URIError
-  if (!(error instanceof Error) || isNative || node.style.secret || error.message.length > MAX_REASON_LENGTH)
+  if (!(error instanceof Error) || isNative || node.style.secret || error.message.length > MAX_REASON_LENGTH) {
     return 'is not valid'
+  }
   let reason = error.message
   for (const text of textsIn(value)) {
     if (text === '' || !reason.toLowerCase().includes(text.toLowerCase())) continue
@@ -70,8 +71,9 @@ export function readConverted(reading: Reading, node: Node, conversion: Conversi
   try {
     return readCodeSide(reading, node, conversion, value)
   } catch (error) {
-    if (error instanceof Fault)
+    if (error instanceof Fault) {
       Object.assign(error, { segments: pathThroughStages(node, error.segments), siblings: [] })
+    }
     throw error
   }
 }
@@ -86,8 +88,9 @@ function readCodeSide(reading: Reading, node: Node, conversion: Conversion, valu
   const isContainer = isObject(value) && !(value instanceof ExactNumber)
   const renamed = isContainer && !perItem ? reading.read(node.converted.loose, value) : value
   const result = applyInReverse(reading, node, codeSide, renamed)
-  if (Object.is(result, value))
+  if (Object.is(result, value)) {
     return reading.read(selective && wireSide.length === 0 ? node.unconverted : node.converted, value)
+  }
   dropReadOnly(node.converted, result)
   // Text that a converter gives may still be a declared date or int64.
   const { readsDate, readsBigInt } = node.leaf

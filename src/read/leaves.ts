@@ -30,8 +30,9 @@ function readExactly(node: Node, value: unknown): unknown {
   const isPlainInteger = shape?.types !== undefined && shape.admits('integer') && !shape.admits('number')
   if (typeof value === 'string') {
     // A validator would coerce the text to a number, and round it.
-    if (isPlainInteger && !shape.admits('string') && Math.abs(Number(value)) > Number.MAX_SAFE_INTEGER)
+    if (isPlainInteger && !shape.admits('string') && Math.abs(Number(value)) > Number.MAX_SAFE_INTEGER) {
       throw tooLargeForInteger()
+    }
     return value
   }
   if (isPlainInteger && Math.abs(Number(value)) > Number.MAX_SAFE_INTEGER) throw tooLargeForInteger()
@@ -51,8 +52,9 @@ const SPELLING_KEYWORDS = ['const', 'enum', 'pattern', 'minLength', 'maxLength']
 /** Notes a timestamp's own text for the validator, if the schema could tell it from that of the Date. */
 function spelledAs(reading: Reading, { shape }: Node, given: unknown, date: Date): Date {
   const isJudged = SPELLING_KEYWORDS.some((keyword) => shape?.keyword(keyword) !== undefined)
-  if (isJudged && typeof given === 'string' && isFullTimestamp(given))
-    (reading.dateTexts ??= new Map()).set(date, given)
+  if (isJudged && typeof given === 'string' && isFullTimestamp(given)) {
+    ;(reading.dateTexts ??= new Map()).set(date, given)
+  }
   return date
 }
 
@@ -67,8 +69,9 @@ export function readLeaf(reading: Reading, node: Node, given: unknown): unknown 
   if (shape?.types?.length === 1 && node.arrayShape !== undefined && node.item(0).arrayShape === undefined) {
     return reading.read(node.item(0), given)
   }
-  if (leaf.readsDate)
+  if (leaf.readsDate) {
     return spelledAs(reading, node, given, style.dates.parse(given instanceof ExactNumber ? Number(given) : given))
+  }
   if (leaf.readsBigInt) return toBigInt(given)
 
   const value = style.bigint === false ? given : readExactly(node, given)

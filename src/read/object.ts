@@ -65,8 +65,9 @@ class ObjectReader {
   /** Reads the member at `key` of `container` into the field. */
   private take({ name, member }: Field, container: Members, key: string): void {
     const { reading } = this
-    if (member.rule.readOnly || (this.node.spec.keepsMembers && container[key] === null && takesNoNull(member.node)))
+    if (member.rule.readOnly || (this.node.spec.keepsMembers && container[key] === null && takesNoNull(member.node))) {
       return
+    }
     this.checkIsFree(name, key)
     try {
       const isSuspect = mayPoison(key) || mayPoison(name)
@@ -89,8 +90,9 @@ class ObjectReader {
       this.gatherFor(target).add(source, key, target.innerKey)
     } else if (target.kind === 'group') {
       const leftovers = this.readGroup(target.group, source, key)
-      if (leftovers !== undefined)
+      if (leftovers !== undefined) {
         this.routeUnknown({ name: target.name, member: this.node.member(target.name) }, { [key]: leftovers }, key)
+      }
     } else {
       this.routeUnknown(target, source, key)
     }

@@ -59,8 +59,9 @@ export class PlainForm {
     const plain = this.plainLeaf(node, value)
     const isLeftPlain =
       this.isTyped && value instanceof Date && node.leaf.kind === 'date' && node.rule.dates === undefined
-    if ((plain !== value && !isLeftPlain) || wouldBeCoerced(start, value))
+    if ((plain !== value && !isLeftPlain) || wouldBeCoerced(start, value)) {
       undos.push({ key, plain, rich: value, sent: isObject(plain) && !this.isTyped ? deepCopy(plain) : undefined })
+    }
     return plain
   }
 
@@ -110,11 +111,13 @@ export class PlainForm {
     if (shape?.keyword(NATIVE_VALUE) === true) return value
     const wantsText = shape?.types?.includes('string') === true && shape.types.length === 1
     if (typeof value === 'bigint') return wantsText ? String(value) : toPlainTop(value)
-    if (value instanceof RawJson)
+    if (value instanceof RawJson) {
       return wantsText && rule.raw && !value.text.startsWith('"') ? value.text : value.toJSON()
+    }
     if (value instanceof Date && !Number.isNaN(value.getTime())) {
-      if (shape?.admits('string') === false)
+      if (shape?.admits('string') === false) {
         return style.dates.format(value.getTime(), node.leaf.dateForm === 'unix' ? 'unix' : 'unix-ms')
+      }
       return shape?.format === 'date'
         ? style.dates.format(value.getTime(), 'date')
         : (this.reading.dateTexts?.get(value) ?? formatUtc(value.getTime()))

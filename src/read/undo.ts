@@ -52,8 +52,9 @@ export function restore(undo: Undo, current: unknown): unknown {
   const container = (Object.isFrozen(current) ? structuredClone(current) : current) as Members
   for (const inner of undo.inner) {
     try {
-      if (Object.hasOwn(container, inner.key))
+      if (Object.hasOwn(container, inner.key)) {
         setOwn(container, String(inner.key), restore(inner, container[inner.key]))
+      }
     } catch (error) {
       throw within(error, inner.key)
     }

@@ -42,8 +42,9 @@ export function build({ type, fields, node }: Recipe): object {
   for (const [name, value] of Object.entries(fields)) {
     const existing = name === '__proto__' ? undefined : findInherited(instance, name)
     const place = [node.wireName(name)]
-    if (typeof existing?.value === 'function')
+    if (typeof existing?.value === 'function') {
       throw new Fault('FORBIDDEN_KEY', 'is not allowed: it would replace a method', place)
+    }
     try {
       // A getter without a setter is computed, so the input has nothing to set.
       if (existing?.get !== undefined || existing?.set !== undefined) existing.set?.call(instance, value)

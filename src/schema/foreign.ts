@@ -29,7 +29,8 @@ export function toJsonSchema(schema: unknown): unknown {
       standard.vendor === 'zod' ? { unrepresentable: 'any', override: describeNativeValue } : undefined
     return standard.jsonSchema.input({ target: 'draft-07', libraryOptions })
   }
-  if (isRecord(schema) && (schema.isFluentSchema === true || schema.isFluentJSONSchema === true))
+  if (isRecord(schema) && (schema.isFluentSchema === true || schema.isFluentJSONSchema === true)) {
     return schema.valueOf()
+  }
   return typeof schema === 'boolean' || (isPlainObject(schema) && standard === undefined) ? schema : undefined
 }

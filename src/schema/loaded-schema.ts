@@ -49,8 +49,9 @@ function checkShapes(root: Shape): void {
     }
     problems.collect(place, () => {
       for (const [step, inner] of innerShapes(shape)) {
-        if (inner !== undefined && !places.has(inner) && places.size < MAX_PREPARED_SHAPES)
+        if (inner !== undefined && !places.has(inner) && places.size < MAX_PREPARED_SHAPES) {
           places.set(inner, place + step)
+        }
       }
     })
   }

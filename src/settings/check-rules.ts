@@ -98,8 +98,9 @@ export const someFieldRules: Check = (value, place, problems) => {
     else if (/\[\d*\]/.test(path)) problems.add(rulePlace, 'a path passes through arrays: leave the brackets out.')
     else if (isRecord(rule) && typeof parseFieldPath(path).at(-1) !== 'string') {
       const needsKey = [...PLACEMENTS, 'aliases', ...(path === '' ? ['hidden', 'when', 'readOnly'] : [])]
-      for (const name of needsKey)
+      for (const name of needsKey) {
         if (rule[name]) problems.add(rulePlace, `${name} needs a path that ends in a field's name.`)
+      }
     }
   }
 }

@@ -67,8 +67,9 @@ export function coerce(node: Node, type: JsonType, value: unknown): unknown {
 }
 
 function toText(node: Node, value: unknown): unknown {
-  if (typeof value === 'string' || typeof value === 'bigint' || value instanceof Date || value instanceof Uint8Array)
+  if (typeof value === 'string' || typeof value === 'bigint' || value instanceof Date || value instanceof Uint8Array) {
     return value
+  }
   const format = node.shape?.format
   const isDate = format === 'date-time' || format === 'date' || format === 'time'
   const plain = isObject(value) && hasToJson(value) && (isDate || !printsItself(value)) ? value.toJSON() : value
@@ -81,13 +82,15 @@ function toText(node: Node, value: unknown): unknown {
 
 function toNumber(node: Node, value: unknown, type: 'integer' | 'number'): unknown {
   if (typeof value === 'bigint' || value instanceof ExactNumber) return value
-  if (value instanceof Date)
+  if (value instanceof Date) {
     return node.leaf.dateForm === 'unix' || Number.isNaN(value.getTime()) ? value : value.getTime()
+  }
   // A driver gives a large integer as text so that it is not rounded.
   if (typeof value === 'string' && isUnsafeIntegerText(value) && isNumberText(value)) return new ExactNumber(value)
   const number = isObject(value) && typeof value.valueOf !== 'function' ? NaN : Number(value)
   if (Number.isNaN(value) && node.shape?.nullable) return null
-  if (Number.isNaN(number) || (type === 'integer' && !Number.isFinite(number)))
+  if (Number.isNaN(number) || (type === 'integer' && !Number.isFinite(number))) {
     throw mismatch(`a value of type ${type}`)
+  }
   return type === 'integer' ? Math.trunc(number) : number
 }

@@ -23,8 +23,9 @@ export function unlistedRequiredNames(node: Node): string[] {
 /** Does all that comes before the listed members, and gives the placed fields if there are any. */
 export function beginObject(out: Output, node: Node, source: object): PlacedFields | undefined {
   for (const name of unlistedRequiredNames(node)) {
-    if (getMember(source, name) === undefined && node.wireName(name) !== node.spec.tag?.by)
+    if (getMember(source, name) === undefined && node.wireName(name) !== node.spec.tag?.by) {
       throw within(missingField(), name)
+    }
   }
   writeTag(out, node)
   return placedMembersOf(node).length > 0 ? new PlacedFields(out, node, source) : undefined
@@ -49,15 +50,17 @@ export function interpretObject(out: Output, node: Node, source: object, identit
 
 export function interpretArray(out: Output, node: Node, items: readonly unknown[], identity: unknown): void {
   const { tuple, items: later } = node.arrayShape ?? {}
-  if (tuple !== undefined && later === undefined && items.length > tuple.length)
+  if (tuple !== undefined && later === undefined && items.length > tuple.length) {
     throw mismatch(`at most ${tuple.length} items`)
+  }
   for (const [index, { statedTypes: types, choice }] of tuple?.slice(0, items.length).entries() ?? []) {
     // Unlike other places, a tuple does not coerce one kind of primitive into another.
     const item = items[index]
     const isPrimitive = typeof item === 'string' || typeof item === 'number' || typeof item === 'boolean'
     const isChecked = isPrimitive && choice === undefined && node.item(index).rule.convert === undefined
-    if (isChecked && types?.some((type) => fitsType(item, type)) === false)
+    if (isChecked && types?.some((type) => fitsType(item, type)) === false) {
       throw within(mismatch(types.join(' or ')), index)
+    }
   }
   walkArray(out, node, items, identity)
 }

@@ -74,8 +74,9 @@ export abstract class Output {
         return false
       }
       // Under another node the same object may end: a schema can keep only the name of a book's author.
-      if (ancestors[index + 1] === node)
+      if (ancestors[index + 1] === node) {
         throw new Fault('CYCLE', "refers back to an object around it (see cycles: 'omit')")
+      }
     }
     if (this.depth > maxDepth) throw tooDeep(maxDepth)
     ancestors[end] = identity

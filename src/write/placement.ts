@@ -110,8 +110,9 @@ export class PlacedFields {
     for (const [index, key] of path.entries()) {
       const isLast = index === path.length - 1
       const taken = slots.get(key)
-      if (taken !== undefined && (isLast || !(taken.content instanceof Map)))
+      if (taken !== undefined && (isLast || !(taken.content instanceof Map))) {
         throw keyCollision(taken.field, field, key)
+      }
       const slot = taken ?? { field, content: isLast ? text : new Map<string, Slot>() }
       slots.set(key, slot)
       if (slot.content instanceof Map) slots = slot.content

@@ -78,9 +78,10 @@ export function writeJsonText(out: Output, json: string): void {
   // The encoder leaves U+FFFD for one, and in a long text that is found much sooner than the surrogate itself.
   const isSuspect = json.length < SEARCHED_LENGTH || out.bytes.subarray(start, end).includes(REPLACEMENT)
   if (!isSuspect || json.isWellFormed()) out.position = end
-  else
+  else {
     writeJsonText(
       out,
       json.replace(LONE_SURROGATE, (lone) => JSON.stringify(lone).slice(1, -1)),
     )
+  }
 }

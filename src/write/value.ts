@@ -62,9 +62,9 @@ function writeUndeclared(out: Output, node: Node, value: unknown, identity: unkn
   else if (value instanceof ExactNumber) writeDigits(out, value.text, leaf.quotesInteger)
   else if (value instanceof Uint8Array) writeString(out, toBase64(value))
   else if (value instanceof Map) walkObject(out, node.withMapKeys, membersOfMap(value), identity)
-  else if (types.isBoxedPrimitive(value) && !types.isSymbolObject(value))
+  else if (types.isBoxedPrimitive(value) && !types.isSymbolObject(value)) {
     writeUndeclared(out, node, value.valueOf(), identity)
-  else if (isNativeRawJson?.(value)) writeJsonText(out, value.rawJSON)
+  } else if (isNativeRawJson?.(value)) writeJsonText(out, value.rawJSON)
   else {
     const items = itemsOf(value)
     if (items === undefined) walkObject(out, node, value, identity)

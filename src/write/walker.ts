@@ -38,11 +38,11 @@ export function walk(
   else {
     const { constructor, toJSON } = value as Members
     if (toJSON === undefined && constructor === Object) walkObject(out, node, value, value, around)
-    else if (toJSON === undefined && constructor === Array && Array.isArray(value))
+    else if (toJSON === undefined && constructor === Array && Array.isArray(value)) {
       walkArray(out, node, value, value, around)
-    else if (toJSON === DATE_TO_JSON && value instanceof Date && !node.plan.types.hasClasses)
+    } else if (toJSON === DATE_TO_JSON && value instanceof Date && !node.plan.types.hasClasses) {
       writeDate(out, node, value.getTime())
-    else out.write(node, value, key)
+    } else out.write(node, value, key)
   }
 }
 
@@ -103,8 +103,9 @@ export function walkMembers(out: Output, node: Node, source: object, placed?: Pl
     const value = (source as Members)[name]
 
     let entry = previous === undefined ? around?.firstInside : previous.next
-    if (entry === undefined || entry.name !== name || entry.table !== table)
+    if (entry === undefined || entry.name !== name || entry.table !== table) {
       entry = findEntry(table, name, previous, around)
+    }
     if (entry === undefined) {
       writeUncached(out, node, source, name, (uncachedNames ??= wireNamesOf(node, source)))
       continue

@@ -28,8 +28,9 @@ for (const [, code] of readFileSync('README.md', 'utf8').matchAll(/```js\n([^]*?
     const printed = (await start(t, ['--input-type=module', '--eval', program], /\n/)).trim()
     const claims = [...code.matchAll(/^(?:app\.get\('(.*?)'|console\.log).*\n\/\/ (.*)$/gm)]
     t.ok(claims.length > 0)
-    for (const [, path, expected] of claims)
+    for (const [, path, expected] of claims) {
       t.equal(path ? (await clientOf(printed)(`GET ${path}`)).text : printed, expected)
+    }
   })
 }
 

@@ -47,8 +47,9 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     t.equal((await call('GET /router')).summary, success('{"a-b":1}'))
     t.equal((await call('GET /v1/own')).text, '{"Success":true,"Message":null,"Data":{"AB":1}}')
     t.equal((await call('GET /v1/fail')).text, '{"Success":false,"Message":"No","Data":null}')
-    for (const path of ['/skipped', '/passed', '/after', '/v1/after'])
+    for (const path of ['/skipped', '/passed', '/after', '/v1/after']) {
       t.equal((await call(`GET ${path}`)).summary, shaped, path)
+    }
   })
 
   t.test(`${version}: a route reads the body its own way, and keeps what middleware did to it`, async (t) => {

@@ -94,8 +94,9 @@ async function serve(t, openapi, setUp, inner = {}) {
     const response = await call(`POST ${path}`, { body: JSON.stringify(body) })
     t.equal(response.status, status, response.text)
     const { content } = responses[status] ?? responses[`${String(status)[0]}XX`] ?? {}
-    if (content !== undefined)
+    if (content !== undefined) {
       t.equal(errorsOf(content[response.headers['content-type'].split(';')[0]].schema, JSON.parse(response.text)), '')
+    }
     return content !== undefined
   }
   return { document, exchange }

@@ -26,11 +26,12 @@ property(
   [settings, withValues(transparentSchemas)],
   (given, { schema, values }) => {
     const [compiled, walked] = [createCodec(given, schema), createCodec(given)]
-    for (const value of values)
+    for (const value of values) {
       assert.equal(
         outcomeOf(() => compiled.stringify(value)),
         outcomeOf(() => walked.stringify(value)),
       )
+    }
   },
   600,
 )
