@@ -49,7 +49,7 @@ export const newOrderSchema = {
   additionalProperties: false,
   properties: {
     customer_name: { type: 'string', minLength: 1, examples: ['Grace'] },
-    total_amount: { type: 'number', exclusiveMinimum: 0, examples: [20] },
+    total_amount: { type: 'number', minimum: 0, examples: [20] },
     ship_to: address,
     deliver_after: optionalTime,
     note: { type: ['string', 'null'] },

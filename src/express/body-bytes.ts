@@ -13,12 +13,16 @@ export function hasBody({ headers }: Request): boolean {
   return headers['transfer-encoding'] !== undefined || Number(headers['content-length'] ?? 0) > 0
 }
 
+export function surelyFits({ headers }: Request, limit: number): boolean {
+  return Number(headers['content-length']) <= limit && headers['content-encoding'] === undefined
+}
+
 /** Reading a stream that another parser has consumed would wait for ever. */
 export function isConsumed(req: Request): boolean {
   return req.readableEnded || (req as { _body?: boolean })._body === true
 }
 
-/** Reads and inflates a body. One that is known to be too large is left unread, for a route that allows more. */
+/** Reads and inflates a body. One that is known to be too large is left unread, for a sub-app that allows more. */
 export function readBytes(
   req: Request,
   res: Response,

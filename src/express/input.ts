@@ -8,10 +8,15 @@ import type { Reader } from '../read/reader.js'
 import type { WireContext } from '../settings/rule-types.js'
 import { identityOf } from '../support/cache.js'
 import { deepCopy, isArray, isPlainObject } from '../support/objects.js'
-import { DEFAULT_LIMIT, hasBody, isConsumed, readBytes } from './body-bytes.js'
+import { DEFAULT_LIMIT, hasBody, isConsumed, readBytes, surelyFits } from './body-bytes.js'
+import type { Lookahead } from './lookahead.js'
 import { fromParserError } from './parser-errors.js'
 import { Part, type Amend, type Reading } from './part.js'
 import { isExpress4 } from './router-internals.js'
+
+function limitOf({ scope }: Endpoint): number {
+  return scope.limit ?? DEFAULT_LIMIT
+}
 
 /** The input of one request. An error waits here, because a route ahead may have settings under which there is none. */
 export class Input {
@@ -56,7 +61,7 @@ export class Input {
   }
 
   /** Gets the bytes of the body, if the endpoint wants them and nobody has them yet. */
-  fetch(endpoint: Endpoint, res: Response, done: () => void): void {
+  fetch(endpoint: Endpoint, res: Response, ahead: Lookahead, done: () => void): void {
     const { req, mediaType } = this
     const { scope, schemas } = endpoint
     const isDeclared = schemas.declared.body !== undefined
@@ -72,11 +77,18 @@ export class Input {
       }
       done()
     } else if (isJson || (isDeclared && mediaType === 'text/plain')) {
-      readBytes(req, res, scope.limit ?? DEFAULT_LIMIT, (error, bytes) => {
-        this.transportError = error
-        if (error === undefined) this.bytes = bytes
-        done()
-      })
+      if (ahead.leavesBodyToParser(endpoint)) return done()
+      const limit = limitOf(endpoint)
+      readBytes(
+        req,
+        res,
+        surelyFits(req, limit) ? limit : Math.max(limit, limitOf(ahead.finalEndpoint(endpoint))),
+        (error, bytes) => {
+          this.transportError = error
+          if (error === undefined) this.bytes = bytes
+          done()
+        },
+      )
     } else {
       if (isDeclared) this.transportError = unsupportedMediaType()
       done()
@@ -91,9 +103,18 @@ export class Input {
     if (queryKey !== undefined || this.query.reading !== undefined || this.query.error !== undefined) {
       this.query.update(queryKey ?? 'stock', (amend) => this.readParsed(queryReader, amend(this.sentQuery), true))
     }
+    this.applyToBody(active)
+  }
+
+  /** A body that only the settings ahead can read is shown to middleware, so that no guard there is passed by. */
+  preview(ahead: Endpoint): void {
+    if (this.body.error !== undefined) this.body.preview(() => this.applyToBody(ahead.scope.isOn ? ahead : undefined))
+  }
+
+  private applyToBody(active: Endpoint | undefined): void {
     if (this.bytes === undefined && this.parsed === undefined) return
     const reader = active !== undefined && this.isJsonFor(active) ? active.bodyReader(this.mediaType) : undefined
-    const limit = active?.scope.limit ?? Infinity
+    const limit = active === undefined ? Infinity : limitOf(active)
     const isTooLarge = (this.bytes?.length ?? 0) > limit
     const isRefused = active !== undefined && reader === undefined && active.scope.readsAsJson(this.mediaType)
     const key = `${String(reader && active?.scope.inputKey)} ${identityOf(reader?.root.shape)} ${isTooLarge} ${isRefused}`
@@ -115,7 +136,7 @@ export class Input {
   }
 
   private readParsed(reader: Reader | undefined, parsed: unknown, isQuery: boolean): Reading {
-    const result = reader?.readParsed(parsed, { context: this.context, isQuery })
+    const result = reader?.readParsed(parsed, { context: this.context, isQuery, isParsedElsewhere: !isQuery })
     return result === undefined ? { value: deepCopy(parsed) } : { value: result.value, reader, result }
   }
 

@@ -8,7 +8,7 @@ import { NO_SHARED_SCHEMAS, SchemaIndex } from '../schema/resolver.js'
 import { checkSettings } from '../settings/check-settings.js'
 import { cached } from '../support/cache.js'
 import { BLANK, ExpressExchange } from './exchange.js'
-import { mayMeetSettings } from './lookahead.js'
+import { Lookahead } from './lookahead.js'
 import { patchResponse } from './respond.js'
 import { routeOf, takesAnyMethod, watchProperty, watchRoute, type RouteWatcher } from './router-internals.js'
 import { checkSchemasOption, type RouteSchemasOption } from './schemas-option.js'
@@ -44,7 +44,9 @@ const watcher: RouteWatcher = {
     const exchange = ExpressExchange.find(req)
     if (exchange?.isWatchingRoutes !== true || ahead.some(stepOf)) return undefined
     if (exchange.input.isLeftToOthers && ahead.length > 1) return undefined
-    return takesAnyMethod(route) && mayMeetSettings(req, exchange.steps) ? undefined : settleInput(exchange)
+    return takesAnyMethod(route) && new Lookahead(req, exchange.steps).mayHaveSettings
+      ? undefined
+      : settleInput(exchange)
   },
   onLeave: (req, route) => ExpressExchange.find(req)?.frames.leaveRoute(route),
 }
@@ -64,14 +66,11 @@ function setUp(layer: Layer, option: RouteSchemasOption | undefined): { own?: En
     if (layer !== false) checkSettings(layer)
   })
   if (option !== undefined) checkSchemasOption(option, problems)
-  if (option !== undefined && layer === false) {
-    problems.add('schemas', 'cannot be applied with the settings false. Pass {} instead.')
-  }
   problems.throwIfAny()
 
   const { refs } = option ?? {}
   const shared = refs === undefined ? NO_SHARED_SCHEMAS : cached(indexes, refs, () => new SchemaIndex(refs))
-  const alone = new Endpoint(BLANK.scope.under(layer), new RouteSchemas(option, shared))
+  const alone = new Endpoint(BLANK.scope.under(layer || undefined), new RouteSchemas(option, shared))
   // The layers around this one are known only when a request comes, so what can be checked now is this one alone.
   alone.prepare()
   return option === undefined ? {} : { own: alone, validator: new Validator(option, shared) }
@@ -86,14 +85,16 @@ function createStep(layer: Layer, own: Endpoint | undefined): Step {
   }
   return (outer, url) => {
     const scope = outer.scope.under(layer)
-    // A route's schemas still hold on an excluded URL, as they do in stock Fastify.
-    return withSchemas(outer).in(!scope.excludes(url) ? scope : own === undefined ? scope.under(false) : BLANK.scope)
+    if (scope.isOn && !scope.excludes(url)) return withSchemas(outer).in(scope)
+    // A route's schemas still hold where the settings do not, as they do in stock Fastify.
+    return withSchemas(outer).in(own === undefined ? scope.under(false) : BLANK.scope)
   }
 }
 
 export function createMiddleware(layer: Layer, option: RouteSchemasOption | undefined): Middleware {
   const { own, validator } = setUp(layer, option)
   const step = createStep(layer, own)
+  if (layer === false) Lookahead.expectOffRoutes()
 
   function wireshape(req: Request, res: Response, next: NextFunction): void {
     const exchange = ExpressExchange.of(req, res)
@@ -108,15 +109,20 @@ export function createMiddleware(layer: Layer, option: RouteSchemasOption | unde
     if (route !== undefined) watchRoute(route, watcher)
 
     const { endpoint } = exchange
-    input.fetch(endpoint, res, () => {
+    const ahead = new Lookahead(req, steps)
+    input.fetch(endpoint, res, ahead, () => {
       let failure: unknown
       try {
         input.apply(endpoint)
         if (input.error === undefined) validator?.validate(req, input, endpoint.schemas.bodyFor(input.mediaType))
         if (input.error !== undefined || endpoint.scope.settings.response.logBodies) {
           const isFinal = input.error !== undefined && validator !== undefined
-          if (!isFinal && (input.isLeftToOthers || mayMeetSettings(req, steps))) watchRoutesAhead(exchange)
-          else failure = settleInput(exchange)
+          if (!isFinal && (input.isLeftToOthers || ahead.mayHaveSettings)) {
+            input.preview(ahead.finalEndpoint(endpoint))
+            watchRoutesAhead(exchange)
+          } else {
+            failure = settleInput(exchange)
+          }
         }
       } catch (error) {
         exchange.report((failure = error))

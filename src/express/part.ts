@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { Request } from 'express'
 import type { Reader, ReadResult } from '../read/reader.js'
-import { carryEdits } from './edits.js'
+import { carryAdditions, carryEdits } from './edits.js'
 import { watchProperty } from './router-internals.js'
 
 export interface Reading {
@@ -25,6 +25,7 @@ export class Part {
   private key: string | undefined
   private read: ((amend: Amend) => Reading) | undefined
   private amend = UNCHANGED
+  private complete = UNCHANGED
   /** Finding the edits takes a second reading, which is spared if nobody has touched the value. */
   private isTouched = false
 
@@ -40,7 +41,7 @@ export class Part {
       this.keepEdits()
       const fresh = read(this.amend)
       if (this.read === undefined) watchProperty(this.req, this.name, this.touch, this.touch)
-      this.set(fresh.value)
+      this.set(this.complete(fresh.value))
       this.isTouched = false
       this.read = read
       this.reading = fresh
@@ -48,6 +49,14 @@ export class Part {
     } catch (error) {
       this.error = error
     }
+  }
+
+  /** Lets `update` give middleware a value that other settings read, while the error of the present ones stands. */
+  preview(update: () => void): void {
+    const { key, error } = this
+    update()
+    this.key = key
+    this.error = error
   }
 
   set(value: unknown): void {
@@ -63,6 +72,8 @@ export class Part {
     if (read === undefined || !this.isTouched) return
     const original = read(amend).value
     const edited: unknown = this.req[this.name]
-    if (!isDeepStrictEqual(original, edited)) this.amend = (parsed) => carryEdits(original, edited, amend(parsed))
+    const isEdited = !isDeepStrictEqual(original, edited)
+    if (isEdited) this.amend = (parsed) => carryEdits(original, edited, amend(parsed))
+    this.complete = isEdited ? (fresh) => carryAdditions(original, edited, fresh) : UNCHANGED
   }
 }

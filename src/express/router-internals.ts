@@ -1,7 +1,7 @@
 /** All that the adapter uses of Express's router beyond its documented API, which cannot tell when a route is left. */
 import type { NextFunction, Request, Response } from 'express'
 
-type Handle = (...args: unknown[]) => unknown
+export type Handle = (...args: unknown[]) => unknown
 
 export interface RouterLayer {
   handle: Handle

@@ -85,7 +85,7 @@ function readParsedInput(exchange: FastifyExchange): void {
   const reader = endpoint.bodyReader(mediaType)
   exchange.body = {
     reader,
-    result: reader.readParsed(request.body, readOptionsOf(exchange)),
+    result: reader.readParsed(request.body, { ...readOptionsOf(exchange), isParsedElsewhere: true }),
     schema: schemas.bodyFor(mediaType),
   }
   request.body = exchange.body.result.value

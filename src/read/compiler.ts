@@ -65,13 +65,14 @@ function compile(node: Node): ObjectReader | undefined {
 function valueSource(code: FunctionSource, node: Node, value: string, wireName: string): string {
   const general = `if (${value} !== undefined) ${value} = reading.readAt(${code.refer(node)}, source, ${wireName});`
   const { leaf, style } = node
+  const takesNull = !node.isStrict || node.shape?.nullable === true
   const isRuled = node.conversion !== undefined || node.rule.raw === true || node.plan.types.hasKinds
   if (isRuled || node.choice !== undefined || node.rule.variants !== undefined || leaf.readsBigInt) return general
 
   if (leaf.readsDate) {
     if (style.dates.form === 'pattern' || node.arrayShape !== undefined) return general
     const isCanonical = `typeof ${value} === "string" && (time = ${code.refer(parseCanonicalIso)}(${value})) === time`
-    return `if (${isCanonical}) ${value} = new Date(time); else if (${value} !== null) ${general}`
+    return `if (${isCanonical}) ${value} = new Date(time); else ${takesNull ? `if (${value} !== null)` : ''} ${general}`
   }
   if (node.objectShape !== undefined || node.arrayShape !== undefined || style.dates.detects) return general
   const takesText = style.bigint === false || node.shape?.admits('string') !== false
@@ -80,7 +81,7 @@ function valueSource(code: FunctionSource, node: Node, value: string, wireName: 
     takesText && `typeof ${value} === "string"`,
     isNumber,
     `typeof ${value} === "boolean"`,
-    `${value} === null`,
+    takesNull && `${value} === null`,
   ]
   return `if (!(${isAsItStands.filter(Boolean).join(' || ')})) ${general}`
 }

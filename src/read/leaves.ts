@@ -41,6 +41,11 @@ function readExactly(node: Node, value: unknown): unknown {
   return shape.admits('string') && !shape.admits('number') ? value.text : value
 }
 
+function isRounded({ style, shape }: Node, value: unknown): boolean {
+  const wantsExact = style.bigint !== false && shape?.types?.includes('number') !== true
+  return wantsExact && Number.isInteger(value) && !Number.isSafeInteger(value)
+}
+
 function isDoubleEncoded(node: Node, text: string): boolean {
   const expectsContainer = node.objectShape !== undefined || node.arrayShape !== undefined
   if (!node.isStrict || !expectsContainer || node.shape?.admits('string')) return false
@@ -71,6 +76,9 @@ export function readLeaf(reading: Reading, node: Node, given: unknown): unknown 
   }
   if (leaf.readsDate) {
     return spelledAs(reading, node, given, style.dates.parse(given instanceof ExactNumber ? Number(given) : given))
+  }
+  if (reading.options.isParsedElsewhere && isRounded(node, given)) {
+    throw new Fault('INVALID_INTEGER', "is beyond 2^53, and the server's JSON parser has rounded it")
   }
   if (leaf.readsBigInt) return toBigInt(given)
 

@@ -1,5 +1,6 @@
 import { formatUtc } from '../dates/iso.js'
 import { Fault, within } from '../errors/fault.js'
+import { mayMatch } from '../plan/branch-filter.js'
 import type { Member, Node } from '../plan/node.js'
 import { toPlainTop } from '../plan/plain-view.js'
 import { toWirePath } from '../plan/wire-path.js'
@@ -55,8 +56,7 @@ export class PlainForm {
       return plain
     }
 
-    if (value === null) checkNullIsAllowed(node)
-    const plain = this.plainLeaf(node, value)
+    const plain = value === null && !this.isTyped ? standInForNull(start) : this.plainLeaf(node, value)
     const isLeftPlain =
       this.isTyped && value instanceof Date && node.leaf.kind === 'date' && node.rule.dates === undefined
     if ((plain !== value && !isLeftPlain) || wouldBeCoerced(start, value)) {
@@ -176,10 +176,7 @@ function keepApart(items: unknown[], undos: Undo[]): void {
   }
 }
 
-/** Ajv would make a 0 or an empty string of a null, which nobody sent. */
-function checkNullIsAllowed(node: Node): void {
-  const isChanged = node.withKindOf(null).conversion !== undefined || node.leaf.readsBigInt
-  if (isChanged && node.isStrict && !node.shape?.nullable && node.shape?.types !== undefined) {
-    throw new Fault('VALIDATION_FAILED', `must be ${node.shape.types.join()}`)
-  }
+/** Ajv would make a 0 or an empty string of a null that the schema does not allow. It refuses an object in its place. */
+function standInForNull({ shape, rule }: Node): unknown {
+  return shape === undefined || rule.raw || mayMatch(shape, null) || mayMatch(shape, {}) ? null : {}
 }

@@ -100,7 +100,9 @@ export class Reader {
 
   /** Undefined when a validator can take the value as it is. */
   plainFormOf({ value, reading }: ReadResult, isTyped: boolean): PlainForm | undefined {
-    return this.needs.plainForm ? this.guarded(() => new PlainForm(reading, this.root, value, isTyped)) : undefined
+    return this.needs.plainForm || reading.hasStrayNull
+      ? this.guarded(() => new PlainForm(reading, this.root, value, isTyped))
+      : undefined
   }
 
   restore(form: PlainForm, validated: unknown): unknown {

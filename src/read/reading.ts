@@ -14,6 +14,8 @@ export interface ReadOptions {
   readonly onConstructorPoisoning?: PoisonAction | undefined
   /** The value is a query string, in which everything is text. */
   readonly isQuery?: boolean
+  /** Another JSON parser made the value, and has rounded its long numbers. */
+  readonly isParsedElsewhere?: boolean
   /** Changes what was parsed from a text, before it is read. */
   readonly amend?: (parsed: unknown) => unknown
 }
@@ -28,6 +30,8 @@ export interface Recipe {
 /** The state of reading one value. The parsed tree is never changed, so that it can be read again another way. */
 export abstract class Reading {
   depth = 0
+  /** A null stands where the schema has a type that does not allow it. */
+  hasStrayNull = false
   /** The branch that each array or object took in its union. */
   branches: Map<unknown, Node> | undefined = undefined
   recipes: Map<unknown, Recipe> | undefined = undefined

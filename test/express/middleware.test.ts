@@ -87,6 +87,11 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     })
   }
 
+  t.test(`${version}: an integer that express.json() has rounded is refused`, async (t) => {
+    const call = await serve(t, (app) => app.post('/', wireshape({ bigint: 'string' }), echoKeys), [express.json()])
+    t.match((await call('POST /', { body: '[9007199254740993]' })).summary, /^400 .*has rounded it/)
+  })
+
   t.test(`${version}: what Express does keeps working`, async (t) => {
     const call = await serve(t, (app) => {
       app.use(compression({ threshold: 0 }), express.urlencoded({ extended: false }))

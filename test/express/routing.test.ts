@@ -93,6 +93,38 @@ const casesFor = (express) => [
     ['POST /', '{"role":"admin ","mail":"a ","items":[{"price":0},null]}', success('{"email":"a","items":[{}]}')],
   ],
   [
+    'what middleware adds is not input',
+    (app) => {
+      app.use(edit((body) => Object.assign(body, { ownerId: 7, tenant: 1 })))
+      const body = object({ a: integer, ownerId: { ...integer, 'x-wire': { readOnly: true } } })
+      app.post('/', wireshape({ unknown: 'reject' }, { body }), echo)
+    },
+    ['POST /', '{"a":1}', success('{"a":1,"ownerId":7,"tenant":1}')],
+  ],
+  [
+    'a guard sees a body that only its route can read',
+    (app) => {
+      app.use(edit((body) => delete body.role))
+      const keys = (req, res) => res.json(Object.keys(req.body))
+      app.post('/strict', keys).post(['/', '/strict'], wireshape({ lenient: true, limit: '1mb' }), keys)
+    },
+    ['POST /', '{"role":"admin","a":1,}', success('["a"]')],
+    ['POST /', JSON.stringify({ role: 'admin', a: 'a'.repeat(200_000) }), success('["a"]')],
+    ['POST /strict', '{"a":1,}', /^400 .*INVALID_JSON/],
+    ['POST /strict', JSON.stringify({ a: 'a'.repeat(200_000) }), /^413 /],
+  ],
+  [
+    "false leaves the body to the route's own parser, and its schemas in force",
+    (app) => {
+      app.post('/hook', wireshape(false), express.raw({ type: '*/*' }), (req, res) =>
+        res.send(req.body.toString('hex')),
+      )
+      app.get('/filtered', wireshape(false, filter), send)
+    },
+    ['POST /hook', '{}', '200 7b7d'],
+    ['GET /filtered', undefined, '200 {"id":1}'],
+  ],
+  [
     'a bad body is refused at once when no settings lie ahead',
     (app) =>
       app.use('/hook', (_, res) => res.sendStatus(204)).post('/declared', wireshape({}, { body: object({}) }), echo),

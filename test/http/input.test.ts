@@ -137,6 +137,7 @@ answers(
     ['POST /small', '"0123456789"', tooLarge],
     ['POST /small', chunked('"0123456789"'), tooLarge],
     ['POST /large', JSON.stringify('a'.repeat(1_500_000)), /^200 .*1500000/],
+    ['POST /large', chunked(JSON.stringify('a'.repeat(1_500_000))), /^200 .*1500000/],
     ['POST /signed', '\ufeff 1', /"efbbbf2031"/],
   ],
 )

@@ -23,6 +23,13 @@ const rows = [
   [ruled({ anyOf: [number, boolean] }, exact), digits, digits],
   [number, digits, digits, { types: [{ for: 'number', ...exact }] }],
   [integer, '[9007199254740993]', { refusedAt: '/a' }],
+  ...[integer, boolean, dateTime, array(number), { anyOf: [number, boolean] }].map((schema) => [
+    schema,
+    'null',
+    { refusedAt: '/a' },
+  ]),
+  [array(number), '[null]', { refusedAt: '/a/0' }, { bigint: false }],
+  [{ anyOf: [number, { type: 'null' }] }, 'null', null],
   [ids, `[${big},${big + 1n}]`, [big, big + 1n]],
   [ids, `[${big},${big + 1n},${big}]`, { refusedAt: '/a' }],
   [money, '{"cents":1}', new Money({ cents: 1 })],
