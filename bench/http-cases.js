@@ -7,7 +7,7 @@ import camelcaseKeys from 'camelcase-keys'
 import { median } from './timing.js'
 
 const CONNECTIONS = 16
-const ROUNDS = 5
+const ROUNDS = 11
 
 /** autocannon can be slower than the servers, which would hide a difference between them, so wrk comes first. */
 export const LOAD_TOOL = spawnSync('wrk', ['--version']).error === undefined ? 'wrk' : 'autocannon'
@@ -43,7 +43,7 @@ async function compare(framework, path) {
     for (let round = 0; round < ROUNDS; round++) {
       const rates = []
       for (const side of round % 2 === 0 ? [0, 1] : [1, 0]) {
-        rates[side] = await requestsPerSecond(servers[side].origin + path, 2)
+        rates[side] = await requestsPerSecond(servers[side].origin + path, 1)
       }
       ratios.push(rates[0] / rates[1])
     }

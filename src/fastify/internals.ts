@@ -36,6 +36,7 @@ export interface RouteContext {
   onRequest: Hook[] | null
   preValidation: Hook[] | null
   preHandler: Hook[] | null
+  onSend: unknown[] | null
 }
 
 type Holder = Record<symbol, unknown>

@@ -1,3 +1,4 @@
+import { isAscii } from 'node:buffer'
 import type { FastifyReply } from 'fastify'
 import { bareFailure, notFoundMessage, toError } from '../http/failure.js'
 import { ItemStream } from '../http/item-stream.js'
@@ -13,6 +14,14 @@ import type { ReplySerializer, Send } from './internals.js'
 import type { Routes } from './routes.js'
 
 const JSON_HEADER = withCharset(JSON_TYPE)
+
+const MAX_BYTES_AS_TEXT = 1024
+
+/** Node sends a string in one piece with the headers, which is faster for a small body. A hook always gets a Buffer. */
+function forSocket({ routeContext }: FastifyExchange, content: unknown): unknown {
+  const isSmall = content instanceof Buffer && content.length <= MAX_BYTES_AS_TEXT
+  return isSmall && routeContext.onSend === null && isAscii(content) ? content.toString('latin1') : content
+}
 
 /**
  * Makes the replacement for `reply.send`. Only there can a string be told from text with a content type, and only
@@ -33,7 +42,7 @@ export function createSend(routes: Routes, send: Send): Send {
       const value: unknown = typeof data === 'string' ? Object(data) : data
       const body = renderData(exchange, value, options === NO_OPTIONS ? exchange.options : options)
       if (body.mediaType !== JSON_TYPE) this.type(withCharset(body.mediaType))
-      return body.content
+      return forSocket(exchange, body.content)
     } catch (error) {
       noteError(exchange, error)
       throw error
