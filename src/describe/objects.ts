@@ -1,3 +1,4 @@
+import { prefixOf } from '../plan/member-rules.js'
 import type { Member, Node } from '../plan/node.js'
 import { OMIT } from '../plan/style.js'
 import { isArray, isRecord, mapValues, setOwn, type Members } from '../support/objects.js'
@@ -56,7 +57,7 @@ function spread(
   schema: Members,
   isRequired: boolean,
 ): void {
-  const prefix = member.placement?.kind === 'flatten' ? member.placement.prefix : undefined
+  const prefix = prefixOf(member.placement)
   const opened = describing.resolve(withoutNull(schema))
   const options = isArray(opened.anyOf) ? opened.anyOf.filter(isRecord).map(describing.resolve) : [opened]
   const isAlways = isRequired && options.length === 1 && !mayHaveType(schema, 'null', describing.resolve)

@@ -3,11 +3,10 @@ import type { ReadableStream } from 'node:stream/web'
 import type { Response } from 'express'
 import { statusText } from '../http/envelope.js'
 import { errorAsData, partsOfError, statusOfError, toError } from '../http/failure.js'
-import { ItemStream } from '../http/item-stream.js'
 import { JSON_TYPE, withCharset } from '../http/media-type.js'
 import { isBodiless, NO_OPTIONS, renderData, renderError, unwrap, type Body } from '../http/response.js'
 import type { Layer } from '../http/scope.js'
-import { framingFor, isByteStream, isItemSource, varyByAccept } from '../http/streaming.js'
+import { isByteStream, isItemSource, startItems, varyByAccept } from '../http/streaming.js'
 import { isRecord } from '../support/objects.js'
 import { Failure, Ok, type OkOptions } from '../values/outcomes.js'
 import type { ExpressExchange } from './exchange.js'
@@ -98,11 +97,8 @@ function pipeTo(exchange: ExpressExchange, ...streams: Readable[]): void {
 
 async function sendItems(exchange: ExpressExchange, source: AsyncIterable<unknown>, options: OkOptions): Promise<void> {
   const { req, res } = exchange
-  const stream = new ItemStream(source)
-  const stop = (): void => void stream.destroy()
-  res.once('close', stop)
-  const { mediaType } = await stream.start(() => framingFor(exchange, options, req.headers.accept))
-  if (stream.destroyed || res.destroyed || res.headersSent) return stop()
+  const { stream, mediaType } = await startItems(exchange, res, source, options, req.headers.accept)
+  if (stream.destroyed || res.destroyed || res.headersSent) return void stream.destroy()
 
   res.setHeader('Content-Type', withCharset(mediaType)).setHeader('Vary', varyByAccept(res.getHeader('vary')))
   if (req.method === 'HEAD' || isBodiless(res.statusCode)) return void res.end()

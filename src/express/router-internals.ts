@@ -25,7 +25,6 @@ export interface RouteWatcher {
   onLeave(req: Request, route: Route): void
 }
 
-const watchedLayers = new WeakSet<RouterLayer>()
 const watchedLengths = new WeakMap<Route, number>()
 
 export function isExpress4(req: Request): boolean {
@@ -98,11 +97,11 @@ export function watchProperty<Name extends 'next' | 'route' | 'body' | 'query'>(
 
 /** Wraps the handlers of a route, once, so that the watcher hears of each request that enters or leaves them. */
 export function watchRoute(route: Route, watcher: RouteWatcher): void {
-  if (watchedLengths.get(route) === route.stack.length) return
+  const watchedLength = watchedLengths.get(route) ?? 0
+  if (watchedLength === route.stack.length) return
   watchedLengths.set(route, route.stack.length)
   for (const [index, layer] of route.stack.entries()) {
-    if (watchedLayers.has(layer)) continue
-    watchedLayers.add(layer)
+    if (index < watchedLength) continue
     const { handle } = layer
     const watchNext = (req: Request, next: NextFunction) => (signal?: unknown) => {
       // A router that served as a handler leaves its own route behind.

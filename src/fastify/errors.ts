@@ -44,16 +44,16 @@ export function sendLastError(exchange: FastifyExchange, send: Send, error: unkn
   const report = (cause: unknown): void => {
     logFailure(exchange.log, route, 500, cause)
   }
+  const { envelope } = endpoint.scope
   let body: Body | undefined
-  if (endpoint.scope.envelope !== undefined) {
-    const rendered = renderError(exchange, endpoint.scope.envelope, error, report)
+  if (envelope !== undefined) {
+    const rendered = renderError(exchange, envelope, error, report)
     reply.code(rendered.status)
     body = rendered
   } else {
     body = renderDeclaredError(exchange, error, report)
   }
   if (body === undefined) return send.call(reply, error)
-  const { envelope } = endpoint.scope
   exchange.routes.internals.endErrorHandling(reply, envelope && ((cause) => sendPastHooks(exchange, envelope, cause)))
   return send.call(reply.type(withCharset(body.mediaType)), body.content)
 }

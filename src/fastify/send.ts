@@ -1,11 +1,10 @@
 import { isAscii } from 'node:buffer'
 import type { FastifyReply } from 'fastify'
 import { bareFailure, notFoundMessage, toError } from '../http/failure.js'
-import { ItemStream } from '../http/item-stream.js'
 import { logFailure } from '../http/logging.js'
 import { JSON_TYPE, withCharset } from '../http/media-type.js'
 import { envelopeFor, isBodiless, NO_OPTIONS, renderData, renderFailure, unwrap } from '../http/response.js'
-import { framingFor, isByteStream, isItemSource, varyByAccept } from '../http/streaming.js'
+import { isByteStream, isItemSource, startItems, varyByAccept } from '../http/streaming.js'
 import { isObject, isPlainObject } from '../support/objects.js'
 import { Failure, Ok, type OkOptions } from '../values/outcomes.js'
 import { noteError, sendLastError } from './errors.js'
@@ -135,11 +134,8 @@ function sendItems(
 ): FastifyReply {
   const { reply, request } = exchange
   const begin = async (): Promise<void> => {
-    const stream = new ItemStream(source)
-    const stop = (): void => void stream.destroy()
-    reply.raw.once('close', stop)
-    const { mediaType } = await stream.start(() => framingFor(exchange, options, request.headers.accept))
-    if (stream.destroyed || reply.raw.destroyed || reply.sent) return stop()
+    const { stream, mediaType } = await startItems(exchange, reply.raw, source, options, request.headers.accept)
+    if (stream.destroyed || reply.raw.destroyed || reply.sent) return void stream.destroy()
 
     reply.type(withCharset(mediaType)).header('vary', varyByAccept(reply.getHeader('vary')))
     stream.once('error', (error) => logFailure(exchange.log, exchange.route, 500, error))

@@ -66,7 +66,7 @@ export function partsOfError(error: unknown, status: number): EnvelopeParts {
 
 /** What a response schema sees of an error when there is no envelope. As in Fastify, an open one sees nothing. */
 export function errorAsData(error: object, status: number, message: unknown): object {
-  const data = error instanceof Failure ? error.data : (error as Members).data
+  const { data } = error as Members
   const named = { error: statusText(status), message, statusCode: status, data }
   return Object.create(
     error,

@@ -1,5 +1,5 @@
 export const JSON_TYPE = 'application/json'
-export const NDJSON_TYPE = 'application/x-ndjson'
+const NDJSON_TYPE = 'application/x-ndjson'
 export const PROBLEM_TYPE = 'application/problem+json'
 
 const NDJSON_TYPES = [NDJSON_TYPE, 'application/ndjson', 'application/jsonl', 'application/jsonlines']

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto'
+import type { ServerResponse } from 'node:http'
 import { Fault, toWireError, within } from '../errors/fault.js'
 import { Planned, type Node } from '../plan/node.js'
 import { isArray, isObject } from '../support/objects.js'
@@ -9,7 +10,7 @@ import { encodeWith, writeOrNull } from '../write/encode.js'
 import { COMPACT } from '../write/layout.js'
 import { COMMA, type Output } from '../write/output.js'
 import { statusText } from './envelope.js'
-import type { Framing } from './item-stream.js'
+import { ItemStream, type Framing } from './item-stream.js'
 import { acceptedNdjsonType, isJsonType, isNdjsonType, JSON_TYPE } from './media-type.js'
 import { envelopeFor, layoutFor, planData, type Exchange } from './response.js'
 
@@ -103,7 +104,7 @@ function surround(exchange: Exchange, { message, meta }: OkOptions): [string, st
 }
 
 /** How the items of an async iterable are sent: as NDJSON, or as an array in the envelope. */
-export function framingFor(exchange: Exchange, options: OkOptions, accept: string | undefined): Framing {
+function framingFor(exchange: Exchange, options: OkOptions, accept: string | undefined): Framing {
   const mediaType = exchange.mediaType ?? acceptedNdjsonType(accept) ?? envelopeFor(exchange)?.mediaType ?? JSON_TYPE
   const append = itemWriter(exchange, declaredTypeFor(exchange, mediaType))
   const isLines = isNdjsonType(mediaType)
@@ -120,6 +121,20 @@ export function framingFor(exchange: Exchange, options: OkOptions, accept: strin
       if (isLines) endLine(out, start)
     },
   }
+}
+
+/** Takes the first item of a source, and gives the stream of all of them, which ends when the response does. */
+export async function startItems(
+  exchange: Exchange,
+  response: ServerResponse,
+  source: AsyncIterable<unknown>,
+  options: OkOptions,
+  accept: string | undefined,
+): Promise<{ stream: ItemStream; mediaType: string }> {
+  const stream = new ItemStream(source)
+  response.once('close', () => void stream.destroy())
+  const { mediaType } = await stream.start(() => framingFor(exchange, options, accept))
+  return { stream, mediaType }
 }
 
 export function varyByAccept(vary: unknown): string {

@@ -1,7 +1,7 @@
 import { Fault } from '../errors/fault.js'
 
 /** The place of an offset as people count it. CRLF is one line break. */
-export function describePosition(text: string, offset: number): string {
+function describePosition(text: string, offset: number): string {
   let line = 1
   let lineStart = 0
   for (let at = 0; at < offset; at++) {

@@ -2,7 +2,7 @@ import type { JsonType } from '../schema/keywords.js'
 import type { Shape } from '../schema/shape.js'
 import { isArray, isObject } from '../support/objects.js'
 
-export function hasJsonType(value: unknown, type: JsonType): boolean {
+function hasJsonType(value: unknown, type: JsonType): boolean {
   switch (type) {
     case 'null':
       return value === null

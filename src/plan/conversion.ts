@@ -14,6 +14,11 @@ export interface Conversion {
   readonly selective: boolean
 }
 
+/** Whether one of some converters needs the exact digits of a number. */
+export function takesDigits(convert: FieldRule['convert']): boolean {
+  return convert !== undefined && listOf<TraitedConverter>(convert).some(({ traits }) => traits?.takesDigits)
+}
+
 export function planConversion(
   convert: FieldRule['convert'],
   direction: 'input' | 'output',

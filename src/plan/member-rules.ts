@@ -21,6 +21,10 @@ export interface Position {
   readonly placement?: Placement
 }
 
+export function prefixOf(placement: Placement | undefined): Prefix | undefined {
+  return placement?.kind === 'flatten' ? placement.prefix : undefined
+}
+
 export function planPosition(rule: FieldRule, style: Style): Position {
   if (style.verbatim) return {}
   if (rule.rest) return { placement: { kind: 'rest' } }

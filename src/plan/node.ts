@@ -217,6 +217,17 @@ export class Node {
     return this.shape?.types?.includes('object') ? this.shape.object : undefined
   }
 
+  /** The schema also lets keys through that it does not list. */
+  get hasUnlistedMembers(): boolean {
+    const { objectShape } = this
+    return objectShape !== undefined && (objectShape.patterns.length > 0 || objectShape.additional !== undefined)
+  }
+
+  /** The schema has a type, and that does not allow null. */
+  get refusesNull(): boolean {
+    return this.isStrict && !this.shape?.nullable
+  }
+
   /** A path passes through arrays, and so do the rules that only make sense for what is in one. */
   private itemNode(shape: Shape | undefined): Node {
     const { style, cursor, loose, keepsMembers, itemConverters } = this.spec

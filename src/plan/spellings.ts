@@ -1,6 +1,7 @@
 import { fold } from '../naming/words.js'
 import { BoundedMap, cached } from '../support/cache.js'
 import { MAX_CACHED_KEY_LENGTH, MAX_CACHED_KEYS } from '../support/limits.js'
+import { prefixOf } from './member-rules.js'
 import type { Member, Node } from './node.js'
 
 export interface Field {
@@ -130,7 +131,7 @@ export class Spellings {
     this.isSearching = true
     try {
       for (const field of this.flattened) {
-        const prefix = field.member.placement?.kind === 'flatten' ? field.member.placement.prefix : undefined
+        const prefix = prefixOf(field.member.placement)
         const innerKey = (prefix?.remove(key) ?? [key]).find((name) =>
           mustBeDeclared ? Spellings.declares(field.member.node, name) : prefix !== undefined,
         )
@@ -147,14 +148,16 @@ export class Spellings {
     if (node.choice !== undefined) {
       return node.choice.branches.some(({ shape }) => Spellings.declares(node.withShape(shape), key))
     }
-    const target = Spellings.of(node).search(key)
-    if (Spellings.of(node).exact.has(key) || target.kind === 'group' || target.kind === 'flattened') return true
+    const spellings = Spellings.of(node)
+    if (spellings.exact.has(key)) return true
+    const target = spellings.search(key)
+    if (target.kind === 'group' || target.kind === 'flattened') return true
     return target.kind === 'field' && node.named.has(target.name)
   }
 }
 
 function prefixLengthOf({ member: { placement } }: Field): number {
-  return placement?.kind === 'flatten' ? (placement.prefix?.add('').length ?? 0) : 0
+  return prefixOf(placement)?.add('').length ?? 0
 }
 
 /** Where two names share a spelling, that of the schema wins, and then one that a rule gives outright. */

@@ -1,3 +1,4 @@
+import { prefixOf } from './member-rules.js'
 import type { Node } from './node.js'
 import { wireStagesOf } from './wire-stages.js'
 
@@ -29,6 +30,6 @@ export function toWirePath(start: Node, codePath: readonly string[]): string[] {
   const { placement } = member
   if (placement === undefined) return [node.wireName(name, member), ...inner]
   if (placement.kind === 'path') return [...placement.segments, ...inner]
-  const prefix = placement.kind === 'flatten' ? placement.prefix : undefined
+  const prefix = prefixOf(placement)
   return inner.map((segment, index) => (index === 0 && prefix !== undefined ? prefix.add(segment) : segment))
 }

@@ -65,7 +65,7 @@ function compile(node: Node): ObjectReader | undefined {
 function valueSource(code: FunctionSource, node: Node, value: string, wireName: string): string {
   const general = `if (${value} !== undefined) ${value} = reading.readAt(${code.refer(node)}, source, ${wireName});`
   const { leaf, style } = node
-  const takesNull = !node.isStrict || node.shape?.nullable === true
+  const takesNull = !node.refusesNull
   const isRuled = node.conversion !== undefined || node.rule.raw === true || node.plan.types.hasKinds
   if (isRuled || node.choice !== undefined || node.rule.variants !== undefined || leaf.readsBigInt) return general
 

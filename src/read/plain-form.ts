@@ -1,13 +1,13 @@
 import { formatUtc } from '../dates/iso.js'
 import { Fault, within } from '../errors/fault.js'
 import { mayMatch } from '../plan/branch-filter.js'
+import { takesDigits } from '../plan/conversion.js'
 import type { Member, Node } from '../plan/node.js'
 import { toPlainTop } from '../plan/plain-view.js'
 import { toWirePath } from '../plan/wire-path.js'
 import { NATIVE_VALUE } from '../schema/keywords.js'
-import type { TraitedConverter } from '../settings/converter-traits.js'
 import { cached } from '../support/cache.js'
-import { deepCopy, isArray, isObject, isPlainObject, listOf, setOwn, type Members } from '../support/objects.js'
+import { deepCopy, isArray, isObject, isPlainObject, setOwn, type Members } from '../support/objects.js'
 import { RawJson } from '../values/raw-json.js'
 import type { Reading } from './reading.js'
 import { restore, type Key, type Undo } from './undo.js'
@@ -133,15 +133,9 @@ export class PlainForm {
 const richDefaults = new WeakMap<Node, [string, Member][]>()
 
 function richDefaultsOf(node: Node): readonly [string, Member][] {
-  const isRich = ([
-    ,
-    {
-      fallback,
-      node: { leaf },
-    },
-  ]: [string, Member]): boolean =>
+  const isRich = ({ fallback, node: { leaf } }: Member): boolean =>
     (leaf.readsDate || leaf.readsBigInt) && fallback !== undefined && fallback !== null && !isObject(fallback)
-  return cached(richDefaults, node, () => [...node.named].filter(isRich))
+  return cached(richDefaults, node, () => [...node.named].filter(([, member]) => isRich(member)))
 }
 
 /** Ajv turns null into `""` in the first branch of a union that allows null, and rounds the text of a decimal. */
@@ -151,8 +145,7 @@ function wouldBeCoerced(node: Node, value: unknown): boolean {
 }
 
 function holdsDigits(node: Node, text: string): boolean {
-  const { convert } = node.withKindOf(text).rule
-  return convert !== undefined && listOf<TraitedConverter>(convert).some(({ traits }) => traits?.takesDigits)
+  return takesDigits(node.withKindOf(text).rule.convert)
 }
 
 function itemOf(node: Node, index: number): Node {

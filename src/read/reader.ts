@@ -3,12 +3,11 @@ import { decodeText } from '../json/charsets.js'
 import { parseExact } from '../json/exact-parser.js'
 import { blankOutLeniencies } from '../json/lenient.js'
 import { hasDigitRun } from '../json/long-numbers.js'
+import { takesDigits } from '../plan/conversion.js'
 import type { Node } from '../plan/node.js'
 import { placesOf } from '../plan/plan.js'
 import { MAX_PREPARED_SHAPES } from '../schema/loaded-schema.js'
-import type { TraitedConverter } from '../settings/converter-traits.js'
 import { MAX_NUMBER_DIGITS } from '../support/limits.js'
-import { listOf } from '../support/objects.js'
 import { Sources } from '../values/sources.js'
 import { PlainForm } from './plain-form.js'
 import type { Reading, ReadOptions } from './reading.js'
@@ -20,13 +19,6 @@ const UNSAFE_INTEGER_DIGITS = 16
 export interface ReadResult {
   readonly value: unknown
   readonly reading: Reading
-}
-
-function takesDigits({ rule, plan }: Node): boolean {
-  const converters = [rule.convert, plan.types.forKind('number')?.convert].flatMap((convert) =>
-    listOf<TraitedConverter>(convert ?? []),
-  )
-  return converters.some(({ traits }) => traits?.takesDigits)
 }
 
 function mayMakeRichValues({ rule, leaf, style, shape, choice, plan }: Node): boolean {
@@ -54,7 +46,8 @@ function needsOf(root: Node): Needs {
   const someNode = (test: (node: Node) => boolean): boolean => nodes.length >= MAX_PREPARED_SHAPES || nodes.some(test)
   return {
     sources: someNode(({ rule }) => rule.raw === true),
-    digits: someNode(takesDigits),
+    digits:
+      takesDigits(root.plan.types.forKind('number')?.convert) || someNode(({ rule }) => takesDigits(rule.convert)),
     plainForm: someNode(mayMakeRichValues),
     exactFromDigits: someNode(({ style }) => style.bigint !== false) ? UNSAFE_INTEGER_DIGITS : MAX_NUMBER_DIGITS / 2,
   }

@@ -26,7 +26,7 @@ export class PlannedReading extends Reading {
       return readVariant(this, node, variants, isPlainObject(value) ? value : {})
     }
     if (node.choice !== undefined) return readChoice(this, node, node.choice, value, source)
-    if (value === null && node.isStrict && !node.shape?.nullable) this.hasStrayNull = true
+    if (value === null && node.refusesNull) this.hasStrayNull = true
     if (value === null || value === undefined) return value
     if (typeof value !== 'object' || value instanceof ExactNumber) return readLeaf(this, node, value)
 

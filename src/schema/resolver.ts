@@ -10,7 +10,7 @@ export interface Located {
 }
 
 /** What the schemas `true` and `false` stand for. */
-export const ANYTHING: Members = {}
+const ANYTHING: Members = {}
 export const NOTHING: Members = { not: {} }
 
 function documentId(schema: Members): string | undefined {

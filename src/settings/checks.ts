@@ -23,7 +23,7 @@ function editDistance(from: string, to: string): number {
 }
 
 /** A sentence that offers the nearest valid word, or nothing. */
-export function suggest(value: unknown, valid: readonly unknown[]): string {
+function suggest(value: unknown, valid: readonly unknown[]): string {
   if (typeof value !== 'string') return ''
   const given = value.toLowerCase()
   const distanceTo = (word: string): number => Math.min(editDistance(given, word), given.startsWith(word) ? 2 : 3)

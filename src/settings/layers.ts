@@ -13,7 +13,7 @@ export interface LayeredSettings {
 
 export const NO_SETTINGS: LayeredSettings = { request: {}, response: {} }
 
-export const NO_RULE: FieldRule = Object.freeze({})
+const NO_RULE: FieldRule = Object.freeze({})
 
 /** Converters that only stand in for null leave all other values to the ones that they would replace, such as a mask. */
 export function mergeConverters(outer: FieldRule['convert'], inner: FieldRule['convert']): FieldRule['convert'] {

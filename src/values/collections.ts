@@ -9,7 +9,7 @@ export function itemsOf(value: unknown): readonly unknown[] | undefined {
   return isTypedArray ? Array.from(value as Float64Array) : undefined
 }
 
-export function mapKeyText(key: unknown): string {
+function mapKeyText(key: unknown): string {
   if (key instanceof Date && !Number.isNaN(key.getTime())) return key.toISOString()
   if (isObject(key) || typeof key === 'symbol' || typeof key === 'function') {
     throw new Fault('SCHEMA_MISMATCH', 'is a Map with a key that is not a string, a number or a date')

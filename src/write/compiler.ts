@@ -4,14 +4,7 @@ import { OMIT } from '../plan/style.js'
 import { FunctionSource, quote } from '../support/codegen.js'
 import { getMember } from '../support/objects.js'
 import { keyText, toConstant, writeNull } from './constants.js'
-import {
-  beginObject,
-  hasUnlistedMembers,
-  interpretArray,
-  interpretObject,
-  listedMembersOf,
-  unlistedRequiredNames,
-} from './declared.js'
+import { beginObject, interpretArray, interpretObject, listedMembersOf, unlistedRequiredNames } from './declared.js'
 import { lanesFor, type Lane } from './lanes.js'
 import { countsAsNull, isUnconditional, writeMember } from './member.js'
 import { writeNumberRun } from './number-runs.js'
@@ -61,7 +54,7 @@ function objectWriter(node: Node): ContainerWriter {
     } catch (error) {
       throw ${code.refer(within)}(error, ${code.refer(members.map(([name]) => name))}[at]);
     }
-    ${hasUnlistedMembers(node) ? `${code.refer(walkMembers)}(out, ${self}, source, placed, undefined);` : ''}
+    ${node.hasUnlistedMembers ? `${code.refer(walkMembers)}(out, ${self}, source, placed, undefined);` : ''}
     out.close(start, ${OPEN_OBJECT}, ${CLOSE_OBJECT});
   }`) as ContainerWriter
 }

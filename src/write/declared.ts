@@ -11,10 +11,6 @@ export function listedMembersOf(node: Node): [string, Member][] {
   return [...node.named].filter(([, member]) => member.source === 'listed' && !member.hidden)
 }
 
-export function hasUnlistedMembers({ objectShape }: Node): boolean {
-  return objectShape !== undefined && (objectShape.patterns.length > 0 || objectShape.additional !== undefined)
-}
-
 /** The names that the schema requires without listing them. They must be there, but are not written. */
 export function unlistedRequiredNames(node: Node): string[] {
   return [...(node.shape?.required ?? [])].filter((name) => node.objectShape?.properties.has(name) === false)
@@ -44,7 +40,7 @@ export function interpretObject(out: Output, node: Node, source: object, identit
       throw within(error, name)
     }
   }
-  if (hasUnlistedMembers(node)) walkMembers(out, node, source, placed)
+  if (node.hasUnlistedMembers) walkMembers(out, node, source, placed)
   out.close(start, OPEN_OBJECT, CLOSE_OBJECT)
 }
 

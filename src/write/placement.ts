@@ -1,5 +1,6 @@
 import { Fault, keyCollision, within } from '../errors/fault.js'
 import { parseExact } from '../json/exact-parser.js'
+import { prefixOf } from '../plan/member-rules.js'
 import type { Member, Node } from '../plan/node.js'
 import { cached } from '../support/cache.js'
 import { getMember, isAbsent, isRecord } from '../support/objects.js'
@@ -90,7 +91,7 @@ export class PlacedFields {
         field,
       ])
     }
-    const prefix = placement?.kind === 'flatten' ? placement.prefix : undefined
+    const prefix = prefixOf(placement)
     const reserved = placement?.kind === 'rest' ? this.hiddenNames() : []
     for (const [key, inner] of Object.entries(members)) {
       if (!reserved.includes(key)) this.claim(field, [prefix?.add(key) ?? key], (inner as RawJson).text)
@@ -137,7 +138,7 @@ export class PlacedFields {
       const name = listed.get(wireName)
       if (name !== undefined) check(name, wireName)
     }
-    const isClosed = node.isStrict && !node.objectShape?.additional && !node.objectShape?.patterns.length
+    const isClosed = node.isStrict && !node.hasUnlistedMembers
     if (!isClosed) for (const name of Object.keys(source)) check(name, node.wireName(name))
   }
 }
