@@ -22,7 +22,9 @@ const importRules = LAYERS.flatMap((row, index) =>
     const folders = LAYERS.slice(index)
       .flat()
       .filter((other) => other !== folder)
-    const patterns = [{ group: folders.map((other) => `../${other}/*`), message: 'Imports point one way.' }]
+    const patterns = [
+      { group: folders.flatMap((other) => [`../${other}/**`, `../../${other}/**`]), message: 'Imports point one way.' },
+    ]
     const paths = ['fastify', 'express'].filter((framework) => framework !== folder)
     return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns, paths }] } }
   }),

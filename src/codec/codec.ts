@@ -12,7 +12,7 @@ import type { Settings } from '../settings/types.js'
 import { isArray, isRecord } from '../support/objects.js'
 import { encode } from '../write/encode.js'
 import { NO_CONTEXT } from '../write/writer.js'
-import { redact } from '../write/redact.js'
+import { redact } from '../write/rules/redact.js'
 import { createWriter, describeWire } from './wire-format.js'
 
 /** One wire format outside HTTP. It shapes, and neither validates nor wraps in an envelope. */

@@ -2,7 +2,7 @@ import type { Application } from 'express'
 import type { Serializer } from '../http/response.js'
 import { isArray } from '../support/objects.js'
 import { itemsOf, membersOfMap } from '../values/collections.js'
-import type { Layout } from '../write/layout.js'
+import type { Layout } from '../write/bytes/layout.js'
 
 type Replacer = (this: unknown, key: string, value: unknown) => unknown
 

@@ -1,7 +1,7 @@
 import type { Settings } from '../settings/types.js'
 import { errorHandler, notFound } from './handlers.js'
 import { createMiddleware, type Middleware } from './middleware.js'
-import type { RouteSchemasOption } from './schemas-option.js'
+import type { RouteSchemasOption } from './schemas/schemas-option.js'
 
 declare global {
   // eslint-disable-next-line @typescript-eslint/no-namespace -- this is how Express's types are extended

@@ -11,9 +11,9 @@ import { BLANK, ExpressExchange } from './exchange.js'
 import { Lookahead } from './lookahead.js'
 import { patchResponse } from './respond.js'
 import { routeOf, takesAnyMethod, watchProperty, watchRoute, type RouteWatcher } from './router-internals.js'
-import { checkSchemasOption, type RouteSchemasOption } from './schemas-option.js'
+import { checkSchemasOption, type RouteSchemasOption } from './schemas/schemas-option.js'
 import { routedPath, stepOf, type Step, type Stepped } from './steps.js'
-import { Validator } from './validator.js'
+import { Validator } from './schemas/validator.js'
 
 /**
  * Express middleware. The request and the response are not typed, so that it does not narrow the types that Express

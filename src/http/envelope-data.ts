@@ -1,7 +1,7 @@
 import { Planned, type Node } from '../plan/node.js'
 import { getMember, isArray, isObject, isPlainObject, mapValues } from '../support/objects.js'
-import { Filter } from '../write/filter.js'
-import type { Output } from '../write/output.js'
+import { Filter } from '../write/rules/filter.js'
+import type { Output } from '../write/bytes/output.js'
 
 const TRAPS = ['get', 'set', 'has', 'ownKeys', 'getOwnPropertyDescriptor', 'defineProperty', 'deleteProperty'] as const
 

@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream'
 import { setImmediate as nextTurn } from 'node:timers/promises'
-import type { Layout } from '../write/layout.js'
-import { writeJsonText } from '../write/strings.js'
+import type { Layout } from '../write/bytes/layout.js'
+import { writeJsonText } from '../write/bytes/strings.js'
 import { Writer } from '../write/writer.js'
 
 /** Items are sent together once they make this many bytes. */

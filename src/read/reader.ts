@@ -9,9 +9,9 @@ import { placesOf } from '../plan/plan.js'
 import { MAX_PREPARED_SHAPES } from '../schema/loaded-schema.js'
 import { MAX_NUMBER_DIGITS } from '../support/limits.js'
 import { Sources } from '../values/sources.js'
-import { PlainForm } from './plain-form.js'
+import { PlainForm } from './validation/plain-form.js'
 import type { Reading, ReadOptions } from './reading.js'
-import { PlannedReading } from './value.js'
+import { PlannedReading } from './tree/value.js'
 
 /** The fewest digits that an integer beyond 2^53 has. */
 const UNSAFE_INTEGER_DIGITS = 16

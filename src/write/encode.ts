@@ -1,8 +1,8 @@
 import type { Node } from '../plan/node.js'
 import type { WireContext } from '../settings/rule-types.js'
-import { writeNull } from './constants.js'
-import { COMPACT, type Layout } from './layout.js'
-import type { Output } from './output.js'
+import { writeNull } from './bytes/literals.js'
+import { COMPACT, type Layout } from './bytes/layout.js'
+import type { Output } from './bytes/output.js'
 import { Writer, type Compose } from './writer.js'
 
 /** The scratch buffer, while no call is using it. A `toJSON` or a converter that encodes gets one of its own. */

@@ -2,9 +2,9 @@ import { Fault, toWireError } from '../errors/fault.js'
 import type { Node } from '../plan/node.js'
 import type { WireContext } from '../settings/rule-types.js'
 import { MAX_KEPT_SCRATCH_BYTES } from '../support/limits.js'
-import { escapeHtml, indentJson, type Layout } from './layout.js'
-import { Output } from './output.js'
-import { copyResult } from './result-buffer.js'
+import { escapeHtml, indentJson, type Layout } from './bytes/layout.js'
+import { Output } from './bytes/output.js'
+import { copyResult } from './bytes/result-buffer.js'
 import { writeValue } from './value.js'
 
 /** Few documents are nested this deep, and every cycle is. */

@@ -1,0 +1,42 @@
+import { Fault, keyCollision } from '../../errors/fault.js'
+import type { Field } from '../../plan/spellings.js'
+import { setOwn, type Members } from '../../support/objects.js'
+import type { Reading } from '../reading.js'
+
+/** The keys of an object that belong to one flattened or rest field, put together as if they had come nested. */
+export class Gathered {
+  private readonly members: Members = {}
+  private readonly wireKeys = new Map<string, string>()
+
+  constructor(
+    private readonly reading: Reading,
+    readonly field: Field,
+  ) {}
+
+  get firstWireKey(): string {
+    return [...this.wireKeys.values()][0] ?? ''
+  }
+
+  add(source: Members, wireKey: string, innerKey: string): void {
+    const earlier = this.wireKeys.get(innerKey)
+    if (earlier !== undefined) throw keyCollision(earlier, wireKey, innerKey)
+    this.wireKeys.set(innerKey, wireKey)
+    const value = source[wireKey]
+    setOwn(this.members, innerKey, value)
+    const { sources } = this.reading
+    const text = sources?.find(source, wireKey, value)
+    if (text !== undefined) sources?.keep(this.members, innerKey, value, text)
+  }
+
+  read(): unknown {
+    try {
+      return this.reading.read(this.field.member.node, this.members)
+    } catch (error) {
+      if (!(error instanceof Fault)) throw error
+      const toWireKey = (key: string): string => this.wireKeys.get(key) ?? key
+      if (error.segments.length === 1) error.siblings = error.siblings.map(toWireKey)
+      error.segments = error.segments.map((segment, index) => (index === 0 ? toWireKey(segment) : segment))
+      throw error
+    }
+  }
+}

@@ -1,0 +1,98 @@
+import { isFullTimestamp } from '../../dates/iso.js'
+import { Fault } from '../../errors/fault.js'
+import { checkDigitCount } from '../../json/exact-parser.js'
+import type { Node } from '../../plan/node.js'
+import { ExactNumber, isIntegerText, isUnsafeIntegerText } from '../../values/exact-number.js'
+import { isJsonText } from '../../values/raw-json.js'
+import type { Reading } from '../reading.js'
+
+/** So few characters that a number which looks whole after parsing really is. */
+const SURELY_EXACT_LENGTH = 15
+
+function toBigInt(value: unknown): bigint {
+  const text =
+    typeof value === 'string' || value instanceof ExactNumber ? String(value).replace(/\.0+$/, '') : undefined
+  if (text !== undefined && isIntegerText(text)) {
+    checkDigitCount(text)
+    return BigInt(text)
+  }
+  const number = value instanceof ExactNumber && value.text.length <= SURELY_EXACT_LENGTH ? Number(value) : value
+  if (Number.isSafeInteger(number)) return BigInt(number as number)
+  throw new Fault('INVALID_INTEGER', 'must be an integer, written in digits')
+}
+
+function tooLargeForInteger(): Fault {
+  return new Fault('INVALID_INTEGER', 'is too large to be held exactly: an integer field takes less than 2^53')
+}
+
+function readExactly(node: Node, value: unknown): unknown {
+  const { shape } = node
+  const isPlainInteger = shape?.types !== undefined && shape.admits('integer') && !shape.admits('number')
+  if (typeof value === 'string') {
+    // A validator would coerce the text to a number, and round it.
+    if (isPlainInteger && !shape.admits('string') && Math.abs(Number(value)) > Number.MAX_SAFE_INTEGER) {
+      throw tooLargeForInteger()
+    }
+    return value
+  }
+  if (isPlainInteger && Math.abs(Number(value)) > Number.MAX_SAFE_INTEGER) throw tooLargeForInteger()
+  if (!(value instanceof ExactNumber) || !isUnsafeIntegerText(value.text)) return value
+  if (shape?.types === undefined) return BigInt(value.text)
+  return shape.admits('string') && !shape.admits('number') ? value.text : value
+}
+
+function isRounded({ style, shape }: Node, value: unknown): boolean {
+  const wantsExact = style.bigint !== false && shape?.types?.includes('number') !== true
+  return wantsExact && Number.isInteger(value) && !Number.isSafeInteger(value)
+}
+
+function isDoubleEncoded(node: Node, text: string): boolean {
+  const expectsContainer = node.objectShape !== undefined || node.arrayShape !== undefined
+  if (!node.isStrict || !expectsContainer || node.shape?.admits('string')) return false
+  return (node.objectShape === undefined ? /^\s*\[/ : /^\s*[{[]/).test(text) && isJsonText(text)
+}
+
+const SPELLING_KEYWORDS = ['const', 'enum', 'pattern', 'minLength', 'maxLength']
+
+/** Notes a timestamp's own text for the validator, if the schema could tell it from that of the Date. */
+function spelledAs(reading: Reading, { shape }: Node, given: unknown, date: Date): Date {
+  const isJudged = SPELLING_KEYWORDS.some((keyword) => shape?.keyword(keyword) !== undefined)
+  if (isJudged && typeof given === 'string' && isFullTimestamp(given)) {
+    ;(reading.dateTexts ??= new Map()).set(date, given)
+  }
+  return date
+}
+
+/** Reads a string, a number or a boolean. */
+export function readLeaf(reading: Reading, node: Node, given: unknown): unknown {
+  const { leaf, style, shape } = node
+  if (typeof given === 'string' && !reading.options.isQuery && isDoubleEncoded(node, given)) {
+    const expected = node.objectShape === undefined ? 'an array' : 'an object'
+    throw new Fault('DOUBLE_ENCODED', `must be ${expected}, but is a string that holds JSON: it was encoded twice`)
+  }
+  // A validator makes a list of a single value, which is how a query string gives a list of one.
+  if (shape?.types?.length === 1 && node.arrayShape !== undefined && node.item(0).arrayShape === undefined) {
+    return reading.read(node.item(0), given)
+  }
+  if (leaf.readsDate) {
+    return spelledAs(reading, node, given, style.dates.parse(given instanceof ExactNumber ? Number(given) : given))
+  }
+  if (reading.options.isParsedElsewhere && isRounded(node, given)) {
+    throw new Fault('INVALID_INTEGER', "is beyond 2^53, and the server's JSON parser has rounded it")
+  }
+  if (leaf.readsBigInt) return toBigInt(given)
+
+  const value = style.bigint === false ? given : readExactly(node, given)
+  const detected = typeof value === 'string' && style.dates.detects ? style.dates.detect(value) : undefined
+  if (detected !== undefined) return spelledAs(reading, node, value, detected)
+  return value instanceof ExactNumber ? Number(value) : value
+}
+
+/** Refuses an array or object where a date or an exact integer is declared, which a validator might unwrap. */
+export function checkContainerIsExpected(node: Node, value: object): void {
+  const { leaf, shape } = node
+  if (!node.isStrict || shape?.admits(Array.isArray(value) ? 'array' : 'object')) return
+  if (leaf.readsDate) node.style.dates.parse(value)
+  if (leaf.readsBigInt) toBigInt(value)
+  if (Array.isArray(value) && value.length === 1 && node.style.bigint !== false) readExactly(node, value[0])
+}

@@ -1,0 +1,118 @@
+import { Fault, tooDeep } from '../../errors/fault.js'
+import type { Node } from '../../plan/node.js'
+import type { WireContext } from '../../settings/rule-types.js'
+
+export const COMMA = 0x2c
+export const QUOTE = 0x22
+export const OPEN_ARRAY = 0x5b
+export const CLOSE_ARRAY = 0x5d
+export const OPEN_OBJECT = 0x7b
+export const CLOSE_OBJECT = 0x7d
+
+const FIRST_CAPACITY = 64 * 1024
+
+/** Room that is always left after a reservation, so that constants can be stored eight bytes at a time. */
+const SLACK = 16
+
+/**
+ * The bytes written so far, and the state of one call. A value that JSON leaves out writes nothing, so whoever wrote
+ * its key can see that from `position`, and take the key back.
+ */
+export abstract class Output {
+  bytes = Buffer.allocUnsafeSlow(FIRST_CAPACITY)
+  view = new DataView(this.bytes.buffer)
+  position = 0
+  depth = 0
+  context: WireContext = {}
+  /** The start and the end of each raw fragment, when the output is to be indented around them. */
+  rawRanges: number[] | undefined = undefined
+  /** Ancestors are remembered only below this depth. A cycle gets there soon, and ordinary data never pays. */
+  watchFrom = 0
+  protected ancestors: unknown[] = []
+  private limit = FIRST_CAPACITY - SLACK
+
+  /** Writes any value under any node. The writers of arrays and objects come back through here. */
+  abstract write(node: Node, value: unknown, key: string | number): void
+
+  /** Makes room, and gives the position. `bytes` and `view` may be new afterwards. */
+  reserve(length: number): number {
+    if (this.position + length > this.limit) this.grow(length)
+    return this.position
+  }
+
+  private grow(length: number): void {
+    const bytes = Buffer.allocUnsafeSlow(Math.max(2 * this.bytes.length, this.position + length + FIRST_CAPACITY))
+    this.bytes.copy(bytes, 0, 0, this.position)
+    this.renew(bytes)
+  }
+
+  protected renew(bytes = Buffer.allocUnsafeSlow(FIRST_CAPACITY)): void {
+    this.bytes = bytes
+    this.view = new DataView(bytes.buffer)
+    this.limit = bytes.length - SLACK
+  }
+
+  byte(byte: number): void {
+    const position = this.reserve(1)
+    this.bytes[position] = byte
+    this.position = position + 1
+  }
+
+  /** Steps into an array or object. False means that it closes a cycle and is to be left out. */
+  enter(identity: unknown, node: Node): boolean {
+    return ++this.depth <= this.watchFrom || this.watch(identity, node)
+  }
+
+  private watch(identity: unknown, node: Node): boolean {
+    const { ancestors } = this
+    const { omitsCycles, maxDepth } = node.plan
+    const end = 2 * (this.depth - this.watchFrom - 1)
+    for (let index = 0; index < end; index += 2) {
+      if (ancestors[index] !== identity) continue
+      if (omitsCycles) {
+        this.depth--
+        return false
+      }
+      // Under another node the same object may end: a schema can keep only the name of a book's author.
+      if (ancestors[index + 1] === node) {
+        throw new Fault('CYCLE', "refers back to an object around it (see cycles: 'omit')")
+      }
+    }
+    if (this.depth > maxDepth) throw tooDeep(maxDepth)
+    ancestors[end] = identity
+    ancestors[end + 1] = node
+    return true
+  }
+
+  /**
+   * Ends an array or object that began at `start`. Every member is written with a comma before it, and the first comma
+   * now becomes the opening bracket, which spares each member the question of whether it is the first.
+   */
+  close(start: number, opening: number, closing: number): void {
+    let position = this.reserve(2)
+    if (position === start) position++
+    this.bytes[start] = opening
+    this.bytes[position] = closing
+    this.position = position + 1
+    this.depth--
+  }
+
+  /** Takes back all that was written since `start`, and gives it as text. */
+  takeText(start: number): string {
+    const text = this.bytes.toString('utf8', start, this.position)
+    this.rewind(start)
+    return text
+  }
+
+  rewind(start: number): void {
+    this.position = start
+    while ((this.rawRanges?.at(-1) ?? -1) > start) this.rawRanges?.splice(-2)
+  }
+
+  /** The JSON text of a value, without leaving it in the output. Empty for a value that JSON leaves out. */
+  textOf(node: Node, value: unknown, key: string | number): string {
+    const start = this.position
+    this.write(node, value, key)
+    return this.takeText(start)
+  }
+}

@@ -1,0 +1,38 @@
+import { isArray, isObject, isPlainObject, prototypeOf, setOwn, type Members } from '../../support/objects.js'
+import { itemsOf, membersOfMap } from '../../values/collections.js'
+import { Dictionary, Verbatim } from '../../values/markers.js'
+
+function survivedWhole(original: object, result: unknown): boolean {
+  if (original instanceof Map || original instanceof Set) return false
+  try {
+    return JSON.stringify(original) === JSON.stringify(result)
+  } catch {
+    return false
+  }
+}
+
+/**
+ * Takes the parsed result of another serializer, and gives back to it what JSON text cannot hold: the Dates, markers
+ * and classes of the original. Nothing that the serializer left out or changed comes back.
+ */
+export function adoptResult(result: unknown, original: unknown): unknown {
+  if (typeof original === 'bigint') return String(original) === result ? original : result
+  if (!isObject(original)) return result
+  const isPlain = isArray(original) || (isPlainObject(original) && original.toJSON === undefined)
+  if (!isPlain && survivedWhole(original, result)) return original
+  if (original instanceof Verbatim) return new Verbatim(adoptResult(result, original.toJSON()))
+  if (original instanceof Dictionary) return new Dictionary(adoptResult(result, original.toJSON()))
+
+  if (isArray(result)) {
+    const items = itemsOf(original) ?? []
+    return result.map((item, index) => adoptResult(item, items[index]))
+  }
+  if (!isPlainObject(result)) return result
+  const members = original instanceof Map ? membersOfMap(original) : (original as Members)
+  for (const key of Object.keys(result)) setOwn(result, key, adoptResult(result[key], members[key]))
+  if (original instanceof Map) return new Dictionary(result)
+  if (isPlain) return result
+  // The class is back for the sake of its rules. Its toJSON has run already.
+  if (!Object.hasOwn(result, 'toJSON')) Object.defineProperty(result, 'toJSON', { value: undefined })
+  return Object.setPrototypeOf(result, prototypeOf(original))
+}

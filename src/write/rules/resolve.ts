@@ -1,0 +1,104 @@
+import { Fault } from '../../errors/fault.js'
+import { parseExact } from '../../json/exact-parser.js'
+import { Planned, type Node } from '../../plan/node.js'
+import { classOfTag, listedTagName, listTags, tagOfInstance } from '../../plan/variants.js'
+import type { Variants } from '../../settings/rule-types.js'
+import { getMember, hasToJson, isObject, isPlainObject, prototypeOf } from '../../support/objects.js'
+import { isAsyncIterable, itemsOf } from '../../values/collections.js'
+import { ExactNumber } from '../../values/exact-number.js'
+import { Dictionary, Verbatim } from '../../values/markers.js'
+import { raw, RawJson } from '../../values/raw-json.js'
+import { chooseBranch } from '../shapes/branches.js'
+import { applyConverters } from './call-converters.js'
+import type { Output } from '../bytes/output.js'
+import { checkedText } from '../bytes/raw.js'
+import { DATE_TO_JSON } from '../shapes/walker.js'
+
+/** Class converters that keep giving instances of ruled classes stop here. */
+const MAX_CLASS_CONVERSIONS = 16
+
+/**
+ * Finds what is really written for a value, and under which node: markers are opened, class rules and `toJSON` are
+ * applied, and a union's branch is chosen. If the node that results has a conversion, that comes next.
+ */
+export function resolve(out: Output, start: Node, given: unknown, key: string | number): Planned {
+  let { node, value } = applyClassRules(out, open(start, given))
+  if (typeof value === 'string' && node.rule.raw) value = raw(value)
+  if (value instanceof RawJson) return new Planned(node, value)
+
+  if (node.rule.variants !== undefined) node = withTag(node, node.rule.variants, value)
+  while (node.choice !== undefined) node = chooseBranch(out, node, node.choice, value)
+  node = node.withKindOf(value)
+  if (typeof value === 'string' && node.rule.raw) return new Planned(node, raw(value))
+  if (node.conversion !== undefined || !usesToJson(node, value)) return new Planned(node, value)
+
+  const plain = open(node, value.toJSON(String(key)))
+  // As in JSON.stringify, the result's own toJSON is not called, which leaves nothing of a Date.
+  if (plain.value instanceof Date && !node.style.dates.isSet && !node.isStrict) return new Planned(node, {})
+  const result = applyClassRules(out, plain)
+  return new Planned(result.node.withKindOf(result.value), result.value)
+}
+
+function open(node: Node, value: unknown): Planned {
+  if (value instanceof Planned) return open(value.node, value.value)
+  if (value instanceof Verbatim) return open(node.verbatim, value.toJSON())
+  if (value instanceof Dictionary) return open(node.dictionary, value.toJSON())
+  if (value instanceof RawJson && value.reshapes) return new Planned(node, parseExact(checkedText(value), node.plan))
+  if (isObject(value) && isPending(value)) {
+    const what = isAsyncIterable(value)
+      ? 'an async iterable, which only a whole response can be'
+      : 'a promise: an await is missing'
+    throw new Fault('UNAWAITED_VALUE', `is ${what}`)
+  }
+  return new Planned(node, value)
+}
+
+function isPending(value: object): boolean {
+  if (value instanceof Promise) return true
+  return (
+    !isPlainObject(value) &&
+    !hasToJson(value) &&
+    (typeof getMember(value, 'then') === 'function' || isAsyncIterable(value))
+  )
+}
+
+function applyClassRules(out: Output, start: Planned): Planned {
+  let current = start
+  if (!start.node.plan.types.hasClasses) return current
+  for (let round = 0; round < MAX_CLASS_CONVERSIONS && isObject(current.value); round++) {
+    const prototype = prototypeOf(current.value)
+    if (prototype === null) break
+    const { node, converters } = current.node.withClass(prototype)
+    current = open(node, applyConverters(out, node, converters, current.value))
+    if (isObject(current.value) && prototypeOf(current.value) === prototype) break
+  }
+  return current
+}
+
+function usesToJson(node: Node, value: unknown): value is { toJSON(key: string): unknown } {
+  if (typeof value === 'bigint') return !node.isStrict && node.style.bigint === false && hasToJson(value)
+  if ((!isObject(value) && typeof value !== 'function') || !hasToJson(value)) return false
+  if (value instanceof Uint8Array || value instanceof ExactNumber) return false
+  if (value instanceof Date) return value.toJSON !== DATE_TO_JSON && !node.style.dates.isSet && !node.isStrict
+  // A single value is coerced from the object itself, as Fastify's serializer does.
+  return !node.isStrict || node.objectShape !== undefined || (node.arrayShape !== undefined && !Array.isArray(value))
+}
+
+function withTag(node: Node, variants: Variants, value: unknown): Node {
+  if (!isObject(value) || itemsOf(value) !== undefined || node.spec.tag !== undefined) return node
+  const { by } = variants
+  const name = listedTagName(node, by) ?? Object.keys(value).find((key) => node.wireName(key) === by)
+  const stated = name === undefined ? undefined : getMember(value, name)
+  const statedTag = classOfTag(variants, stated) === undefined ? undefined : String(stated)
+  const tag = tagOfInstance(variants, value) ?? statedTag
+  if (tag === undefined) {
+    throw new Fault('UNKNOWN_VARIANT', `is of no listed class, and has none of the tags ${listTags(variants)}`)
+  }
+  if (stated !== undefined && statedTag !== tag) {
+    throw new Fault(
+      'UNKNOWN_VARIANT',
+      `has a ${JSON.stringify(by)} other than the tag of its class, ${JSON.stringify(tag)}`,
+    )
+  }
+  return node.withTag({ by, value: tag })
+}

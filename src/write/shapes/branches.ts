@@ -1,0 +1,62 @@
+import { mayMatch } from '../../plan/branch-filter.js'
+import type { Node } from '../../plan/node.js'
+import { plainView, toPlainTop, type Prepare } from '../../plan/plain-view.js'
+import { listedTagName } from '../../plan/variants.js'
+import type { Branch, Choice, Shape } from '../../schema/shape.js'
+import { getMember, isObject, isRecord, prototypeOf, type Members } from '../../support/objects.js'
+import { mismatch } from './coercion.js'
+import { applyConverters } from '../rules/call-converters.js'
+import type { Output } from '../bytes/output.js'
+
+function mayBe(shape: Shape, value: unknown, plain: unknown): boolean {
+  return mayMatch(shape, plain) || (typeof value === 'bigint' && mayMatch(shape, String(value)))
+}
+
+/** False when an object lacks a required property, or has another value where the shape has a `const` or `enum`. */
+function membersMayMatch(shape: Shape, read: (name: string) => unknown): boolean {
+  if (!shape.types?.includes('object')) return true
+  for (const name of shape.required) if (read(name) === undefined) return false
+  for (const [name, property] of shape.object.properties) {
+    if (property.constant === undefined && property.keyword('enum') === undefined) continue
+    const value = read(name)
+    if (value !== undefined && !isObject(value) && !mayBe(property, value, toPlainTop(value))) return false
+  }
+  return true
+}
+
+function classConverter(out: Output, node: Node): Prepare | undefined {
+  if (!node.plan.types.hasClasses) return undefined
+  return (value) =>
+    applyConverters(out, node, node.withShape(undefined).withClass(prototypeOf(value) ?? {}).converters, value)
+}
+
+/** The tag of a value's class, under the name by which the branches know it. */
+function tagMembers(node: Node): Members | undefined {
+  const { tag } = node.spec
+  const name = tag && listedTagName(node, tag.by)
+  return name === undefined ? undefined : { [name]: tag?.value }
+}
+
+/** The node of the branch that a value takes: by its type and constants where they decide, else by Ajv. */
+export function chooseBranch(out: Output, node: Node, choice: Choice, value: unknown): Node {
+  const plain = toPlainTop(value)
+  const added = isRecord(plain) ? tagMembers(node) : undefined
+  const read = (name: string): unknown => (added && getMember(added, name)) ?? getMember(plain as object, name)
+  const isPossible = ({ testShape }: Branch): boolean =>
+    testShape === undefined ||
+    (mayBe(testShape, value, plain) && (!isRecord(plain) || membersMayMatch(testShape, read)))
+  const passes = ({ test }: Branch): boolean =>
+    test === undefined ||
+    node.plan.validator?.matches(test, plainView(value, classConverter(out, node), added)) === true
+
+  const possible = choice.branches.filter(isPossible)
+  const isDecided = possible.length === 1 && possible[0]?.testShape?.choice === undefined
+  const chosen = isDecided
+    ? possible[0]
+    : (possible.find(passes) ?? (typeof value === 'bigint' ? possible[0] : undefined))
+  if (chosen !== undefined) return node.withShape(chosen.shape)
+  // A loose schema does not filter, but its rules must not be lost with the branch.
+  const fallback = node.spec.loose ? (possible[0]?.shape ?? choice.common) : undefined
+  if (fallback === undefined) throw mismatch(`one of the branches of its ${choice.keyword}`)
+  return node.withShape(fallback)
+}

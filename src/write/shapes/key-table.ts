@@ -1,0 +1,95 @@
+import type { Member, Node } from '../../plan/node.js'
+import { MAX_CACHED_KEY_LENGTH, MAX_CACHED_KEYS } from '../../support/limits.js'
+import { keyText, toConstant, type Constant } from '../bytes/literals.js'
+import { isUnconditional } from './member.js'
+import { placedMembersOf } from '../rules/placement.js'
+
+/** So many keys must have missed a full table before it is replaced, or huge objects would keep refilling it. */
+const MISSES_BEFORE_RENEWAL = 100 * MAX_CACHED_KEYS
+const MAX_RIVALS = 8
+
+/** A key that the walker has met, with all that it needs to write it again. */
+export class KeyEntry implements Constant {
+  readonly words: readonly number[]
+  readonly length: number
+  readonly node: Node
+  readonly omit: number
+  /** The walker can write it without asking any rule, and no other key is known to land on its wire name. */
+  isPlain: boolean
+  /** The other keys that land on its wire name. */
+  readonly rivals: string[] = []
+  /** The keys that followed it lately. Objects of one kind repeat their order, so these spare most look-ups. */
+  next: KeyEntry = this
+  otherNext: KeyEntry = this
+  /** The first key of the object that was last seen under it. */
+  firstInside: KeyEntry = this
+
+  constructor(
+    readonly table: KeyTable,
+    readonly name: string,
+    readonly wireName: string,
+    readonly member: Member,
+  ) {
+    const { words, length } = toConstant(keyText(wireName))
+    this.words = words
+    this.length = length
+    this.node = member.node
+    this.omit = member.omit
+    this.isPlain = isUnconditional(member) && member.node.isOpen && !(table.skipsListed && member.source === 'listed')
+  }
+}
+
+/** The keys met under one node. It is bounded, because clients may choose them. */
+export class KeyTable {
+  /** The listed members are written by the declared writer. */
+  readonly skipsListed: boolean
+  readonly hasPlaced: boolean
+  /** The one member of all keys, when they are data and no rule tells them apart. */
+  readonly dataMember: Member | undefined
+  private readonly byName = new Map<string, KeyEntry>()
+  private readonly byWireName = new Map<string, KeyEntry[]>()
+  private misses = 0
+
+  private constructor(private readonly node: Node) {
+    this.skipsListed = node.isStrict
+    this.hasPlaced = placedMembersOf(node).length > 0
+    const object = node.objectShape
+    const other = node.unnamedMember(object?.additional)
+    const isUniform = node.named.size === 0 && !object?.patterns.length && node.spec.tag === undefined
+    this.dataMember = isUniform && other.keepsKey ? other : undefined
+    for (const name of node.named.keys()) this.add(name)
+  }
+
+  static of(node: Node): KeyTable {
+    return (node.keyCache ??= new KeyTable(node)) as KeyTable
+  }
+
+  /** Undefined for a key that there is no room for. */
+  find(name: string): KeyEntry | undefined {
+    const known = this.byName.get(name)
+    if (known !== undefined) return known
+    if (name.length > MAX_CACHED_KEY_LENGTH) return undefined
+    if (this.byName.size < MAX_CACHED_KEYS + this.node.named.size) return this.add(name)
+    if (++this.misses === MISSES_BEFORE_RENEWAL) this.node.keyCache = undefined
+    return undefined
+  }
+
+  private add(name: string): KeyEntry | undefined {
+    const member = this.node.member(name)
+    const wireName = this.node.wireName(name, member)
+    const takesKey = !member.hidden && member.placement === undefined
+    const rivals = takesKey ? (this.byWireName.get(wireName) ?? []) : []
+    if (rivals.length >= MAX_RIVALS) return undefined
+
+    const entry = new KeyEntry(this, name, wireName, member)
+    for (const rival of rivals) {
+      rival.rivals.push(name)
+      entry.rivals.push(rival.name)
+      rival.isPlain = entry.isPlain = false
+    }
+    if (wireName === this.node.spec.tag?.by) entry.isPlain = false
+    if (takesKey) this.byWireName.set(wireName, [...rivals, entry])
+    this.byName.set(name, entry)
+    return entry
+  }
+}

@@ -1,0 +1,218 @@
+import { keyCollision, within } from '../../errors/fault.js'
+import type { Member, Node } from '../../plan/node.js'
+import { OMIT } from '../../plan/style.js'
+import { getMember, isAbsent, type Members } from '../../support/objects.js'
+import { writeBoolean, writeConstant, writeNull } from '../bytes/literals.js'
+import { writeDate } from '../bytes/dates.js'
+import { KeyTable, type KeyEntry } from './key-table.js'
+import { isUnconditional, writeKey, writeMember } from './member.js'
+import { writeNumberRun } from './number-runs.js'
+import { writeNumber } from '../bytes/numbers.js'
+import { isOmitted } from '../rules/omission.js'
+import { CLOSE_ARRAY, CLOSE_OBJECT, COMMA, OPEN_ARRAY, OPEN_OBJECT, type Output } from '../bytes/output.js'
+import { PlacedFields } from '../rules/placement.js'
+import { writeString } from '../bytes/strings.js'
+
+const OMIT_NULL = OMIT.null
+// eslint-disable-next-line @typescript-eslint/unbound-method -- V8 knows this very function, and drops it from a for-in
+const { hasOwnProperty } = Object.prototype
+// eslint-disable-next-line @typescript-eslint/unbound-method -- only compared
+export const DATE_TO_JSON: unknown = Date.prototype.toJSON
+
+/**
+ * Writes a value under an open node. Plain data stays here, and all else goes back to the general writer. `around` is
+ * the key under which the value stands, which remembers how the last such value began.
+ */
+export function walk(
+  out: Output,
+  node: Node,
+  value: unknown,
+  key: string | number,
+  around: KeyEntry | undefined,
+): void {
+  if (typeof value === 'string') writeString(out, value)
+  else if (typeof value === 'number') writeNumber(out, value)
+  else if (typeof value === 'boolean') writeBoolean(out, value)
+  else if (value === null) writeNull(out)
+  else if (typeof value !== 'object') out.write(node, value, key)
+  else {
+    const { constructor, toJSON } = value as Members
+    if (toJSON === undefined && constructor === Object) walkObject(out, node, value, value, around)
+    else if (toJSON === undefined && constructor === Array && Array.isArray(value)) {
+      walkArray(out, node, value, value, around)
+    } else if (toJSON === DATE_TO_JSON && value instanceof Date && !node.plan.types.hasClasses) {
+      writeDate(out, node, value.getTime())
+    } else out.write(node, value, key)
+  }
+}
+
+export function walkArray(
+  out: Output,
+  node: Node,
+  items: readonly unknown[],
+  identity: unknown,
+  around?: KeyEntry,
+): void {
+  if (!out.enter(identity, node)) return
+  const start = out.position
+  const hasTuple = node.shape !== undefined && node.arrayShape?.tuple !== undefined
+  let itemNode = node.items
+  if (!hasTuple && writeNumberRun(out, itemNode, items)) return
+  let index = 0
+  try {
+    for (; index < items.length; index++) {
+      if (hasTuple) itemNode = node.item(index)
+      out.byte(COMMA)
+      const before = out.position
+      if (itemNode.isOpen) walk(out, itemNode, items[index], index, around)
+      else out.write(itemNode, items[index], index)
+      if (out.position === before) writeNull(out)
+    }
+  } catch (error) {
+    throw within(error, index)
+  }
+  out.close(start, OPEN_ARRAY, CLOSE_ARRAY)
+}
+
+export function walkObject(out: Output, node: Node, source: object, identity: unknown, around?: KeyEntry): void {
+  if (!out.enter(identity, node)) return
+  const start = out.position
+  const table = KeyTable.of(node)
+  if (node.spec.tag !== undefined) writeTag(out, node)
+  walkMembers(out, node, source, table.hasPlaced ? new PlacedFields(out, node, source) : undefined, around)
+  out.close(start, OPEN_OBJECT, CLOSE_OBJECT)
+}
+
+export function writeTag(out: Output, { spec: { tag } }: Node): void {
+  if (tag === undefined) return
+  writeKey(out, tag.by)
+  writeString(out, tag.value)
+}
+
+/** Writes an object's own members, but for those that a strict node lists. */
+export function walkMembers(out: Output, node: Node, source: object, placed?: PlacedFields, around?: KeyEntry): void {
+  const table = KeyTable.of(node)
+  if (table.dataMember !== undefined) {
+    walkDictionary(out, table.dataMember, source as Members)
+    return
+  }
+  let previous: KeyEntry | undefined
+  let uncachedNames: Map<string, string> | undefined
+  for (const name in source) {
+    if (!hasOwnProperty.call(source, name)) continue
+    const value = (source as Members)[name]
+
+    let entry = previous === undefined ? around?.firstInside : previous.next
+    if (entry === undefined || entry.name !== name || entry.table !== table) {
+      entry = findEntry(table, name, previous, around)
+    }
+    if (entry === undefined) {
+      writeUncached(out, node, source, name, (uncachedNames ??= wireNamesOf(node, source)))
+      continue
+    }
+    previous = entry
+
+    if (!entry.isPlain) {
+      writeRuled(out, node, source, entry, value, placed)
+    } else if (value !== null || (entry.omit & OMIT_NULL) === 0) {
+      const start = out.position
+      writeConstant(out, entry)
+      const valueStart = out.position
+      try {
+        walk(out, entry.node, value, name, entry)
+      } catch (error) {
+        throw within(error, name)
+      }
+      if (isOmitted(out, valueStart, entry.omit)) out.rewind(start)
+    }
+  }
+}
+
+function findEntry(table: KeyTable, name: string, previous?: KeyEntry, around?: KeyEntry): KeyEntry | undefined {
+  if (previous?.otherNext.name === name) return previous.otherNext
+  const entry = table.find(name)
+  if (entry === undefined) return undefined
+  if (previous !== undefined) {
+    previous.otherNext = previous.next
+    previous.next = entry
+  } else if (around !== undefined) {
+    around.firstInside = entry
+  }
+  return entry
+}
+
+function walkDictionary(out: Output, member: Member, source: Members): void {
+  const isPlain = isUnconditional(member) && member.node.isOpen
+  for (const name of Object.keys(source)) {
+    try {
+      if (!isPlain) {
+        writeMember(out, member, name, name, source[name])
+        continue
+      }
+      const start = out.position
+      writeKey(out, name)
+      const valueStart = out.position
+      walk(out, member.node, source[name], name, undefined)
+      if (isOmitted(out, valueStart, member.omit)) out.rewind(start)
+    } catch (error) {
+      throw within(error, name)
+    }
+  }
+}
+
+function isWritten(node: Node, source: object, name: string): boolean {
+  const member = node.member(name)
+  if (member.hidden || member.placement !== undefined) return false
+  const isDeclared = node.isStrict && member.source === 'listed'
+  if (isDeclared && member.fallback !== undefined) return true
+  return (isDeclared || Object.hasOwn(source, name)) && !isAbsent(getMember(source, name))
+}
+
+function writeRuled(
+  out: Output,
+  node: Node,
+  source: object,
+  entry: KeyEntry,
+  value: unknown,
+  placed?: PlacedFields,
+): void {
+  const { name, wireName, member } = entry
+  if (member.hidden || isAbsent(value) || (node.isStrict && member.source === 'listed')) return
+  if (member.placement !== undefined) {
+    placed?.write(name)
+    return
+  }
+  const rival = entry.rivals.find((other) => isWritten(node, source, other))
+  if (rival !== undefined) throw keyCollision(rival, name, wireName)
+  writeUnlisted(out, node, member, name, wireName, value)
+}
+
+/** The wire name of each key, for an object whose keys the table cannot hold, and so cannot check for collisions. */
+function wireNamesOf(node: Node, source: object): Map<string, string> {
+  const wireNames = new Map<string, string>()
+  const owners = new Map<string, string>()
+  for (const name of [...(node.objectShape?.properties.keys() ?? []), ...Object.keys(source)]) {
+    if (wireNames.has(name) || !isWritten(node, source, name)) continue
+    const wireName = node.wireName(name)
+    const owner = owners.get(wireName)
+    if (owner !== undefined) throw keyCollision(owner, name, wireName)
+    owners.set(wireName, name)
+    wireNames.set(name, wireName)
+  }
+  return wireNames
+}
+
+function writeUncached(out: Output, node: Node, source: object, name: string, wireNames: Map<string, string>): void {
+  const wireName = wireNames.get(name)
+  if (wireName !== undefined) writeUnlisted(out, node, node.member(name), name, wireName, (source as Members)[name])
+}
+
+function writeUnlisted(out: Output, node: Node, member: Member, name: string, wireName: string, value: unknown): void {
+  // The tag is written already, and was checked against this value.
+  if (wireName === node.spec.tag?.by) return
+  try {
+    writeMember(out, member, name, wireName, value)
+  } catch (error) {
+    throw within(error, name)
+  }
+}
