@@ -4,6 +4,7 @@ import { createPlan } from '../plan/plan.js'
 import { Reader } from '../read/reader.js'
 import type { LoadedSchema } from '../schema/loaded-schema.js'
 import { checkSettings } from '../settings/check-settings.js'
+import { conventionsOf, type Conventions } from '../settings/conventions.js'
 import { dependsOnIdentity, fingerprint } from '../settings/fingerprint.js'
 import { addLayer, NO_SETTINGS, type LayeredSettings, type SideSettings } from '../settings/layers.js'
 import { parseSize } from '../settings/size.js'
@@ -12,7 +13,7 @@ import { BoundedMap, cached } from '../support/cache.js'
 import { MAX_CACHED_OVERRIDES } from '../support/limits.js'
 import { createEnvelope, type Envelope } from './envelope.js'
 import { excludeMatcher } from './exclude.js'
-import { isJsonType } from './media-type.js'
+import { isJsonType, JSON_TYPE } from './media-type.js'
 
 /** One layer of settings. False turns the library off. */
 export type Layer = Settings | false
@@ -26,6 +27,7 @@ export function querySettingsOf({ keys, dates, bigint, maxDepth, types }: SideSe
 
 /** The layers down to one place, with the plans made from them. Routes with the same settings share one. */
 export class Scope {
+  readonly conventions: Conventions
   readonly envelope: Envelope | undefined
   readonly excludes: (url: string) => boolean
   /** The most bytes in a JSON body, if a setting says. */
@@ -45,11 +47,25 @@ export class Scope {
     readonly isOn = true,
     private readonly compiles = true,
   ) {
-    const { keys, dates, bigint, fields, types, unknown, lenient, maxDepth, query } = settings.request
+    const { keys, dates, bigint, fields, types, unknown, lenient, maxDepth, query, forms, compat } = settings.request
+    this.conventions = conventionsOf(settings.request)
     this.envelope = isOn ? createEnvelope(settings.response) : undefined
     this.excludes = excludeMatcher(settings.response.exclude)
     this.limit = parseSize(settings.request.limit)
-    this.inputKey = fingerprint([isOn, keys, dates, bigint, fields, types, unknown, lenient, maxDepth, query])
+    this.inputKey = fingerprint([
+      isOn,
+      keys,
+      dates,
+      bigint,
+      fields,
+      types,
+      unknown,
+      lenient,
+      maxDepth,
+      query,
+      forms,
+      compat,
+    ])
   }
 
   /** Adds a layer that was set up once, such as a route's. */
@@ -79,7 +95,9 @@ export class Scope {
   }
 
   readsAsJson(mediaType: string | undefined): boolean {
-    return isJsonType(mediaType) || this.listsType(mediaType)
+    return (
+      (this.conventions.readsJsonSuffix ? isJsonType(mediaType) : mediaType === JSON_TYPE) || this.listsType(mediaType)
+    )
   }
 
   listsType(mediaType: string | undefined): boolean {
@@ -87,7 +105,8 @@ export class Scope {
   }
 
   writer(schema: LoadedSchema | undefined, loose = false): Node {
-    const create = (): Node => createWriter(this.settings.response, { schema, loose, compiles: this.compiles })
+    const { conventions, compiles } = this
+    const create = (): Node => createWriter(this.settings.response, { schema, loose, compiles, conventions })
     return cached(loose && schema !== undefined ? this.looseWriters : this.strictWriters, schema ?? NO_SCHEMA, create)
   }
 
@@ -108,7 +127,13 @@ export class Scope {
 
   private reader(settings: DirectionSettings, schema: LoadedSchema | undefined, subject: string): Reader {
     return new Reader(
-      createPlan(settings, { direction: 'input', schema, compiles: this.compiles, isValidated: true }),
+      createPlan(settings, {
+        direction: 'input',
+        schema,
+        compiles: this.compiles,
+        conventions: this.conventions,
+        isValidated: true,
+      }),
       subject,
     )
   }

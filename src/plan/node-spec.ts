@@ -1,5 +1,6 @@
 import type { BranchValidator } from '../schema/branch-validator.js'
 import type { Shape } from '../schema/shape.js'
+import type { Conventions } from '../settings/conventions.js'
 import { fingerprint } from '../settings/fingerprint.js'
 import { mergeConverters, mergeRules } from '../settings/layers.js'
 import { identityOf } from '../support/cache.js'
@@ -13,6 +14,7 @@ export type Direction = 'input' | 'output'
 /** What holds for every node of a plan. */
 export interface PlanSettings {
   readonly direction: Direction
+  readonly conventions: Conventions
   readonly types: TypeRules
   readonly validator: BranchValidator | undefined
   readonly unknown: 'keep' | 'drop' | 'reject'

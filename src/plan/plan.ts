@@ -1,5 +1,6 @@
 import { Problems } from '../errors/problems.js'
 import { MAX_PREPARED_SHAPES, type LoadedSchema } from '../schema/loaded-schema.js'
+import { DEFAULT_CONVENTIONS, type Conventions } from '../settings/conventions.js'
 import type { DirectionSettings } from '../settings/types.js'
 import { DEFAULT_MAX_DEPTH } from '../support/limits.js'
 import { findConflicts, findIdleGuards } from './conflicts.js'
@@ -11,6 +12,7 @@ import { TypeRules } from './type-rules.js'
 
 export interface PlanOptions {
   direction: Direction
+  conventions?: Conventions
   schema?: LoadedSchema | undefined
   /** Another serializer has applied the schema already. */
   loose?: boolean
@@ -23,6 +25,7 @@ export interface PlanOptions {
 export function createPlan(settings: DirectionSettings, options: PlanOptions): Node {
   const family: NodeFamily = {
     direction: options.direction,
+    conventions: options.conventions ?? DEFAULT_CONVENTIONS,
     types: new TypeRules(settings.types),
     validator: options.schema?.validator,
     unknown: settings.unknown ?? 'keep',

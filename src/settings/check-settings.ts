@@ -30,6 +30,7 @@ const DIRECTION_CHECKS: Record<keyof DirectionSettings, Check> = {
 
 const REQUEST_CHECKS = {
   query: aBoolean,
+  forms: aBoolean,
   contentTypes: aListOf(
     satisfying(
       "a media type such as 'text/plain'",
@@ -48,6 +49,7 @@ const envelope = objectOr(
 const SETTINGS_CHECKS: Record<keyof Settings, Check> = {
   ...DIRECTION_CHECKS,
   ...REQUEST_CHECKS,
+  compat: aBoolean,
   envelope,
   exclude: aListOf(
     satisfying(

@@ -80,6 +80,12 @@ export interface Logger {
 /** The settings that only mean something in HTTP. A codec ignores them. */
 export interface HttpSettings {
   /**
+   * For an app that has clients already: its bytes, statuses and hooks stay as the framework has them, until another
+   * setting says otherwise.
+   * @default false
+   */
+  compat?: boolean
+  /**
    * Wraps responses: `true` in `{ success, message, data }`, `'problem'` only failures, as RFC 9457 describes.
    * @default false
    */
@@ -89,6 +95,12 @@ export interface HttpSettings {
    * @default true
    */
   query?: boolean
+  /**
+   * Reads a form or multipart body that the app's own parser has parsed as JSON is read: keys, dates, rules and
+   * `unknown`. Files are left alone.
+   * @default false: only `readOnly` holds for them
+   */
+  forms?: boolean
   /**
    * More media types to read as JSON, beside `application/json` and `+json`.
    * @default []
@@ -126,7 +138,7 @@ export interface Settings extends DirectionSettings, HttpSettings {
    * Overrides for input only.
    * @default {}
    */
-  request?: DirectionSettings & Pick<HttpSettings, 'query' | 'contentTypes' | 'rawBody' | 'limit'>
+  request?: DirectionSettings & Pick<HttpSettings, 'query' | 'forms' | 'contentTypes' | 'rawBody' | 'limit'>
   /**
    * Overrides for output only.
    * @default {}
