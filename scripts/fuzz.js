@@ -7,7 +7,7 @@ import { join } from 'node:path'
 const minutes = Number(process.argv[2] ?? 10)
 const end = Date.now() + minutes * 60_000
 const files = readdirSync('test', { recursive: true })
-  .filter((file) => file.endsWith('.property.test.ts'))
+  .filter((file) => file.endsWith('.property.test.js'))
   .map((file) => join('test', file))
 
 let rounds = 0
