@@ -1,6 +1,6 @@
 // Installs the locked dependencies if any is missing, then compiles src/ into dist/.
 import { execSync } from 'node:child_process'
-import { existsSync, readFileSync, rmSync } from 'node:fs'
+import { existsSync, readFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
@@ -14,5 +14,4 @@ if (!Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) {
   run('npm ci --include=dev --ignore-scripts')
 }
 
-rmSync('dist', { recursive: true, force: true })
-run('node node_modules/typescript/bin/tsc')
+run('node scripts/build/compile.js')

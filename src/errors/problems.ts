@@ -1,3 +1,4 @@
+import { brand } from '../support/copies.js'
 import { WireError } from './wire-error.js'
 
 /** Collects what is wrong with settings and schemas, so that start-up can report all of it at once. */
@@ -24,6 +25,10 @@ export class Problems {
 }
 
 export class SettingsError extends WireError {
+  static {
+    brand(this, 'SettingsError')
+  }
+
   constructor(readonly problems: readonly string[]) {
     const list = problems.map((problem) => `\n  - ${problem}`).join('')
     super('INVALID_SETTINGS', `Invalid wireshape settings:${list}`, { statusCode: 500 })

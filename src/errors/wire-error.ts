@@ -1,3 +1,5 @@
+import { brand } from '../support/copies.js'
+
 /** Why a value could not be read or written. A code keeps its meaning in every release. */
 export type WireErrorCode =
   | 'BODY_TOO_LARGE'
@@ -40,6 +42,10 @@ export interface WireErrorOptions {
 
 /** Input that cannot be read (status 4xx), or a value or setting that cannot be used (status 500). */
 export class WireError extends Error {
+  static {
+    brand(this, 'WireError')
+  }
+
   override readonly name = 'WireError'
   readonly statusCode: number
   /** A JSON Pointer: in wire names for input, in code names for output. The whole value is `''`. */

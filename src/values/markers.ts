@@ -1,5 +1,11 @@
+import { brand } from '../support/copies.js'
+
 /** An object whose keys are data. Made by `dictionary()`. */
 export class Dictionary<Value = unknown> {
+  static {
+    brand(this, 'Dictionary')
+  }
+
   readonly #value: Value
 
   constructor(value: Value) {
@@ -14,6 +20,10 @@ export class Dictionary<Value = unknown> {
 
 /** A subtree whose keys and nulls stay. Made by `verbatim()`. */
 export class Verbatim<Value = unknown> {
+  static {
+    brand(this, 'Verbatim')
+  }
+
   readonly #value: Value
 
   constructor(value: Value) {

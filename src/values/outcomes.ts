@@ -1,4 +1,5 @@
 import type { ErrorDetail } from '../errors/wire-error.js'
+import { brand } from '../support/copies.js'
 
 export interface OkOptions {
   /** The envelope's `message`. @default null */
@@ -27,6 +28,10 @@ function checkStatus(status: number | undefined, lowest: number, caller: string)
 
 /** Data together with what its envelope says. Made by `ok()`. */
 export class Ok<Data = unknown> {
+  static {
+    brand(this, 'Ok')
+  }
+
   readonly #options: OkOptions
 
   constructor(
@@ -50,6 +55,10 @@ export class Ok<Data = unknown> {
 
 /** An error whose message is meant for the client. Made by `fail()`. */
 export class Failure extends Error {
+  static {
+    brand(this, 'Failure')
+  }
+
   override readonly name = 'Failure'
   readonly statusCode: number
   readonly code: string | number | undefined

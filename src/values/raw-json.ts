@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer'
+import { brand } from '../support/copies.js'
 
 export interface RawOptions {
   /**
@@ -15,6 +16,10 @@ export interface RawOptions {
 
 /** JSON text that is embedded in the output as it stands. */
 export class RawJson {
+  static {
+    brand(this, 'RawJson')
+  }
+
   /** The JSON text. */
   readonly text!: string
   readonly #bytes: Buffer | undefined
