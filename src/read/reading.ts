@@ -16,6 +16,11 @@ export interface ReadOptions {
   readonly isQuery?: boolean
   /** Another JSON parser made the value, and has rounded its long numbers. */
   readonly isParsedElsewhere?: boolean
+  /**
+   * Ajv gets the value next, before any code of the application's. It may then come in its plain form, so the caller
+   * must go through `plainFormOf` and `restore`.
+   */
+  readonly isValidatedNext?: boolean
   /** Changes what was parsed from a text, before it is read. */
   readonly amend?: (parsed: unknown) => unknown
 }
