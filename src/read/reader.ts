@@ -3,59 +3,28 @@ import { decodeText } from '../json/charsets.js'
 import { parseExact } from '../json/exact-parser.js'
 import { blankOutLeniencies } from '../json/lenient.js'
 import { hasDigitRun } from '../json/long-numbers.js'
-import { takesDigits } from '../plan/conversion.js'
 import type { Node } from '../plan/node.js'
-import { placesOf } from '../plan/plan.js'
-import { MAX_PREPARED_SHAPES } from '../schema/loaded-schema.js'
-import { MAX_NUMBER_DIGITS } from '../support/limits.js'
+import { mayGenerateCode } from '../support/codegen.js'
 import { Sources } from '../values/sources.js'
-import { PlainForm } from './validation/plain-form.js'
+import { DirectReader } from './direct/direct-reader.js'
+import { needsOf, type Needs } from './needs.js'
 import type { Reading, ReadOptions } from './reading.js'
 import { PlannedReading } from './tree/value.js'
-
-/** The fewest digits that an integer beyond 2^53 has. */
-const UNSAFE_INTEGER_DIGITS = 16
+import { CopiedForm } from './validation/copied-form.js'
+import type { PlainForm } from './validation/plain-form.js'
 
 export interface ReadResult {
   readonly value: unknown
   readonly reading: Reading
+  /** Given when the value is still in its plain form, as `isValidatedNext` allows. */
+  readonly form?: PlainForm | undefined
 }
 
-function mayMakeRichValues({ rule, leaf, style, shape, choice, plan }: Node): boolean {
-  const hasRule = rule.convert !== undefined || rule.raw === true || rule.variants !== undefined || plan.types.hasKinds
-  return (
-    hasRule ||
-    leaf.readsDate ||
-    style.dates.detects ||
-    style.bigint !== false ||
-    (choice ?? shape?.present) !== undefined
-  )
-}
-
-/** What a plan asks of the parser and the validator. */
-interface Needs {
-  readonly sources: boolean
-  readonly digits: boolean
-  readonly plainForm: boolean
-  /** A number this long needs the exact parser: to keep it whole, or to refuse it. */
-  readonly exactFromDigits: number
-}
-
-function needsOf(root: Node): Needs {
-  const nodes = [...placesOf(root).keys()]
-  const someNode = (test: (node: Node) => boolean): boolean => nodes.length >= MAX_PREPARED_SHAPES || nodes.some(test)
-  return {
-    sources: someNode(({ rule }) => rule.raw === true),
-    digits:
-      takesDigits(root.plan.types.forKind('number')?.convert) || someNode(({ rule }) => takesDigits(rule.convert)),
-    plainForm: someNode(mayMakeRichValues),
-    exactFromDigits: someNode(({ style }) => style.bigint !== false) ? UNSAFE_INTEGER_DIGITS : MAX_NUMBER_DIGITS / 2,
-  }
-}
-
-/** Reads input under one plan. `JSON.parse` does the parsing, unless the plan needs something of the source text. */
+/** Reads input under one plan: in one pass over the bytes where it can, else by parsing and then walking the tree. */
 export class Reader {
   private foundNeeds: Needs | undefined = undefined
+  /** Null for a plan that it does not serve. */
+  private madeDirect: DirectReader | null | undefined = undefined
 
   /** `subject` names the whole input in error messages. */
   constructor(
@@ -67,22 +36,16 @@ export class Reader {
     return (this.foundNeeds ??= needsOf(this.root))
   }
 
-  readText(input: string | Uint8Array, options: ReadOptions, charset?: string): ReadResult {
-    const decoded = typeof input === 'string' ? input : decodeText(input, charset)
-    try {
-      const unmarked = decoded.charCodeAt(0) === 0xfeff ? decoded.slice(1) : decoded
-      const text = this.root.plan.lenient ? blankOutLeniencies(unmarked) : unmarked
-      const sources = this.needs.sources ? new Sources() : undefined
-      const reading = new PlannedReading(options, sources)
-      const parsed = this.parse(text, sources)
-      const amended = options.amend === undefined ? parsed : options.amend(parsed)
-      return {
-        value: reading.read(this.root, amended, sources && amended === parsed ? text.trim() : undefined),
-        reading,
-      }
-    } catch (error) {
-      throw toWireError(error, this.subject, 400)
+  private get direct(): DirectReader | null {
+    if (this.madeDirect === undefined) {
+      const isServed = this.root.plan.compiles && !this.needs.applicationCode && mayGenerateCode()
+      this.madeDirect = isServed ? new DirectReader(this.root, (text, sources) => this.parse(text, sources)) : null
     }
+    return this.madeDirect
+  }
+
+  readText(input: string | Uint8Array, options: ReadOptions, charset?: string): ReadResult {
+    return this.readDirectly(input, options, charset) ?? this.readTree(input, options, charset)
   }
 
   /** Reads what another parser made. */
@@ -92,14 +55,40 @@ export class Reader {
   }
 
   /** Undefined when a validator can take the value as it is. */
-  plainFormOf({ value, reading }: ReadResult, isTyped: boolean): PlainForm | undefined {
-    return this.needs.plainForm || reading.hasStrayNull
-      ? this.guarded(() => new PlainForm(reading, this.root, value, isTyped))
+  plainFormOf({ value, reading, form }: ReadResult, isTyped: boolean): PlainForm | undefined {
+    if (form !== undefined) return form
+    return this.needs.plainForm || (reading.hasStrayNull && !this.root.plan.conventions.coercesNull)
+      ? this.guarded(() => new CopiedForm(reading, this.root, value, isTyped))
       : undefined
   }
 
   restore(form: PlainForm, validated: unknown): unknown {
     return this.guarded(() => form.restore(validated))
+  }
+
+  readDirectly(input: string | Uint8Array, options: ReadOptions, charset = 'utf-8'): ReadResult | undefined {
+    const { direct } = this
+    if (direct === null || options.amend !== undefined) return undefined
+    if (typeof input === 'string' ? !input.isWellFormed() : charset !== 'utf-8') return undefined
+    const bytes = typeof input === 'string' ? Buffer.from(input) : input
+    return direct.read(bytes, this.newReading(options), options.isValidatedNext === true && !this.needs.richDefaults)
+  }
+
+  private readTree(input: string | Uint8Array, options: ReadOptions, charset?: string): ReadResult {
+    const decoded = typeof input === 'string' ? input : decodeText(input, charset)
+    return this.guarded(() => {
+      const unmarked = decoded.charCodeAt(0) === 0xfeff ? decoded.slice(1) : decoded
+      const text = this.root.plan.lenient ? blankOutLeniencies(unmarked) : unmarked
+      const reading = this.newReading(options)
+      const parsed = this.parse(text, reading.sources)
+      const amended = options.amend === undefined ? parsed : options.amend(parsed)
+      const source = reading.sources && amended === parsed ? text.trim() : undefined
+      return { value: reading.read(this.root, amended, source), reading }
+    })
+  }
+
+  private newReading(options: ReadOptions): Reading {
+    return new PlannedReading(options, this.needs.sources ? new Sources() : undefined)
   }
 
   private guarded<Result>(step: () => Result): Result {
@@ -110,6 +99,7 @@ export class Reader {
     }
   }
 
+  /** `JSON.parse` does the parsing, unless the plan needs something of the source text. */
   private parse(text: string, sources: Sources | undefined): unknown {
     if (!this.needs.sources && !this.needs.digits && !hasDigitRun(text, this.needs.exactFromDigits)) {
       try {

@@ -22,3 +22,14 @@ export class FunctionSource {
     return (factory as (refs: unknown[]) => unknown)([...this.names.keys()])
   }
 }
+
+let isAllowed: boolean | undefined
+
+/** Some hosts forbid it. A plan without a schema works there all the same. */
+export function mayGenerateCode(): boolean {
+  try {
+    return (isAllowed ??= new FunctionSource().build('true') === true)
+  } catch {
+    return (isAllowed = false)
+  }
+}

@@ -1,175 +1,46 @@
 import { formatUtc } from '../../dates/iso.js'
-import { Fault, within } from '../../errors/fault.js'
-import { mayMatch } from '../../plan/branch-filter.js'
-import { takesDigits } from '../../plan/conversion.js'
 import type { Member, Node } from '../../plan/node.js'
-import { toPlainTop } from '../../plan/plain-view.js'
-import { toWirePath } from '../../plan/wire-path.js'
 import { NATIVE_VALUE } from '../../schema/keywords.js'
 import { cached } from '../../support/cache.js'
-import { deepCopy, isArray, isObject, isPlainObject, setOwn, type Members } from '../../support/objects.js'
-import { RawJson } from '../../values/raw-json.js'
-import type { Reading } from '../reading.js'
-import { restore, type Key, type Undo } from './undo.js'
+import { isObject } from '../../support/objects.js'
 
 /**
  * A value that was read, in the plain JSON terms that a validator knows. The validator may fill in, coerce and remove
  * what it likes, and `restore` then puts the Dates, BigInts and instances back wherever their plain forms still are.
  */
-export class PlainForm {
+export interface PlainForm {
   readonly value: unknown
-  private readonly undos: Undo[] = []
+  restore(validated: unknown): unknown
+}
 
-  /** `isTyped` is for a validator such as Zod's, whose schema says for itself where it wants a Date. */
-  constructor(
-    private readonly reading: Reading,
-    private readonly root: Node,
-    rich: unknown,
-    private readonly isTyped: boolean,
-  ) {
-    this.value = this.onWire(() => this.plainOf(root, rich, this.undos, ''))
-  }
+/** `spelled` is the timestamp as the client sent it, where the schema has a say in that. */
+export function plainDate({ shape, style, leaf }: Node, date: Date, spelled?: string): string | number {
+  const time = date.getTime()
+  if (shape?.admits('string') === false) return style.dates.format(time, leaf.dateForm === 'unix' ? 'unix' : 'unix-ms')
+  return shape?.format === 'date' ? style.dates.format(time, 'date') : (spelled ?? formatUtc(time))
+}
 
-  restore(validated: unknown): unknown {
-    const [undo] = this.undos
-    return undo === undefined ? validated : this.onWire(() => restore(undo, validated))
-  }
+const KEYWORDS_BEYOND_TEXT = ['const', 'enum', 'pattern', 'minLength', 'maxLength', NATIVE_VALUE]
 
-  /** Puts the path of a fault into wire names. */
-  private onWire(step: () => unknown): unknown {
-    try {
-      return step()
-    } catch (error) {
-      if (error instanceof Fault) error.segments = toWirePath(this.root, error.segments)
-      throw error
-    }
-  }
-
-  private plainOf(start: Node, value: unknown, undos: Undo[], key: Key): unknown {
-    const recipe = this.reading.recipes?.get(value)
-    const content = recipe?.fields ?? value
-    const node = this.branchOf(recipe?.node ?? start, content)
-    if (isArray(content) || isPlainObject(content)) {
-      const inner: Undo[] = []
-      const plain = this.plainContainer(node, content, inner)
-      if (inner.length > 0 || recipe !== undefined) undos.push({ key, inner, recipe })
-      return plain
-    }
-
-    const plain = value === null && !this.isTyped ? standInForNull(start) : this.plainLeaf(node, value)
-    const isLeftPlain =
-      this.isTyped && value instanceof Date && node.leaf.kind === 'date' && node.rule.dates === undefined
-    if ((plain !== value && !isLeftPlain) || wouldBeCoerced(start, value)) {
-      undos.push({ key, plain, rich: value, sent: isObject(plain) && !this.isTyped ? deepCopy(plain) : undefined })
-    }
-    return plain
-  }
-
-  private branchOf(node: Node, value: unknown): Node {
-    if (node.choice === undefined) return node
-    const branches = node.choice.branches.map(({ shape }) => this.branchOf(node.withShape(shape), value))
-    const known = this.reading.branches?.get(value)
-    return (
-      known ?? branches.find(({ leaf }) => typeof value === 'bigint' && leaf.readsBigInt) ?? node.withShape(undefined)
-    )
-  }
-
-  private plainContainer(node: Node, content: unknown[] | Members, undos: Undo[]): unknown {
-    const isList = Array.isArray(content)
-    let copy: Members | undefined
-    for (const key of isList ? content.keys() : Object.keys(content)) {
-      const value = (content as Members)[key]
-      if (typeof value === 'number' || typeof value === 'boolean') continue
-      const inner = typeof key === 'number' ? itemOf(node, key) : node.member(key).node
-      if (typeof value === 'string' && !holdsDigits(inner, value)) continue
-      try {
-        const plain = this.plainOf(inner, value, undos, key)
-        if (plain === value) continue
-        copy ??= (isList ? [...content] : { ...content }) as Members
-        setOwn(copy, String(key), plain)
-      } catch (error) {
-        throw within(error, key)
-      }
-    }
-    if (!isList && !this.isTyped) this.expectDefaults(node, content, undos)
-    if (isArray(copy) && node.shape?.keyword('uniqueItems') === true) keepApart(copy, undos)
-    return copy ?? content
-  }
-
-  /** A default that the validator is about to fill in must reach the handler as a Date or a BigInt too. */
-  private expectDefaults(node: Node, content: Members, undos: Undo[]): void {
-    for (const [key, { fallback, node: inner }] of richDefaultsOf(node)) {
-      if (Object.hasOwn(content, key)) continue
-      undos.push({ key, plain: fallback, rich: this.reading.read(inner.converted, fallback) })
-    }
-  }
-
-  private plainLeaf(node: Node, value: unknown): unknown {
-    if (!isObject(value) && typeof value !== 'bigint') return value
-    // A single value stands where a list is declared, until the validator wraps it.
-    const { shape, style, rule } = node.arrayShape !== undefined && !node.rule.raw ? node.item(0) : node
-    if (shape?.keyword(NATIVE_VALUE) === true) return value
-    const wantsText = shape?.types?.includes('string') === true && shape.types.length === 1
-    if (typeof value === 'bigint') return wantsText ? String(value) : toPlainTop(value)
-    if (value instanceof RawJson) {
-      return wantsText && rule.raw && !value.text.startsWith('"') ? value.text : value.toJSON()
-    }
-    if (value instanceof Date && !Number.isNaN(value.getTime())) {
-      if (shape?.admits('string') === false) {
-        return style.dates.format(value.getTime(), node.leaf.dateForm === 'unix' ? 'unix' : 'unix-ms')
-      }
-      return shape?.format === 'date'
-        ? style.dates.format(value.getTime(), 'date')
-        : (this.reading.dateTexts?.get(value) ?? formatUtc(value.getTime()))
-    }
-    const plain = toPlainTop(value)
-    if (!isObject(plain)) return plain
-    // eslint-disable-next-line @typescript-eslint/no-base-to-string -- an instance that stands for a string prints itself
-    if (wantsText && plain.toString !== Object.prototype.toString) return String(plain)
-    return this.plainContainer(node, isArray(plain) ? [...plain] : { ...plain }, [])
-  }
+/** Whether a validator takes a date's text as it stands, and cares for no more than its format. */
+export function isValidatedAsText({ shape }: Node): boolean {
+  if (shape?.types?.length !== 1 || !shape.admits('string')) return false
+  return KEYWORDS_BEYOND_TEXT.every((keyword) => shape.keyword(keyword) === undefined)
 }
 
 const richDefaults = new WeakMap<Node, [string, Member][]>()
 
-function richDefaultsOf(node: Node): readonly [string, Member][] {
+export function richDefaultsOf(node: Node): readonly [string, Member][] {
   const isRich = ({ fallback, node: { leaf } }: Member): boolean =>
     (leaf.readsDate || leaf.readsBigInt) && fallback !== undefined && fallback !== null && !isObject(fallback)
   return cached(richDefaults, node, () => [...node.named].filter(([, member]) => isRich(member)))
 }
 
-/** Ajv turns null into `""` in the first branch of a union that allows null, and rounds the text of a decimal. */
-function wouldBeCoerced(node: Node, value: unknown): boolean {
-  if (value === null) return node.shape?.present !== undefined || node.choice !== undefined
-  return typeof value === 'string' && holdsDigits(node, value)
+/** Ajv turns null into `""` in the first branch of a union that allows null, which only `compat` lets stand. */
+export function isNullAtRisk(node: Node): boolean {
+  return (node.shape?.present ?? node.choice) !== undefined && !leavesNullToValidator(node)
 }
 
-function holdsDigits(node: Node, text: string): boolean {
-  return takesDigits(node.withKindOf(text).rule.convert)
-}
-
-function itemOf(node: Node, index: number): Node {
-  return (node.conversion?.perItem ? node.convertingItems : node).item(index)
-}
-
-/** Different BigInts can round to one number, which `uniqueItems` would refuse. Each gets a nearby one of its own. */
-function keepApart(items: unknown[], undos: Undo[]): void {
-  const indexes = [...undos.entries()].flatMap(([at, undo]) =>
-    'rich' in undo && typeof undo.rich === 'bigint' && typeof undo.plain === 'number'
-      ? [{ at, undo, exact: undo.rich, plain: undo.plain }]
-      : [],
-  )
-  let previous: (typeof indexes)[number] | undefined
-  for (const each of indexes.sort((a, b) => Number(a.exact - b.exact))) {
-    if (previous !== undefined && each.plain <= previous.plain) {
-      each.plain = previous.plain + (each.exact === previous.exact ? 0 : Math.abs(previous.plain) * Number.EPSILON)
-      undos[each.at] = { ...each.undo, plain: (items[Number(each.undo.key)] = each.plain) }
-    }
-    previous = each
-  }
-}
-
-/** Ajv would make a 0 or an empty string of a null that the schema does not allow. It refuses an object in its place. */
-function standInForNull({ shape, rule }: Node): unknown {
-  return shape === undefined || rule.raw || mayMatch(shape, null) || mayMatch(shape, {}) ? null : {}
+function leavesNullToValidator(node: Node): boolean {
+  return node.plan.conventions.coercesNull && node.withKindOf(null).rule.convert === undefined
 }

@@ -1,0 +1,57 @@
+import { isUtf8 } from 'node:buffer'
+import type { Node } from '../../plan/node.js'
+import type { Reading } from '../reading.js'
+import { Swaps } from '../validation/swaps.js'
+import { Input } from './input.js'
+import { KnownKeys } from './known-keys.js'
+import { Pass, type Parse } from './pass.js'
+import { Slot } from './slot.js'
+
+/** The copy of a body, while no call is using it. A `keys` function that parses gets one of its own. */
+let idleInput: Input | undefined
+
+export interface DirectResult {
+  readonly value: unknown
+  readonly reading: Reading
+  /** Given when the value is still in its plain form. */
+  readonly form: Swaps | undefined
+}
+
+/**
+ * Reads UTF-8 straight into the code-side value. It reports no error: on input that is wrong or unusual it gives up,
+ * and the general reader starts over. So it must not be given a plan that would run code of the application's twice.
+ */
+export class DirectReader {
+  private readonly root: Slot
+  private readonly keys = new KnownKeys()
+
+  constructor(
+    node: Node,
+    private readonly parse: Parse,
+  ) {
+    this.root = new Slot(node, new Map())
+  }
+
+  /** With `defersDates`, the result is as a validator wants it, if that takes no more than leaving dates as text. */
+  read(bytes: Uint8Array, reading: Reading, defersDates: boolean): DirectResult | undefined {
+    const { root, keys } = this
+    if ((!root.readsObjects && root.items === null) || !isUtf8(bytes)) return undefined
+    const input = idleInput ?? new Input()
+    idleInput = undefined
+    try {
+      input.load(bytes)
+      keys.beginBody(bytes.length)
+      const pass = new Pass(input, keys, reading, this.parse, root.node.plan.maxDepth, defersDates)
+      const value = pass.document(root)
+      const form = defersDates ? new Swaps(value, pass.swaps) : undefined
+      return pass.hasRichValues
+        ? { value: form?.restore(value) ?? value, reading, form: undefined }
+        : { value, reading, form }
+    } catch {
+      return undefined
+    } finally {
+      input.release()
+      idleInput = input
+    }
+  }
+}

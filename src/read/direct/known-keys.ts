@@ -1,0 +1,61 @@
+import { cached } from '../../support/cache.js'
+import { MAX_CACHED_KEY_LENGTH, MAX_CACHED_KEYS } from '../../support/limits.js'
+import { KeySequence } from './key-sequence.js'
+import type { Slot } from './slot.js'
+
+/** An object with more keys than this is a table of data, whose order will not come again. */
+const MAX_SEQUENCE_LENGTH = 96
+/** So many objects must have missed before all is forgotten, or huge bodies would keep refilling it. */
+const MISSES_BEFORE_RENEWAL = 100 * MAX_CACHED_KEYS
+const USES_BEFORE_COMPILING = 8
+/** Generating code takes as long as reading kilobytes does, so a body must be that long for each function. */
+const BYTES_FOR_EACH_COMPILATION = 4096
+const BYTES_FOR_EACH_SEQUENCE = 256
+
+/** The orders of keys that one plan has met. It is bounded, in all and for each body, because clients choose them. */
+export class KnownKeys {
+  private starts = new Map<Slot, KeySequence>()
+  private size = 0
+  private misses = 0
+  private sequencesLeft = 0
+  private compilationsLeft = 0
+
+  beginBody(length: number): void {
+    if (this.misses >= MISSES_BEFORE_RENEWAL) {
+      this.starts = new Map()
+      this.size = this.misses = 0
+    }
+    this.sequencesLeft = Math.min(MAX_CACHED_KEYS - this.size, MAX_SEQUENCE_LENGTH + length / BYTES_FOR_EACH_SEQUENCE)
+    this.compilationsLeft = 1 + length / BYTES_FOR_EACH_COMPILATION
+  }
+
+  /** The sequence of an object that has had no key yet. */
+  startOf(slot: Slot): KeySequence {
+    return this.starts.get(slot) ?? cached(this.starts, slot, () => new KeySequence(slot))
+  }
+
+  /** Undefined when there is no room for one more. */
+  after(sequence: KeySequence, key: string): KeySequence | undefined {
+    const known = sequence.follower(key)
+    if (known !== undefined) return known
+    if (sequence.names.length >= MAX_SEQUENCE_LENGTH || !isWorthKnowing(key)) return undefined
+    if (this.sequencesLeft < 1) {
+      this.misses++
+      return undefined
+    }
+    this.sequencesLeft--
+    this.size++
+    return sequence.addFollower(key)
+  }
+
+  noteUse(sequence: KeySequence): void {
+    if (++sequence.uses < USES_BEFORE_COMPILING || this.compilationsLeft < 1) return
+    this.compilationsLeft--
+    sequence.compile()
+  }
+}
+
+/** A key that starts with a digit is an id. A long one, compared near the end, would pass the padding. */
+function isWorthKnowing(key: string): boolean {
+  return (key.charCodeAt(0) - 0x30) >>> 0 >= 10 && Buffer.byteLength(JSON.stringify(key)) <= MAX_CACHED_KEY_LENGTH
+}
