@@ -14,7 +14,9 @@ const LAYERS = [
   ['write', 'read', 'describe'],
   ['codec'],
   ['http'],
-  ['fastify', 'express', 'openapi'],
+  ['openapi'],
+  ['fastify', 'express'],
+  ['nest'],
 ]
 
 const importRules = LAYERS.flatMap((row, index) =>
@@ -23,7 +25,10 @@ const importRules = LAYERS.flatMap((row, index) =>
       .flat()
       .filter((other) => other !== folder)
     const patterns = [
-      { group: folders.flatMap((other) => [`../${other}/**`, `../../${other}/**`]), message: 'Imports point one way.' },
+      {
+        group: folders.flatMap((other) => [`../${other}/**`, `../../${other}/**`, `../../../${other}/**`]),
+        message: 'Imports point one way.',
+      },
     ]
     const paths = ['fastify', 'express'].filter((framework) => framework !== folder)
     return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns, paths }] } }

@@ -43,7 +43,8 @@ export interface WireErrorOptions {
 /** Input that cannot be read (status 4xx), or a value or setting that cannot be used (status 500). */
 export class WireError extends Error {
   static {
-    brand(this, 'WireError')
+    // One that must also be a SyntaxError has the mark, and another prototype.
+    brand(this, 'WireError', { always: true })
   }
 
   override readonly name = 'WireError'

@@ -12,12 +12,15 @@ export function shared<Value>(name: string, create: () => Value): Value {
   return cached(registry, name, create) as Value
 }
 
-/** Makes `instanceof` hold for the instances of this class in every copy. A lone copy keeps the engine's fast test. */
-export function brand(type: { prototype: object }, name: string): void {
+/**
+ * Makes `instanceof` hold for the instances of this class in every copy. A lone copy keeps the engine's fast test,
+ * unless `always` asks that whatever has the prototype's mark be an instance.
+ */
+export function brand(type: { prototype: object }, name: string, { always = false } = {}): void {
   const mark = Symbol.for(`${RELEASE} ${name}`)
   Object.defineProperty(type.prototype, mark, { value: true })
   const first = shared(`class ${name}`, () => type)
-  if (first === type) return
+  if (first === type && !always) return
 
   for (const twin of [first, type]) {
     Object.defineProperty(twin, Symbol.hasInstance, {

@@ -80,6 +80,11 @@ export class Failure extends Error {
     return this.statusCode
   }
 
+  /** The message may be shown, which is how error handlers that follow http-errors ask. */
+  get expose(): boolean {
+    return true
+  }
+
   get data(): unknown {
     return this.#data
   }

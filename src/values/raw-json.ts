@@ -26,7 +26,8 @@ export class RawJson {
   readonly #reshape: boolean
   #valid: boolean | undefined
 
-  constructor(source: string | Uint8Array, options: RawOptions = {}) {
+  // class-transformer copies an instance by making an empty one, and then setting its text.
+  constructor(source: string | Uint8Array = 'null', options: RawOptions = {}) {
     this.#reshape = options.reshape === true
     if (options.trusted === true) this.#valid = true
     if (typeof source === 'string') {
