@@ -108,7 +108,8 @@ export class FastifyExchange implements Exchange {
     const { reply } = this
     const given = this.ownSerializer ?? this.routes.internals.defaultSerializerOf(this.target.context)
     if (given !== undefined) return { serialize: (data) => given(data, reply.statusCode), replacesFilter: true }
-    if (match === undefined || !this.current.hasOwnSerializer) return undefined
+    if (match === undefined || (!this.current.hasOwnSerializer && this.current.schemas.canFilterBy(match.schema)))
+      return undefined
     const serialize = reply.getSerializationFunction(match.statusKey, match.mediaKey) as ReplySerializer
     return { serialize, replacesFilter: true }
   }
@@ -117,6 +118,6 @@ export class FastifyExchange implements Exchange {
     const { endpoint, context } = this.target
     // A not-found handler has no URL of its own to be excluded by.
     const isExcluded = context.config.url === undefined && endpoint.scope.excludes(this.request.url)
-    return (isExcluded ? endpoint.in(endpoint.scope.under(false)) : endpoint).overriddenBy(this.overrides)
+    return (isExcluded ? endpoint.excluded : endpoint).overriddenBy(this.overrides)
   }
 }

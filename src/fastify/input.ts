@@ -50,7 +50,7 @@ function parserTableFor({ context, endpoint }: Route): ParserTable {
   }
   const builtIn = stock.customParsers.get(JSON_TYPE)
   const isOurs = (mediaType: string | undefined, found: BodyParser | undefined): boolean => {
-    if (!scope.readsAsJson(mediaType) || (mediaType !== JSON_TYPE && schemas.wouldSkipValidation(mediaType))) {
+    if (!scope.readsAsJson(mediaType) || (mediaType !== JSON_TYPE && schemas.wouldSkipValidation(mediaType ?? ''))) {
       return false
     }
     if (scope.listsType(mediaType)) return true

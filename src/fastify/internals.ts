@@ -4,6 +4,7 @@
  */
 import type { FastifyInstance, FastifyReply, FastifyRequest, FastifySchema } from 'fastify'
 import { SettingsError } from '../errors/problems.js'
+import type { SerializerOptions } from '../schema/resolver.js'
 import { prototypeOf } from '../support/objects.js'
 
 export type Hook = (request: FastifyRequest, reply: FastifyReply, done: (error?: unknown) => void) => void
@@ -93,6 +94,10 @@ export class Internals {
   addAjvPlugin(fastify: FastifyInstance, plugin: unknown): void {
     const { ajv } = read(fastify, this.options) as { ajv: { plugins: unknown[] } }
     ajv.plugins = [...ajv.plugins, plugin]
+  }
+
+  serializerOptionsOf(fastify: FastifyInstance): SerializerOptions {
+    return (read(fastify, this.options) as { serializerOpts?: SerializerOptions }).serializerOpts ?? {}
   }
 
   sendOf(fastify: FastifyInstance): Send {

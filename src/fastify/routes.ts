@@ -45,9 +45,9 @@ export class Routes {
     const layer = config.wireshape
     if (layer !== undefined && layer !== false) checkSettings(layer)
     const scope = this.scopeOf(server)?.under(layer) ?? this.root.under(false)
+    const endpoint = new Endpoint(scope, this.schemasOf(server, schema), hasOwnSerializer)
     // The declared URL decides, so that no client can choose a parameter that switches the rules off.
-    const isExcluded = config.url !== undefined && scope.excludes(config.url)
-    return new Endpoint(isExcluded ? scope.under(false) : scope, this.schemasOf(server, schema), hasOwnSerializer)
+    return config.url !== undefined && scope.excludes(config.url) ? endpoint.excluded : endpoint
   }
 
   of(context: RouteContext): Route {
@@ -70,7 +70,11 @@ export class Routes {
   }
 
   private schemasOf(server: FastifyInstance, schema: Declaration['schema']): RouteSchemas {
-    const shared = cached(this.shared, server, () => new SchemaIndex(Object.values(server.getSchemas())))
+    const shared = cached(
+      this.shared,
+      server,
+      () => new SchemaIndex(Object.values(server.getSchemas()), this.internals.serializerOptionsOf(server)),
+    )
     const declared: DeclaredSchemas = {
       body: schema?.body,
       querystring: schema?.querystring ?? schema?.query,

@@ -1,4 +1,5 @@
 export const JSON_TYPE = 'application/json'
+export const JSON_HEADER = 'application/json; charset=utf-8'
 const NDJSON_TYPE = 'application/x-ndjson'
 export const PROBLEM_TYPE = 'application/problem+json'
 
@@ -6,16 +7,19 @@ const NDJSON_TYPES = [NDJSON_TYPE, 'application/ndjson', 'application/jsonl', 'a
 
 /** The lower-case type of a Content-Type header, without its parameters. */
 export function mediaTypeOf(header: unknown): string | undefined {
+  if (header === JSON_HEADER || header === JSON_TYPE) return JSON_TYPE
   if (typeof header !== 'string' || header === '') return undefined
   const end = header.indexOf(';')
   return (end === -1 ? header : header.slice(0, end)).trim().toLowerCase()
 }
 
 export function charsetOf(header: string | undefined): string | undefined {
-  return header === undefined ? undefined : /;\s*charset\s*=\s*"?([^";\s]+)/i.exec(header)?.[1]?.toLowerCase()
+  if (header === undefined || header === JSON_TYPE) return undefined
+  return header === JSON_HEADER ? 'utf-8' : /;\s*charset\s*=\s*"?([^";\s]+)/i.exec(header)?.[1]?.toLowerCase()
 }
 
 export function withCharset(type: string): string {
+  if (type === JSON_TYPE) return JSON_HEADER
   return /;\s*charset=/i.test(type) ? type : `${type}; charset=utf-8`
 }
 

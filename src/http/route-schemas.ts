@@ -1,7 +1,8 @@
-import { loadSchema, type LoadedSchema } from '../schema/loaded-schema.js'
+import { loadSchema, rulesIn, salvageSchema, type LoadedSchema } from '../schema/loaded-schema.js'
 import { NO_SHARED_SCHEMAS, SchemaIndex } from '../schema/resolver.js'
+import type { FieldRule } from '../settings/rule-types.js'
 import { isPlainObject, isRecord, type Members } from '../support/objects.js'
-import { isNdjsonType, JSON_TYPE, PROBLEM_TYPE } from './media-type.js'
+import { isNdjsonType, JSON_TYPE, mediaTypeOf, PROBLEM_TYPE } from './media-type.js'
 
 export interface DeclaredSchemas {
   readonly body?: unknown
@@ -25,9 +26,16 @@ export function schemaIn(entry: unknown): unknown {
   return isRecord(entry) ? entry.schema : undefined
 }
 
+/** The key of a `content` map for a media type, which is in lower case while the key may not be. */
+function keyIn(content: Members, mediaType: string | undefined): string | undefined {
+  if (mediaType === undefined || Object.hasOwn(content, mediaType)) return mediaType
+  return Object.keys(content).find((key) => key.toLowerCase() === mediaType)
+}
+
 /** A route's schemas, looked up as Fastify looks them up. */
 export class RouteSchemas {
   readonly responses: ReadonlyMap<string, unknown>
+  private readonly salvaged = new Map<unknown, LoadedSchema | undefined>()
 
   constructor(
     readonly declared: DeclaredSchemas = {},
@@ -45,19 +53,45 @@ export class RouteSchemas {
     return new RouteSchemas({ body, querystring, response }, shared)
   }
 
+  /** Every schema of the route. */
+  get all(): unknown[] {
+    const { body, querystring } = this.declared
+    return [querystring, ...[body, ...this.responses.values()].flatMap(schemasIn).map(([, schema]) => schema)]
+  }
+
+  /** A schema that the framework has compiled is in order, whether or not it can be read here. */
   load(schema: unknown): LoadedSchema | undefined {
-    return loadSchema(schema, this.shared)
+    if (this.salvaged.has(schema)) return this.salvaged.get(schema)
+    try {
+      return loadSchema(schema, this.shared)
+    } catch (error) {
+      if (this.shared.framework === undefined || !this.all.includes(schema)) throw error
+      return this.salvaged.set(schema, salvageSchema(schema, this.shared)).get(schema)
+    }
+  }
+
+  /** The rules in a schema, which need not be one that can be loaded. */
+  rulesIn(schema: unknown): readonly FieldRule[] {
+    return rulesIn(schema, this.shared)
+  }
+
+  /** Whether a plan can do all the filtering that a response schema asks for. */
+  canFilterBy(schema: unknown): boolean {
+    return typeof schema === 'boolean' || this.load(schema)?.isPartial === false
   }
 
   bodyFor(mediaType: string | undefined): unknown {
     const content = contentOf(this.declared.body)
     if (content === undefined) return this.declared.body
-    return mediaType !== undefined && Object.hasOwn(content, mediaType) ? schemaIn(content[mediaType]) : undefined
+    const key = keyIn(content, mediaType)
+    return key === undefined ? undefined : schemaIn(content[key])
   }
 
-  /** Whether a body of this type would pass the schemas by, as one does whose type a `content` map lacks. */
-  wouldSkipValidation(mediaType: string | undefined): boolean {
-    return contentOf(this.declared.body) !== undefined && this.bodyFor(mediaType) === undefined
+  /** Whether a body under this header could pass the schemas by. Releases of Fastify differ on the letter case. */
+  wouldSkipValidation(contentType = ''): boolean {
+    const content = contentOf(this.declared.body)
+    const [spelled = ''] = contentType.split(';', 1)
+    return content !== undefined && !(Object.hasOwn(content, spelled) && spelled === mediaTypeOf(contentType))
   }
 
   /** The status, then its range, then `default`. */
@@ -67,7 +101,8 @@ export class RouteSchemas {
 
   /** The media types in the `content` map of a status. */
   responseTypes(status: number): string[] {
-    return Object.keys(contentOf(this.responses.get(this.statusKeyFor(status) ?? '')) ?? {})
+    const content = contentOf(this.responses.get(this.statusKeyFor(status) ?? ''))
+    return Object.keys(content ?? {}).map((key) => key.toLowerCase())
   }
 
   /** In a `content` map it looks for the media type, then for any type. */
@@ -79,9 +114,8 @@ export class RouteSchemas {
     if (content === undefined) return { schema: declared, statusKey, mediaKey: undefined }
     // These two types are chosen by the library, which must not thereby escape the filter for JSON.
     const standsForJson = isNdjsonType(mediaType) || mediaType === PROBLEM_TYPE
-    const mediaKey = [mediaType, ...(standsForJson ? [JSON_TYPE] : []), '*/*'].find((key) =>
-      Object.hasOwn(content, key),
-    )
+    const mediaKey =
+      keyIn(content, mediaType) ?? (standsForJson ? keyIn(content, JSON_TYPE) : undefined) ?? keyIn(content, '*/*')
     return mediaKey === undefined ? undefined : { schema: schemaIn(content[mediaKey]), statusKey, mediaKey }
   }
 }

@@ -6,11 +6,13 @@ import type { LoadedSchema } from '../schema/loaded-schema.js'
 import { checkSettings } from '../settings/check-settings.js'
 import { conventionsOf, type Conventions } from '../settings/conventions.js'
 import { dependsOnIdentity, fingerprint } from '../settings/fingerprint.js'
+import { guardsOf } from '../settings/guards-only.js'
 import { addLayer, NO_SETTINGS, type LayeredSettings, type SideSettings } from '../settings/layers.js'
 import { parseSize } from '../settings/size.js'
 import type { DirectionSettings, Settings } from '../settings/types.js'
 import { BoundedMap, cached } from '../support/cache.js'
 import { MAX_CACHED_OVERRIDES } from '../support/limits.js'
+import { listOf } from '../support/objects.js'
 import { createEnvelope, type Envelope } from './envelope.js'
 import { excludeMatcher } from './exclude.js'
 import { isJsonType, JSON_TYPE } from './media-type.js'
@@ -41,11 +43,16 @@ export class Scope {
   private readonly bodyReaders = new WeakMap<object, Reader>()
   private readonly queryReaders = new WeakMap<object, Reader>()
   private off: Scope | undefined
+  private guardsOnly: Scope | undefined
 
   constructor(
     readonly settings: LayeredSettings = NO_SETTINGS,
     readonly isOn = true,
     private readonly compiles = true,
+    /** The guards of the layers inside the one that gave `exclude`, which has no say over them. */
+    private readonly innerGuards: readonly Settings[] = [],
+    /** For a scope that stands in for an excluded one: a layer on top of it brings that one back. */
+    private readonly standsFor?: Scope,
   ) {
     const { keys, dates, bigint, fields, types, unknown, lenient, maxDepth, query, forms, compat } = settings.request
     this.conventions = conventionsOf(settings.request)
@@ -71,7 +78,7 @@ export class Scope {
   /** Adds a layer that was set up once, such as a route's. */
   under(layer: Layer | undefined): Scope {
     if (layer === undefined) return this
-    if (layer === false) return this.isOn ? (this.off ??= new Scope(this.settings, false)) : this
+    if (layer === false) return this.isOn ? (this.off ??= this.switchedOff()) : this
     return this.fixed.get(layer) ?? cached(this.fixed, layer, () => this.overriddenBy(layer, true))
   }
 
@@ -81,6 +88,7 @@ export class Scope {
    */
   overriddenBy(layer: Layer, isFixed = false): Scope {
     if (layer === false) return this.under(layer)
+    if (this.standsFor !== undefined) return this.standsFor.overriddenBy(layer, isFixed)
     const print = fingerprint(layer)
     const known = this.overrides.get(print)
     if (known?.compiles) return known
@@ -89,9 +97,28 @@ export class Scope {
       addLayer(this.settings, layer),
       true,
       isFixed || known !== undefined || !dependsOnIdentity(print),
+      layer.exclude === undefined ? [...this.innerGuards, ...listOf(guardsOf(layer) ?? [])] : [],
     )
     this.overrides.set(print, scope)
     return scope
+  }
+
+  /** What holds for a URL that `exclude` covers. `hasGuardedSchema` tells of guards in the route's own schemas. */
+  excluded(hasGuardedSchema: boolean): Scope {
+    if (this.standsFor !== undefined) return this
+    if (!this.isOn || (this.innerGuards.length === 0 && !hasGuardedSchema)) return this.under(false)
+    this.guardsOnly ??= new Scope(
+      [{ compat: true }, ...this.innerGuards].reduce(addLayer, NO_SETTINGS),
+      true,
+      true,
+      [],
+      this,
+    )
+    return this.guardsOnly
+  }
+
+  private switchedOff(): Scope {
+    return new Scope(this.settings, false, true, this.innerGuards, this.standsFor)
   }
 
   readsAsJson(mediaType: string | undefined): boolean {
@@ -106,7 +133,8 @@ export class Scope {
 
   writer(schema: LoadedSchema | undefined, loose = false): Node {
     const { conventions, compiles } = this
-    const create = (): Node => createWriter(this.settings.response, { schema, loose, compiles, conventions })
+    const create = (): Node =>
+      createWriter(this.settings.response, { schema: schema?.forOutput ?? schema, loose, compiles, conventions })
     return cached(loose && schema !== undefined ? this.looseWriters : this.strictWriters, schema ?? NO_SCHEMA, create)
   }
 

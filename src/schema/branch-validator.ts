@@ -1,6 +1,6 @@
-import { Ajv, type ValidateFunction } from 'ajv'
-import formats from 'ajv-formats'
+import type { Ajv, Options, ValidateFunction } from 'ajv'
 import { cached } from '../support/cache.js'
+import lazy from '../support/lazy.cjs'
 import { listOf, type Members } from '../support/objects.js'
 import { locate, type Located, type Resolver } from './resolver.js'
 import { mapSubschemas } from './subschemas.js'
@@ -18,9 +18,17 @@ const LEFT_OUT = new Set([
 ])
 const TIMESTAMP = '\\d{4}-\\d\\d-\\d\\dT\\d\\d:\\d\\d:\\d\\d\\.\\d{3}Z'
 
-function createAjv(): Ajv {
-  const ajv = new Ajv({ strict: false, validateSchema: false, meta: false, logger: false })
-  formats.default(ajv)
+function createAjv(options: Options = {}): Ajv {
+  const { formats, keywords } = options
+  const ajv = new (lazy.ajv().Ajv)({
+    formats,
+    keywords,
+    strict: false,
+    validateSchema: false,
+    meta: false,
+    logger: false,
+  })
+  lazy.ajvFormats()(ajv)
   // A Date is tested as its timestamp, and must also pass where the schema asks for its day or its time.
   ajv.addFormat('date', new RegExp(`^(?:\\d{4}-\\d\\d-\\d\\d|${TIMESTAMP})$`))
   ajv.addFormat(
@@ -38,7 +46,8 @@ export class BranchValidator {
   constructor(private readonly resolver: Resolver) {}
 
   matches(test: Located, plainValue: unknown): boolean {
-    return cached(this.validators, test.schema, () => (this.ajv ??= createAjv()).compile(this.bundle(test)))(plainValue)
+    const ajv = (this.ajv ??= createAjv(this.resolver.shared.framework?.ajv))
+    return cached(this.validators, test.schema, () => ajv.compile(this.bundle(test)))(plainValue)
   }
 
   /** One schema with all that it refers to inside, so that Ajv and the plan cannot resolve a `$ref` differently. */
@@ -57,7 +66,8 @@ export class BranchValidator {
     const copy = ({ schema, document }: Located): Members => {
       const kept = Object.fromEntries(Object.entries(schema).filter(([keyword]) => !LEFT_OUT.has(keyword)))
       const result = mapSubschemas(kept, (subschema) => copy(locate(subschema, document)))
-      if (typeof schema.$ref === 'string') result.$ref = refer(this.resolver.resolve(schema.$ref, document))
+      if (typeof schema.$ref === 'string')
+        result.$ref = refer(this.resolver.find(schema.$ref, document) ?? locate(true))
       if (schema.type === undefined) delete result.nullable
       // A BigInt is tested as a number, whichever type the schema gives an int64.
       else if (schema.format === 'int64') result.type = [...new Set([...listOf(schema.type), 'integer'])]

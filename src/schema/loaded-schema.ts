@@ -6,7 +6,7 @@ import { isObject, listOf } from '../support/objects.js'
 import { BranchValidator } from './branch-validator.js'
 import { toJsonSchema } from './foreign.js'
 import { JSON_TYPES } from './keywords.js'
-import { locate, Resolver, type SchemaIndex } from './resolver.js'
+import { locate, Resolver, type IgnoredRefs, type SchemaIndex } from './resolver.js'
 import type { Shape } from './shape.js'
 import { ShapeFactory } from './shape-factory.js'
 import { survey, type Survey } from './survey.js'
@@ -19,6 +19,12 @@ const aJsonType = oneOf(JSON_TYPES)
 export interface LoadedSchema extends Survey {
   readonly root: Shape
   readonly validator: BranchValidator
+  /** Makes an integer of a fraction. */
+  readonly round: (value: number) => number
+  /** It refers to schemas that only the framework knows, so it cannot filter. */
+  readonly isPartial: boolean
+  /** The same schema as Fastify's serializer reads it, where that differs: it passes over `$ref: ''`, unlike Ajv. */
+  readonly forOutput: LoadedSchema | undefined
 }
 
 const loaded = new WeakMap<SchemaIndex, WeakMap<object, LoadedSchema | null>>()
@@ -27,16 +33,46 @@ const loaded = new WeakMap<SchemaIndex, WeakMap<object, LoadedSchema | null>>()
 export function loadSchema(schema: unknown, shared: SchemaIndex): LoadedSchema | undefined {
   if (!isObject(schema) && typeof schema !== 'function') return undefined
   const known = cached(loaded, shared, () => new WeakMap())
-  return cached(known, schema, () => load(toJsonSchema(schema), shared)) ?? undefined
+  const create = (): LoadedSchema | null => {
+    const described = toJsonSchema(schema)
+    return described === undefined ? null : load(described, shared, 'none')
+  }
+  return cached(known, schema, create) ?? undefined
 }
 
-function load(schema: unknown, shared: SchemaIndex): LoadedSchema | null {
-  if (schema === undefined) return null
-  const resolver = new Resolver(schema, shared)
+/**
+ * For a schema that a framework has compiled and `loadSchema` cannot read. It is as good as absent, unless it has
+ * rules: a guard among them must not be lost.
+ */
+export function salvageSchema(schema: unknown, shared: SchemaIndex): LoadedSchema | undefined {
+  return rulesIn(schema, shared).length === 0 ? undefined : load(toJsonSchema(schema), shared, 'dangling')
+}
+
+export function rulesIn(schema: unknown, shared: SchemaIndex): Survey['rules'] {
+  try {
+    const described = toJsonSchema(schema)
+    return survey(locate(described), new Resolver(described, shared)).rules
+  } catch {
+    // A library that refuses to describe its schema shows no rules either.
+    return []
+  }
+}
+
+function load(schema: unknown, shared: SchemaIndex, ignored: IgnoredRefs): LoadedSchema {
+  const resolver = new Resolver(schema, shared, ignored)
   const root = new ShapeFactory(resolver).combine([locate(schema)])
   const surveyed = survey(locate(schema), resolver)
   if (!surveyed.isOrdinary) checkShapes(root)
-  return { ...surveyed, root, validator: new BranchValidator(resolver) }
+  // Rules follow the reference in both directions, or a guard would stop at the first level.
+  const differsOnOutput = ignored === 'none' && surveyed.hasEmptyRef && surveyed.rules.length === 0
+  return {
+    ...surveyed,
+    root,
+    validator: new BranchValidator(resolver),
+    round: Math[shared.framework?.rounding ?? 'trunc'],
+    isPartial: ignored === 'dangling',
+    forOutput: differsOnOutput ? load(schema, shared, 'empty') : undefined,
+  }
 }
 
 function checkShapes(root: Shape): void {

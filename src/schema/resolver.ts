@@ -9,6 +9,13 @@ export interface Located {
   readonly document: Members
 }
 
+/** What bears on the output, of the options of a framework's own serializer. */
+export interface SerializerOptions {
+  /** Its formats and keywords can decide a union. */
+  readonly ajv?: object
+  readonly rounding?: 'ceil' | 'floor' | 'round' | 'trunc'
+}
+
 /** What the schemas `true` and `false` stand for. */
 const ANYTHING: Members = {}
 export const NOTHING: Members = { not: {} }
@@ -30,11 +37,20 @@ function* everySchemaIn(located: Located, seen = new Set<Members>()): Generator<
   for (const subschema of subschemasOf(located.schema)) yield* everySchemaIn(locate(subschema, located.document), seen)
 }
 
+/** One spelling for a URL, so that `http://A.example` is `http://a.example/`. */
+function normalized(id: string, base?: string): string {
+  return URL.canParse(id, base) ? new URL(id, base).href : id
+}
+
 /** The documents in some schemas, by `$id`. They are indexed on the first look-up, which many routes never make. */
 export class SchemaIndex {
   private documents: Map<string, Members> | undefined
 
-  constructor(readonly schemas: readonly unknown[]) {}
+  /** `framework` is given where a framework has compiled the schemas too, by the options that it holds. */
+  constructor(
+    readonly schemas: readonly unknown[],
+    readonly framework?: SerializerOptions,
+  ) {}
 
   find(id: string): Members | undefined {
     this.documents ??= new Map(
@@ -42,36 +58,45 @@ export class SchemaIndex {
         .flatMap((schema) => [...everySchemaIn(locate(schema))])
         .flatMap(({ schema }) => {
           const found = documentId(schema)
-          return found === undefined ? [] : [[found, schema] as const]
+          return found === undefined ? [] : [[normalized(found), schema] as const]
         }),
     )
-    return this.documents.get(id)
+    return this.documents.get(normalized(id))
   }
 }
 
 export const NO_SHARED_SCHEMAS = new SchemaIndex([])
+
+/** The references that stand for any value: none, the empty one, or all that lead nowhere. */
+export type IgnoredRefs = 'none' | 'empty' | 'dangling'
 
 export class Resolver {
   private readonly own: SchemaIndex
 
   constructor(
     root: unknown,
-    private readonly shared: SchemaIndex,
+    readonly shared: SchemaIndex,
+    private readonly ignored: IgnoredRefs = 'none',
   ) {
     this.own = new SchemaIndex([root])
   }
 
   resolve(ref: string, from: Members): Located {
+    const target = this.find(ref, from)
+    if (target !== undefined) return target
+    if (this.ignored === 'dangling') return locate(true)
+    throw new SettingsError([`the schema's $ref ${JSON.stringify(ref)} leads nowhere.`])
+  }
+
+  find(ref: string, from: Members): Located | undefined {
+    if (ref === '' && this.ignored === 'empty') return locate(true)
     const [id = '', fragment = ''] = ref.split(/#(.*)/s)
     const document = id === '' ? from : this.findDocument(id, from)
-    const target = document && (findFragment(document, fragment) ?? findFragment(document, decode(fragment)))
-    if (target === undefined) throw new SettingsError([`the schema's $ref ${JSON.stringify(ref)} leads nowhere.`])
-    return target
+    return document && (findFragment(document, fragment) ?? findFragment(document, decode(fragment)))
   }
 
   private findDocument(id: string, from: Members): Members | undefined {
-    const base = documentId(from)
-    const absolute = base !== undefined && URL.canParse(id, base) ? new URL(id, base).href : id
+    const absolute = normalized(id, documentId(from))
     return this.own.find(id) ?? this.shared.find(id) ?? this.own.find(absolute) ?? this.shared.find(absolute)
   }
 }

@@ -1,4 +1,4 @@
-import { SettingsError } from '../errors/problems.js'
+import type { FieldRule } from '../settings/rule-types.js'
 import { isRecord, listOf, type Members } from '../support/objects.js'
 import { JSON_TYPES } from './keywords.js'
 import { locate, type Located, type Resolver } from './resolver.js'
@@ -10,27 +10,33 @@ export interface Survey {
   readonly isOrdinary: boolean
   /** The names of the properties of all its objects. */
   readonly names: ReadonlySet<string>
+  /** All that stands under `x-wire` in it. */
+  readonly rules: readonly FieldRule[]
+  readonly hasEmptyRef: boolean
 }
 
 export function survey(root: Located, resolver: Resolver): Survey {
   const names = new Set<string>()
+  const rules: FieldRule[] = []
   const seen = new Set<Members>()
-  const isOrdinary = ({ schema, document }: Located): boolean => {
-    if (seen.has(schema)) return true
+  let isOrdinary = true
+  let hasEmptyRef = false
+  const visit = ({ schema, document }: Located): void => {
+    if (seen.has(schema)) return
     seen.add(schema)
-    if (isRecord(schema.properties)) for (const name of Object.keys(schema.properties)) names.add(name)
-    return (
-      schema['x-wire'] === undefined &&
+    const { properties, $ref: ref, 'x-wire': rule } = schema
+    if (isRecord(properties)) for (const name of Object.keys(properties)) names.add(name)
+    if (isRecord(rule)) rules.push(rule)
+    const target = typeof ref === 'string' ? resolver.find(ref, document) : null
+    hasEmptyRef ||= ref === ''
+    isOrdinary &&=
+      rule === undefined &&
+      target !== undefined &&
       schema.patternProperties === undefined &&
-      listOf(schema.type ?? []).every((type) => JSON_TYPES.some((known) => known === type)) &&
-      (typeof schema.$ref !== 'string' || isOrdinary(resolver.resolve(schema.$ref, document))) &&
-      subschemasOf(schema).every((inner) => isOrdinary(locate(inner, document)))
-    )
+      listOf(schema.type ?? []).every((type) => JSON_TYPES.some((known) => known === type))
+    if (target) visit(target)
+    for (const inner of subschemasOf(schema)) visit(locate(inner, document))
   }
-  try {
-    return { isOrdinary: isOrdinary(root), names }
-  } catch (error) {
-    if (error instanceof SettingsError) return { isOrdinary: false, names }
-    throw error
-  }
+  visit(root)
+  return { isOrdinary, names, rules, hasEmptyRef }
 }
