@@ -60,8 +60,6 @@ export class Shape {
   readonly statedTypes: readonly JsonType[] | undefined
   /** The stated or inferred types, without null unless it is the only one. */
   readonly types: readonly JsonType[] | undefined
-  /** In a type list a value must have one of the types. A single type coerces it. */
-  readonly isTypeList: boolean
   readonly nullable: boolean
   readonly required: ReadonlySet<string>
   readonly format: string | undefined
@@ -88,7 +86,6 @@ export class Shape {
     this.present = options.present
     this.statedTypes = stated
     this.types = types?.length === 1 ? types : types?.filter((type) => type !== 'null')
-    this.isTypeList = this.present !== undefined || (types !== undefined && types.length !== 1)
     this.nullable = this.present !== undefined || this.keyword('nullable') === true || types?.includes('null') === true
     this.required = requiredBy(schemas)
     this.format = this.keyword('format') as string | undefined

@@ -10,6 +10,11 @@ export interface Conventions {
   readonly coercesNull: boolean
   /** A Buffer, Map or Set that no schema declares is base64, an object or an array, not what `JSON.stringify` makes. */
   readonly opensCollections: boolean
+  /**
+   * A declared value is written as Fastify's serializer has it, even where that loses something: a Buffer as text, a
+   * Map as `{}`, a long number rounded, a day in the process's zone.
+   */
+  readonly coercesAsStock: boolean
   /** Without an envelope, a parse error has the framework's code and message. */
   readonly keepsParserErrors: boolean
   /** A wrapper of `res.json` that was there first is called, with the code-side value. */
@@ -25,6 +30,7 @@ const TABLE: Record<keyof Conventions, readonly [boolean, boolean]> = {
   readsJsonSuffix: [true, false],
   coercesNull: [false, true],
   opensCollections: [true, false],
+  coercesAsStock: [false, true],
   keepsParserErrors: [false, true],
   callsEarlierJson: [false, true],
   throwsFromJson: [false, true],

@@ -1,16 +1,24 @@
 import { Fault, keyCollision } from '../errors/fault.js'
 import { isObject, type Members } from '../support/objects.js'
+import { ExactNumber } from './exact-number.js'
+import { isDate, kindOf, toNative } from './kinds.js'
 
-/** The items of a value that is written as a JSON array. Bytes are not among them: they become base64. */
-export function itemsOf(value: unknown): readonly unknown[] | undefined {
-  if (Array.isArray(value)) return value as unknown[]
-  if (value instanceof Set) return [...(value as Set<unknown>)]
-  const isTypedArray = ArrayBuffer.isView(value) && !(value instanceof DataView) && !(value instanceof Uint8Array)
-  return isTypedArray ? Array.from(value as Float64Array) : undefined
+/** Whether a value is written as a JSON array. Bytes are not: they become base64. */
+export function isList(value: unknown): value is Iterable<unknown> {
+  if (Array.isArray(value)) return true
+  const kind = kindOf(value)
+  return kind === 'set' || kind === 'numbers'
 }
 
-function mapKeyText(key: unknown): string {
-  if (key instanceof Date && !Number.isNaN(key.getTime())) return key.toISOString()
+export function itemsOf(value: unknown): readonly unknown[] | undefined {
+  if (Array.isArray(value)) return value as unknown[]
+  return isList(value) ? Array.from(value) : undefined
+}
+
+function mapKeyText(given: unknown): string {
+  const key = toNative(given)
+  if (isDate(key) && !Number.isNaN(key.getTime())) return key.toISOString()
+  if (key instanceof ExactNumber) return key.text
   if (isObject(key) || typeof key === 'symbol' || typeof key === 'function') {
     throw new Fault('SCHEMA_MISMATCH', 'is a Map with a key that is not a string, a number or a date')
   }

@@ -1,8 +1,15 @@
+import { brand } from '../support/copies.js'
+import { MAX_NUMBER_DIGITS } from '../support/limits.js'
+
 const JSON_NUMBER = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/
 const INTEGER = /^-?\d+$/
 
 /** A JSON number kept as its text, because a JavaScript number would not give the same digits back. */
 export class ExactNumber {
+  static {
+    brand(this, 'ExactNumber')
+  }
+
   constructor(readonly text: string) {}
 
   valueOf(): number {
@@ -32,4 +39,34 @@ export function isUnsafeIntegerText(text: string): boolean {
 
 export function countDigits(text: string): number {
   return text.replace(/\D/g, '').length
+}
+
+/** The digits of a decimal number before and after its point, without an exponent or leading zeros. */
+export interface Digits {
+  readonly sign: '' | '-'
+  readonly whole: string
+  readonly fraction: string
+}
+
+/** Undefined for text that is no decimal number, or whose exponent would make it too long. */
+export function splitDigits(text: string): Digits | undefined {
+  const [, sign, whole = '', fraction = '', exponent = '0'] =
+    /^([+-]?)(\d*)(?:\.(\d+))?(?:e([+-]?\d+))?$/i.exec(text) ?? []
+  const point = whole.length + Number(exponent)
+  if (whole + fraction === '' || (exponent !== '0' && Math.abs(point) > MAX_NUMBER_DIGITS)) return undefined
+  const digits = '0'.repeat(Math.max(-point, 0)) + (whole + fraction).padEnd(point, '0')
+  const cut = Math.max(point, 0)
+  return { sign: sign === '-' ? sign : '', whole: digits.slice(0, cut).replace(/^0+/, ''), fraction: digits.slice(cut) }
+}
+
+/** A double keeps any 15 digits. */
+const SAFE_LENGTH = 15
+
+/** Whether the text of a number still has its value after it has been a JavaScript number. */
+export function isHeldByDouble(text: string): boolean {
+  if (text.length <= SAFE_LENGTH && !/e/i.test(text)) return true
+  if (isIntegerText(text)) return Number.isSafeInteger(Number(text))
+  const [given, kept] = [splitDigits(text), splitDigits(String(Number(text)))]
+  if (given === undefined || given.whole !== kept?.whole) return false
+  return given.fraction.startsWith(kept.fraction) && !/[1-9]/.test(given.fraction.slice(kept.fraction.length))
 }

@@ -48,6 +48,7 @@ function isRounded({ style, shape }: Node, value: unknown): boolean {
 
 function isDoubleEncoded(node: Node, text: string): boolean {
   const expectsContainer = node.objectShape !== undefined || node.arrayShape !== undefined
+  if (node.plan.conventions.keepsParserStrictness) return false
   if (!node.isStrict || !expectsContainer || node.shape?.admits('string')) return false
   return (node.objectShape === undefined ? /^\s*\[/ : /^\s*[{[]/).test(text) && isJsonText(text)
 }

@@ -1,16 +1,20 @@
 import { Fault } from '../../errors/fault.js'
 import type { Node } from '../../plan/node.js'
 import type { JsonType } from '../../schema/keywords.js'
-import { hasToJson, isObject } from '../../support/objects.js'
-import { itemsOf } from '../../values/collections.js'
-import { ExactNumber, isNumberText, isUnsafeIntegerText } from '../../values/exact-number.js'
+import { hasToJson, isObject, prototypeOf } from '../../support/objects.js'
+import { isList } from '../../values/collections.js'
+import { ExactNumber, isHeldByDouble, isNumberText, splitDigits } from '../../values/exact-number.js'
+import { isBytes, isDate } from '../../values/kinds.js'
 
 export function mismatch(expectation: string): Fault {
   return new Fault('SCHEMA_MISMATCH', `does not match its schema, which expects ${expectation}`)
 }
 
+/** It has a `toString` other than that which every object of its realm inherits. */
 function printsItself(value: object): boolean {
-  return typeof value.toString === 'function' && value.toString !== Object.prototype.toString
+  let owner: object | null = value
+  while (owner !== null && !Object.hasOwn(owner, 'toString')) owner = prototypeOf(owner)
+  return typeof value.toString === 'function' && owner !== null && (owner === value || prototypeOf(owner) !== null)
 }
 
 /** Whether a value counts as one of a type in a type list or a tuple, where nothing is coerced across types. */
@@ -28,9 +32,9 @@ export function fitsType(value: unknown, type: JsonType): boolean {
     case 'number':
       return typeof value === 'number' || typeof value === 'bigint' || value instanceof ExactNumber
     case 'array':
-      return itemsOf(value) !== undefined
+      return isList(value)
     case 'object':
-      return isObject(value) && itemsOf(value) === undefined && !(value instanceof ExactNumber)
+      return isObject(value) && !isList(value) && !(value instanceof ExactNumber)
     case 'boolean':
       return typeof value === 'boolean'
     case 'null':
@@ -38,17 +42,43 @@ export function fitsType(value: unknown, type: JsonType): boolean {
   }
 }
 
-/** The type under which a strict node writes a value that is not null. */
+/** Whether a type list has `string` ahead of a container's type, which it then takes if that prints itself. */
+export function printsAheadOf({ shape, plan }: Node, type: 'object' | 'array'): boolean {
+  const types = shape?.types ?? []
+  const at = types.indexOf('string')
+  const isAhead = at !== -1 && (!types.includes(type) || at < types.indexOf(type))
+  return isAhead && (type === 'object' || plan.conventions.coercesAsStock)
+}
+
+function isPrinted(node: Node, value: unknown): boolean {
+  if (!isObject(value) || value instanceof ExactNumber) return false
+  if (isDate(value) || isBytes(value) || value instanceof RegExp) return true
+  return printsAheadOf(node, isList(value) ? 'array' : 'object') && printsItself(value)
+}
+
+/** The type under which a strict node writes a value that is not null. Beside null, one type is no list, and coerces. */
 export function chooseType(node: Node, value: unknown): JsonType {
   const types = node.shape?.types ?? []
-  const [only] = types
-  if (only !== undefined && !node.shape?.isTypeList) return only
-  const isTextual = value instanceof Date || value instanceof Uint8Array || value instanceof RegExp
+  if (types.length === 1) return types[0] as JsonType
+  if (types.includes('string') && isPrinted(node, value)) return 'string'
   const fitting = types.filter((type) => fitsType(value, type))
-  const chosen = isTextual ? fitting.find((type) => type === 'string') : fitting.find((type) => type !== 'string')
-  const type = chosen ?? fitting[0] ?? (value instanceof Date ? types.find((each) => fitsType(0, each)) : undefined)
+  const type =
+    fitting.find((each) => each !== 'string') ??
+    fitting[0] ??
+    (isDate(value) ? types.find((each) => fitsType(0, each)) : undefined)
   if (type === undefined) throw mismatch(types.join(' or ') || 'a value that no schema can be')
   return type
+}
+
+/** What Fastify's serializer writes for a null that the schema does not allow. */
+export const IN_PLACE_OF_NULL: Record<JsonType, unknown> = {
+  string: '',
+  integer: 0,
+  number: 0,
+  boolean: false,
+  array: [],
+  object: {},
+  null: null,
 }
 
 /** Coerces as Fastify's serializer does. A Date, a BigInt and bytes are left for their own writers. */
@@ -60,6 +90,8 @@ export function coerce(node: Node, type: JsonType, value: unknown): unknown {
     case 'number':
       return toNumber(node, value, type)
     case 'boolean':
+      // MySQL gives a BIT as bytes.
+      if (isBytes(value) && !node.plan.conventions.coercesAsStock) return value.some((byte) => byte !== 0)
       return Boolean(value instanceof ExactNumber ? Number(value) : value)
     default:
       return null
@@ -67,30 +99,64 @@ export function coerce(node: Node, type: JsonType, value: unknown): unknown {
 }
 
 function toText(node: Node, value: unknown): unknown {
-  if (typeof value === 'string' || typeof value === 'bigint' || value instanceof Date || value instanceof Uint8Array) {
-    return value
-  }
+  if (typeof value === 'string' || typeof value === 'bigint' || isDate(value)) return value
+  const { coercesAsStock } = node.plan.conventions
+  if (isBytes(value)) return coercesAsStock ? value.toString() : value
+
   const format = node.shape?.format
-  const isDate = format === 'date-time' || format === 'date' || format === 'time'
-  const plain = isObject(value) && hasToJson(value) && (isDate || !printsItself(value)) ? value.toJSON() : value
+  const wantsDate = format === 'date-time' || format === 'date' || format === 'time'
+  const takesJson = isObject(value) && hasToJson(value) && (wantsDate || !(coercesAsStock || printsItself(value)))
+  const plain = takesJson ? value.toJSON() : value
   if (typeof plain === 'string' || plain === null) return plain
-  if (isDate) throw mismatch(`a ${format}`)
+  if (wantsDate) {
+    // pg gives `infinity` as a number.
+    if (typeof plain === 'number' && !Number.isFinite(plain) && node.shape?.nullable) return null
+    throw mismatch(`a ${format}`)
+  }
   if (plain instanceof RegExp) return plain.source
   // eslint-disable-next-line @typescript-eslint/no-base-to-string -- only what prints itself is printed
   return isObject(plain) && !printsItself(plain) ? '[object Object]' : String(plain)
 }
 
+/** Whether a declared number keeps the digits that a double would lose. */
+export function keepsDigits({ plan, style }: Node): boolean {
+  return !plan.conventions.coercesAsStock || style.bigint !== false
+}
+
 function toNumber(node: Node, value: unknown, type: 'integer' | 'number'): unknown {
-  if (typeof value === 'bigint' || value instanceof ExactNumber) return value
-  if (value instanceof Date) {
-    return node.leaf.dateForm === 'unix' || Number.isNaN(value.getTime()) ? value : value.getTime()
-  }
-  // A driver gives a large integer as text so that it is not rounded.
-  if (typeof value === 'string' && isUnsafeIntegerText(value) && isNumberText(value)) return new ExactNumber(value)
-  const number = isObject(value) && typeof value.valueOf !== 'function' ? NaN : Number(value)
-  if (Number.isNaN(value) && node.shape?.nullable) return null
+  const { dateForm } = node.leaf
+  const isExact = keepsDigits(node)
+  if (typeof value === 'bigint') return isExact || type === 'integer' ? value : Number(value)
+  if (isDate(value)) return dateForm === 'unix' || Number.isNaN(value.getTime()) ? value : value.getTime()
+  // A driver gives a long number as text so that it is not rounded.
+  const isLongText = isExact && typeof value === 'string' && isNumberText(value) && !isHeldByDouble(value)
+  const exact = isLongText ? new ExactNumber(value) : value
+  if (exact instanceof ExactNumber) return type === 'integer' ? roundExactly(node, exact) : exact
+
+  const number = numberOf(value)
   if (Number.isNaN(number) || (type === 'integer' && !Number.isFinite(number))) {
+    // pg gives the NaN of a NUMERIC as text.
+    if ((Number.isNaN(value) || value === 'NaN') && node.shape?.nullable) return null
     throw mismatch(`a value of type ${type}`)
   }
   return type === 'integer' ? Math.trunc(number) : number
+}
+
+function numberOf(value: unknown): number {
+  try {
+    return isObject(value) && typeof value.valueOf !== 'function' ? NaN : Number(value)
+  } catch {
+    // Temporal's classes refuse to be numbers.
+    return NaN
+  }
+}
+
+function roundExactly(node: Node, value: ExactNumber): unknown {
+  const digits = splitDigits(value.text)
+  if (digits === undefined) throw mismatch('a value of type integer')
+  const { sign, whole, fraction } = digits
+  if (!/[1-9]/.test(fraction) && !node.leaf.quotesInteger) return value
+  // Rounding looks only at the first digit of the fraction, and at whether more follow.
+  const rest = Number(`${sign}0.${fraction.slice(0, 1)}${/[1-9]/.test(fraction.slice(1)) ? 1 : 0}`)
+  return BigInt(`${sign}0${whole}`) + BigInt(Math.trunc(rest))
 }
