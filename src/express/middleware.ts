@@ -4,24 +4,22 @@ import { Endpoint } from '../http/endpoint.js'
 import { bodyLoggerOf, logRequestBody } from '../http/logging.js'
 import { RouteSchemas } from '../http/route-schemas.js'
 import type { Layer } from '../http/scope.js'
-import { NO_SHARED_SCHEMAS, SchemaIndex } from '../schema/resolver.js'
 import { checkSettings } from '../settings/check-settings.js'
 import { cached } from '../support/cache.js'
 import { BLANK, ExpressExchange } from './exchange.js'
 import { Lookahead } from './lookahead.js'
 import { patchResponse } from './respond.js'
 import { routeOf, takesAnyMethod, watchProperty, watchRoute, type RouteWatcher } from './router-internals.js'
-import { checkSchemasOption, type RouteSchemasOption } from './schemas/schemas-option.js'
+import { type RouteSchemasOption } from './schemas/schemas-option.js'
 import { routedPath, stepOf, type Step, type Stepped } from './steps.js'
-import { Validator } from './schemas/validator.js'
+import { RouteContract } from './schemas/route-contract.js'
+import type { InputPart } from './schemas/part-validator.js'
 
 /**
  * Express middleware. The request and the response are not typed, so that it does not narrow the types that Express
  * infers for the handlers beside it.
  */
 export type Middleware = (req: object, res: object, next: (error?: unknown) => void) => void
-
-const indexes = new WeakMap<object, SchemaIndex>()
 
 function logBody(exchange: ExpressExchange): void {
   const { reader, result } = exchange.input.body.reading ?? {}
@@ -60,20 +58,19 @@ function watchRoutesAhead(exchange: ExpressExchange): void {
   })
 }
 
-function setUp(layer: Layer, option: RouteSchemasOption | undefined): { own?: Endpoint; validator?: Validator } {
+function setUp(layer: Layer, option: RouteSchemasOption | undefined): { own?: Endpoint; validator?: RouteContract } {
   const problems = new Problems()
   problems.collect('', () => {
     if (layer !== false) checkSettings(layer)
   })
-  if (option !== undefined) checkSchemasOption(option, problems)
+  let validator: RouteContract | undefined
+  problems.collect('', () => (validator = option === undefined ? undefined : new RouteContract(option)))
   problems.throwIfAny()
 
-  const { refs } = option ?? {}
-  const shared = refs === undefined ? NO_SHARED_SCHEMAS : cached(indexes, refs, () => new SchemaIndex(refs))
-  const alone = new Endpoint(BLANK.scope.under(layer || undefined), new RouteSchemas(option, shared))
+  const alone = new Endpoint(BLANK.scope.under(layer || undefined), validator?.schemas ?? new RouteSchemas())
   // The layers around this one are known only when a request comes, so what can be checked now is this one alone.
   alone.prepare()
-  return option === undefined ? {} : { own: alone, validator: new Validator(option, shared) }
+  return option === undefined ? {} : { own: alone, validator }
 }
 
 function createStep(layer: Layer, own: Endpoint | undefined): Step {
@@ -111,21 +108,35 @@ export function createMiddleware(layer: Layer, option: RouteSchemasOption | unde
     const { endpoint } = exchange
     const ahead = new Lookahead(req, steps)
     input.fetch(endpoint, res, ahead, () => {
+      const fail = (error: unknown): unknown => (exchange.report(error), error)
+      const settle = (): unknown => {
+        if (input.error === undefined && !endpoint.scope.settings.response.logBodies) return undefined
+        const isFinal = input.error !== undefined && validator !== undefined
+        if (isFinal || !(input.isLeftToOthers || ahead.mayHaveSettings)) return settleInput(exchange)
+        input.preview(ahead.finalEndpoint(endpoint))
+        watchRoutesAhead(exchange)
+        return undefined
+      }
+      const partOf = (part: typeof input.body, value: unknown): InputPart => ({
+        ...part.reading,
+        value,
+        set: (each) => part.set(each),
+      })
       let failure: unknown
       try {
         input.apply(endpoint)
-        if (input.error === undefined) validator?.validate(req, input, endpoint.schemas.bodyFor(input.mediaType))
-        if (input.error !== undefined || endpoint.scope.settings.response.logBodies) {
-          const isFinal = input.error !== undefined && validator !== undefined
-          if (!isFinal && (input.isLeftToOthers || ahead.mayHaveSettings)) {
-            input.preview(ahead.finalEndpoint(endpoint))
-            watchRoutesAhead(exchange)
-          } else {
-            failure = settleInput(exchange)
-          }
-        }
+        const pending =
+          input.error !== undefined
+            ? undefined
+            : validator?.validate(req, endpoint, {
+                body: partOf(input.body, input.isBodyAbsent ? undefined : req.body),
+                query: partOf(input.query, { ...req.query }),
+                mediaType: input.mediaType,
+              })
+        if (pending !== undefined) return void pending.then(settle).catch(fail).then(next)
+        failure = settle()
       } catch (error) {
-        exchange.report((failure = error))
+        failure = fail(error)
       }
       next(failure)
     })

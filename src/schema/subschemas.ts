@@ -2,9 +2,16 @@ import { isArray, isRecord, listOf, mapValues, type Members } from '../support/o
 
 const HOLDS_SCHEMAS = new Set([
   ...['items', 'prefixItems', 'additionalItems', 'contains', 'additionalProperties', 'propertyNames'],
-  ...['allOf', 'anyOf', 'oneOf', 'not', 'if', 'then', 'else'],
+  ...['unevaluatedItems', 'unevaluatedProperties', 'allOf', 'anyOf', 'oneOf', 'not', 'if', 'then', 'else'],
 ])
-const HOLDS_SCHEMAS_BY_NAME = new Set(['properties', 'patternProperties', 'definitions', '$defs', 'dependencies'])
+const HOLDS_SCHEMAS_BY_NAME = new Set([
+  'properties',
+  'patternProperties',
+  'definitions',
+  '$defs',
+  'dependencies',
+  'dependentSchemas',
+])
 
 /** A copy of a schema with each schema directly inside it changed. Data, such as a `default`, is left alone. */
 export function mapSubschemas(schema: Members, change: (subschema: Members) => unknown): Members {

@@ -3,6 +3,7 @@
 /** The dependencies that many apps never need, each loaded when it is first asked for. */
 const lazy = {
   ajv: (): typeof import('ajv') => require('ajv') as typeof import('ajv'),
+  ajv2019: (): typeof import('ajv/dist/2019.js') => require('ajv/dist/2019.js') as typeof import('ajv/dist/2019.js'),
   ajvFormats: (): typeof import('ajv-formats').default =>
     (require('ajv-formats') as typeof import('ajv-formats')).default,
 }

@@ -1,0 +1,67 @@
+import { isDeepStrictEqual, types } from 'node:util'
+import { isRecord, type Members } from '../../support/objects.js'
+import { mapSubschemas } from '../subschemas.js'
+import type { StandardSchema } from './standard-schema.js'
+import type { Translation } from './translation.js'
+
+/** The part of Zod 4's core that is read, which Zod documents for the authors of libraries. */
+interface ZodNode {
+  readonly _zod: {
+    readonly def: {
+      readonly type: string
+      readonly coerce?: boolean
+      readonly in?: ZodNode
+      readonly out?: ZodNode
+      readonly checks?: readonly ZodNode[]
+      readonly fn?: unknown
+      readonly transform?: unknown
+      readonly reverseTransform?: unknown
+      readonly defaultValue?: unknown
+    }
+    readonly bag?: { readonly Class?: unknown }
+  }
+}
+
+const OPAQUE_TYPES = new Set(['custom', 'map', 'set', 'file', 'function', 'promise', 'symbol'])
+
+function runsAsync({ _zod: { def } }: ZodNode): boolean {
+  const inner = [def.out ?? [], def.checks ?? []].flat()
+  return [def.fn, def.transform, def.reverseTransform].some(types.isAsyncFunction) || inner.some(runsAsync)
+}
+
+/** Zod keeps a default behind a getter, so one that a function makes shows only by being another each time. */
+function hasChangingDefault({ _zod: { def } }: ZodNode): boolean {
+  const [first, second] = [def.defaultValue, def.defaultValue]
+  return types.isDate(first) ? first !== second : !isDeepStrictEqual(first, second)
+}
+
+function complete(translation: Translation, node: ZodNode, json: Members): void {
+  const { def, bag } = node._zod
+  const type = bag?.Class === Date ? 'date' : def.type
+  translation.isAsync ||= runsAsync(node)
+  if (type === 'date' || type === 'bigint') Object.assign(json, translation.native(type, def.coerce))
+  else if (OPAQUE_TYPES.has(type)) Object.assign(json, translation.opaque(type))
+  else if (def.reverseTransform !== undefined) translation.hasCodec = true
+  else if (type === 'pipe') translation.transforms = true
+  else if (hasChangingDefault(node)) {
+    translation.transforms = true
+    delete json.default
+  }
+  // Zod describes what the function gives, which need not be what it takes.
+  if (def.in?._zod.def.type === 'transform') translation.unseen.add('preprocess')
+}
+
+export function translateZod(schema: StandardSchema, translation: Translation): Members | undefined {
+  // Zod copies its result as JSON, which would take the functions out of a rule, and so switch off a `when`.
+  const rules: Members[] = []
+  const override = ({ zodSchema, jsonSchema }: { zodSchema: ZodNode; jsonSchema: Members }): void => {
+    complete(translation, zodSchema, jsonSchema)
+    if (isRecord(jsonSchema['x-wire'])) jsonSchema['x-wire'] = rules.push(jsonSchema['x-wire']) - 1
+  }
+  const withRules = (json: Members): Members => {
+    const index = json['x-wire']
+    return { ...mapSubschemas(json, withRules), ...(typeof index === 'number' && { 'x-wire': rules[index] }) }
+  }
+  const json = translation.ask(schema, { unrepresentable: 'any', override })
+  return json && withRules(json)
+}
