@@ -3,10 +3,19 @@ import type { WireContext } from '../settings/rule-types.js'
 import { writeNull } from './bytes/literals.js'
 import { COMPACT, type Layout } from './bytes/layout.js'
 import type { Output } from './bytes/output.js'
+import { createVectorEscaper, type VectorEscaper } from './bytes/vector-escaper.js'
 import { Writer, type Compose } from './writer.js'
 
-/** The scratch buffer, while no call is using it. A `toJSON` or a converter that encodes gets one of its own. */
-let idleWriter: Writer | undefined
+/** The writer that is kept between calls. A `toJSON` or a converter that encodes gets one of its own. */
+let keptWriter: Writer | undefined
+let isKeptInUse = false
+/** Null where there is none to be had. */
+let escaper: VectorEscaper | null | undefined
+
+function createKeptWriter(): Writer {
+  if (escaper === undefined) escaper = createVectorEscaper() ?? null
+  return new Writer(escaper ?? undefined)
+}
 
 export function writeOrNull(out: Output, node: Node, value: unknown): void {
   const start = out.position
@@ -25,14 +34,16 @@ export function encodeWith<Subject>(
   context: WireContext,
   layout: Layout,
 ): Buffer {
-  const out = idleWriter ?? new Writer()
-  idleWriter = undefined
+  const isNested = isKeptInUse
+  const out = isNested ? new Writer() : (keptWriter ??= createKeptWriter())
+  isKeptInUse = true
   try {
     out.rawRanges = layout.indent === '' ? undefined : []
     out.append(compose, node, subject, context)
     return out.take(layout)
   } finally {
-    if (!out.isOversized) idleWriter = out
+    isKeptInUse = isNested
+    if (!isNested && (out.isOversized || out.escaper !== (escaper ?? undefined))) keptWriter = undefined
   }
 }
 

@@ -2,18 +2,21 @@ import { Fault, toWireError } from '../errors/fault.js'
 import type { Node } from '../plan/node.js'
 import type { WireContext } from '../settings/rule-types.js'
 import { MAX_KEPT_SCRATCH_BYTES } from '../support/limits.js'
+import { SHALLOW_DEPTH } from './bytes/ancestors.js'
 import { escapeHtml, indentJson, type Layout } from './bytes/layout.js'
 import { Output } from './bytes/output.js'
-import { copyResult } from './bytes/result-buffer.js'
 import { writeValue } from './value.js'
-
-/** Few documents are nested this deep, and every cycle is. */
-const UNWATCHED_DEPTH = 16
 
 export const NO_CONTEXT: WireContext = Object.freeze({})
 
 /** Writes a whole document. */
 export type Compose<Subject> = (out: Output, node: Node, subject: Subject) => void
+
+function copyOfStart(scratch: Buffer, length: number): Buffer {
+  const copy = Buffer.allocUnsafe(length)
+  scratch.copy(copy, 0, 0, length)
+  return copy
+}
 
 /** An output that takes whole documents, and gives their bytes. */
 export class Writer extends Output {
@@ -30,7 +33,7 @@ export class Writer extends Output {
     const start = this.position
     this.context = context
     this.depth = 0
-    this.watchFrom = node.plan.omitsCycles ? 0 : Math.min(UNWATCHED_DEPTH, node.plan.maxDepth)
+    this.watchFrom = node.plan.omitsCycles ? 0 : Math.min(SHALLOW_DEPTH, node.plan.maxDepth)
     try {
       try {
         compose(this, node, subject)
@@ -40,6 +43,7 @@ export class Writer extends Output {
         // Watching from the top this time finds the place where the cycle first closes.
         this.rewind(start)
         this.depth = this.watchFrom = 0
+        this.ancestors = undefined
         compose(this, node, subject)
       }
     } catch (error) {
@@ -47,7 +51,7 @@ export class Writer extends Output {
       throw toWireError(error, 'output', 500)
     } finally {
       this.context = NO_CONTEXT
-      if (this.ancestors.length > 0) this.ancestors = []
+      this.ancestors = this.filtered = this.trail = undefined
     }
   }
 
@@ -61,7 +65,7 @@ export class Writer extends Output {
   private takeBytes(): Buffer {
     const { bytes, position } = this
     this.position = 0
-    if (!this.isOversized) return copyResult(bytes, position)
+    if (!this.isOversized) return copyOfStart(bytes, position)
     // A buffer that is given up can be the result without a copy.
     this.renew()
     return bytes.subarray(0, position)

@@ -1,5 +1,8 @@
 const HEX_DIGITS = Buffer.from('0123456789abcdef')
 
+/** The most characters that are encoded at once. Each takes up to three bytes, or six as an escape. */
+export const BLOCK_LENGTH = 8192
+
 /** The letter of an escape by four hex digits. */
 export const BY_CODE = 0x75
 

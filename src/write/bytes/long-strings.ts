@@ -1,10 +1,8 @@
-import { ESCAPES, storeEscape } from './escapes.js'
+import { allocateScratch } from '../../support/buffer-natives.js'
+import { BLOCK_LENGTH, ESCAPES, storeEscape } from './escapes.js'
 import { QUOTE, type Output } from './output.js'
 
-/** The most characters that are encoded at once. Each takes up to three bytes, or six as an escape. */
-const BLOCK_LENGTH = 8192
-
-const staged = Buffer.allocUnsafeSlow(3 * BLOCK_LENGTH + 8)
+const staged = allocateScratch(3 * BLOCK_LENGTH + 8)
 const stagedWords = new DataView(staged.buffer)
 
 /** Whether one of four bytes is a control character, a quote or a backslash: just those borrow in the subtractions. */
@@ -13,10 +11,9 @@ function needsEscape(word: number): boolean {
   return (borrows & ~word & 0x80808080) !== 0
 }
 
-function writeBlock(out: Output, block: string): void {
-  const length = staged.write(block)
-  let position = out.reserve(6 * block.length)
-  const { bytes, view } = out
+/** Does what the vector escaper does, four bytes at a time. */
+function escapeByWords({ bytes, view }: Output, length: number, to: number): number {
+  let position = to
   for (let at = 0; at < length; at += 4) {
     const word = stagedWords.getInt32(at, true)
     if (at + 4 <= length && !needsEscape(word)) {
@@ -31,17 +28,40 @@ function writeBlock(out: Output, block: string): void {
       else position = storeEscape(bytes, position, byte, escape)
     }
   }
-  out.position = position
+  bytes[position] = QUOTE
+  return position
 }
 
-/** Lets Node encode a string that has no lone surrogate, and then escapes the bytes, four at a time. */
-export function writeLongString(out: Output, text: string): void {
+/**
+ * Lets Node encode some text, and stores it escaped from `to` on, followed by a quote. Gives the place of that quote,
+ * or -1 for text with a lone surrogate, which the encoder would lose.
+ */
+function storeBlock(out: Output, block: string, to: number): number {
+  const { escaper } = out
+  const length = (escaper === undefined ? staged : escaper.stage).utf8Write(block, 0, 3 * block.length)
+  if (length !== block.length && !block.isWellFormed()) return -1
+  return escaper === undefined ? escapeByWords(out, length, to) : escaper.escape(length, to)
+}
+
+/** False means that the text has a lone surrogate, and that nothing was written. */
+export function writeLongString(out: Output, text: string): boolean {
+  if (text.length > BLOCK_LENGTH) return writeInBlocks(out, text)
+  const start = out.reserve(6 * text.length + 2)
+  out.bytes[start] = QUOTE
+  const end = storeBlock(out, text, start + 1)
+  if (end !== -1) out.position = end + 1
+  return end !== -1
+}
+
+function writeInBlocks(out: Output, text: string): boolean {
+  if (!text.isWellFormed()) return false
   out.byte(QUOTE)
   for (let start = 0, end; start < text.length; start = end) {
     end = start + BLOCK_LENGTH
     // A surrogate pair stays in one block.
     if (end < text.length && (text.charCodeAt(end) & 0xfc00) === 0xdc00) end++
-    writeBlock(out, text.length > BLOCK_LENGTH ? text.slice(start, end) : text)
+    out.position = storeBlock(out, text.slice(start, end), out.reserve(6 * (BLOCK_LENGTH + 2)))
   }
-  out.byte(QUOTE)
+  out.position++
+  return true
 }

@@ -1,6 +1,8 @@
-import { Fault, tooDeep } from '../../errors/fault.js'
 import type { Node } from '../../plan/node.js'
 import type { WireContext } from '../../settings/rule-types.js'
+import { allocateScratch, type NativeBuffer } from '../../support/buffer-natives.js'
+import { Ancestors } from './ancestors.js'
+import type { VectorEscaper } from './vector-escaper.js'
 
 export const COMMA = 0x2c
 export const QUOTE = 0x22
@@ -11,7 +13,7 @@ export const CLOSE_OBJECT = 0x7d
 
 const FIRST_CAPACITY = 64 * 1024
 
-/** Room that is always left after a reservation, so that constants can be stored eight bytes at a time. */
+/** Room that is always left after a reservation, so that bytes can be stored sixteen at a time. */
 const SLACK = 16
 
 /**
@@ -19,17 +21,30 @@ const SLACK = 16
  * its key can see that from `position`, and take the key back.
  */
 export abstract class Output {
-  bytes = Buffer.allocUnsafeSlow(FIRST_CAPACITY)
-  view = new DataView(this.bytes.buffer)
+  bytes: NativeBuffer
+  view: DataView
+  /** It is there as long as `bytes` is its memory. */
+  escaper: VectorEscaper | undefined
   position = 0
   depth = 0
   context: WireContext = {}
   /** The start and the end of each raw fragment, when the output is to be indented around them. */
   rawRanges: number[] | undefined = undefined
+  /** What has been filtered for converters during this call, and under which node. */
+  filtered: WeakMap<object, Node> | undefined = undefined
+  /** What the guards have learnt of the value during this call. */
+  trail: unknown = undefined
   /** Ancestors are remembered only below this depth. A cycle gets there soon, and ordinary data never pays. */
   watchFrom = 0
-  protected ancestors: unknown[] = []
-  private limit = FIRST_CAPACITY - SLACK
+  protected ancestors: Ancestors | undefined = undefined
+  private limit: number
+
+  constructor(escaper?: VectorEscaper) {
+    this.bytes = escaper?.output ?? allocateScratch(FIRST_CAPACITY)
+    this.view = new DataView(this.bytes.buffer)
+    this.limit = this.bytes.length - SLACK
+    this.escaper = escaper
+  }
 
   /** Writes any value under any node. The writers of arrays and objects come back through here. */
   abstract write(node: Node, value: unknown, key: string | number): void
@@ -41,12 +56,13 @@ export abstract class Output {
   }
 
   private grow(length: number): void {
-    const bytes = Buffer.allocUnsafeSlow(Math.max(2 * this.bytes.length, this.position + length + FIRST_CAPACITY))
+    const bytes = allocateScratch(Math.max(2 * this.bytes.length, this.position + length + FIRST_CAPACITY))
     this.bytes.copy(bytes, 0, 0, this.position)
     this.renew(bytes)
   }
 
-  protected renew(bytes = Buffer.allocUnsafeSlow(FIRST_CAPACITY)): void {
+  protected renew(bytes = allocateScratch(FIRST_CAPACITY)): void {
+    this.escaper = undefined
     this.bytes = bytes
     this.view = new DataView(bytes.buffer)
     this.limit = bytes.length - SLACK
@@ -64,24 +80,9 @@ export abstract class Output {
   }
 
   private watch(identity: unknown, node: Node): boolean {
-    const { ancestors } = this
-    const { omitsCycles, maxDepth } = node.plan
-    const end = 2 * (this.depth - this.watchFrom - 1)
-    for (let index = 0; index < end; index += 2) {
-      if (ancestors[index] !== identity) continue
-      if (omitsCycles) {
-        this.depth--
-        return false
-      }
-      // Under another node the same object may end: a schema can keep only the name of a book's author.
-      if (ancestors[index + 1] === node) {
-        throw new Fault('CYCLE', "refers back to an object around it (see cycles: 'omit')")
-      }
-    }
-    if (this.depth > maxDepth) throw tooDeep(maxDepth)
-    ancestors[end] = identity
-    ancestors[end + 1] = node
-    return true
+    if ((this.ancestors ??= new Ancestors(this.watchFrom === 0)).enter(identity, node, this.depth)) return true
+    this.depth--
+    return false
   }
 
   /**

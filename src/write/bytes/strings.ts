@@ -2,8 +2,8 @@ import { BY_CODE, ESCAPES, storeEscape } from './escapes.js'
 import { writeLongString } from './long-strings.js'
 import { QUOTE, type Output } from './output.js'
 
-/** From this length a native call, whose cost is mostly fixed, beats a loop over the characters. */
-const NATIVE_LENGTH = 48
+/** From this length a native call, whose cost is mostly fixed, beats a loop. Older engines pay more for the call. */
+const NATIVE_LENGTH = Number.parseInt(process.versions.node) >= 24 ? 24 : 48
 /** Up to this length, making room for the worst case is cheaper than counting the bytes. */
 const UNCOUNTED_LENGTH = 256 * 1024
 const SEARCHED_LENGTH = 1024
@@ -13,8 +13,7 @@ const LONE_SURROGATE = /\p{Surrogate}/gu
 export function writeString(out: Output, text: string): void {
   const { length } = text
   if (length >= NATIVE_LENGTH) {
-    if (text.isWellFormed()) writeLongString(out, text)
-    else writeJsonText(out, JSON.stringify(text))
+    if (!writeLongString(out, text)) writeJsonText(out, JSON.stringify(text))
     return
   }
   let position = out.reserve(6 * NATIVE_LENGTH)
