@@ -1,51 +1,56 @@
-// The servers run in processes of their own, and the load comes from another one, on loopback.
+// The servers run in processes of their own, and the load comes from this one, on loopback.
 import assert from 'node:assert/strict'
-import { execFileSync, fork, spawnSync } from 'node:child_process'
+import { fork } from 'node:child_process'
 import { once } from 'node:events'
-import autocannon from 'autocannon'
 import camelcaseKeys from 'camelcase-keys'
+import { byHand } from './checks.js'
+import { load } from './load.js'
+import { makeOrders } from './orders.js'
 import { median } from './timing.js'
 
-const CONNECTIONS = 16
 const ROUNDS = 11
-
-/** autocannon can be slower than the servers, which would hide a difference between them, so wrk comes first. */
-export const LOAD_TOOL = spawnSync('wrk', ['--version']).error === undefined ? 'wrk' : 'autocannon'
-
-async function requestsPerSecond(url, seconds) {
-  if (LOAD_TOOL === 'autocannon') {
-    const result = await autocannon({ url, connections: CONNECTIONS, duration: seconds })
-    assert.equal(result.non2xx + result.errors, 0)
-    return result.requests.total / result.duration
-  }
-  const report = execFileSync('wrk', ['-t1', `-c${CONNECTIONS}`, `-d${seconds}s`, url]).toString()
-  assert.doesNotMatch(report, /Non-2xx|Socket errors/)
-  return Number(/Requests\/sec:\s*([\d.]+)/.exec(report)[1])
-}
+const ROUND_MS = 300
+const WARM_UP_MS = 2000
 
 async function startServer(...args) {
   const child = fork(new URL('server.js', import.meta.url), args, { execArgv: [] })
   const [report] = await once(child, 'message')
-  return { ...report, stop: () => child.kill() && once(child, 'exit') }
+  const cpuTime = async () => child.send('time') && (await once(child, 'message'))[0]
+  return { ...report, cpuTime, stop: () => child.kill() && once(child, 'exit') }
 }
 
-async function compare(framework, path) {
+async function answerOf({ port }, { path, body }) {
+  const options = body && { method: 'POST', headers: { 'content-type': 'application/json' }, body }
+  return (await fetch(`http://127.0.0.1:${port}${path}`, options)).json()
+}
+
+async function cpuTimePerRequest(server, request) {
+  const before = await server.cpuTime()
+  const count = await load(server.port, request, ROUND_MS)
+  return ((await server.cpuTime()) - before) / count
+}
+
+/** Each server is sent the same records, in the names that it knows. */
+async function compare(framework, path, sent) {
   const servers = [await startServer(framework, 'wireshape'), await startServer(framework, 'stock')]
+  const requests = [sent && camelcaseKeys(sent, { deep: true }), sent].map((each) => ({
+    path,
+    body: JSON.stringify(each),
+  }))
   try {
-    const [shaped, stock] = await Promise.all(servers.map(async ({ origin }) => (await fetch(origin + path)).json()))
-    const data = JSON.parse(JSON.stringify(camelcaseKeys(stock, { deep: true }), (_, value) => value ?? undefined))
-    assert.deepEqual(shaped, { success: true, message: null, data })
-    for (const { origin } of servers) {
-      for (let index = 0; index < 2000; index++) await (await fetch(`${origin}/other/${index % 50}`)).text()
-      await requestsPerSecond(origin + path, 2)
+    const [shaped, stock] = await Promise.all(servers.map((server, side) => answerOf(server, requests[side])))
+    assert.deepEqual(shaped, { success: true, message: null, data: JSON.parse(byHand(stock)) })
+    for (const [side, server] of servers.entries()) {
+      for (let index = 0; index < 50; index++) await load(server.port, { path: `/other/${index}` }, 5)
+      await load(server.port, requests[side], WARM_UP_MS)
     }
     const ratios = []
     for (let round = 0; round < ROUNDS; round++) {
-      const rates = []
+      const times = []
       for (const side of round % 2 === 0 ? [0, 1] : [1, 0]) {
-        rates[side] = await requestsPerSecond(servers[side].origin + path, 1)
+        times[side] = await cpuTimePerRequest(servers[side], requests[side])
       }
-      ratios.push(rates[0] / rates[1])
+      ratios.push(times[1] / times[0])
     }
     return median(ratios)
   } finally {
@@ -53,35 +58,32 @@ async function compare(framework, path) {
   }
 }
 
-export const HTTP_CASES = [
-  {
-    work: 'HTTP, 100 records, with a schema',
-    peer: 'stock Fastify',
-    target: 1.8,
-    measure: () => compare('fastify', '/orders'),
-  },
-  {
-    work: 'HTTP, 100 records, no schema',
-    peer: 'stock Express 5',
-    target: 1.5,
-    measure: () => compare('express', '/orders'),
-  },
-  {
-    work: 'HTTP, one small object, with a schema',
-    peer: 'stock Fastify',
-    target: 0.9,
-    measure: () => compare('fastify', '/small'),
-  },
+const REQUESTS = [
+  ['GET 100 records', '/list'],
+  ['GET one record', '/one'],
+  ['POST 100 records', '/list', makeOrders(100)],
+  ['POST one record', '/one', makeOrders(1)[0]],
 ]
 
-/** From before the first import to listening, as a multiple of stock Fastify's time. */
-export async function startUpRatio() {
+export const HTTP_CASES = [
+  ['fastify', 'stock Fastify', 'with schemas'],
+  ['express', 'stock Express 5', 'no schema'],
+].flatMap(([framework, peer, schemas]) =>
+  REQUESTS.map(([what, path, sent]) => ({
+    work: `${what}, ${schemas}`,
+    peer,
+    measure: () => compare(framework, path, sent),
+  })),
+)
+
+/** From before the first import to listening, as a multiple of the stock framework's time. */
+export async function startUpRatio(framework, routes) {
   const timeOf = async (variant) => {
-    const server = await startServer('fastify', variant, '498')
+    const server = await startServer(framework, variant, String(routes - 4))
     await server.stop()
     return server.startUp
   }
   const ratios = []
-  for (let round = 0; round < ROUNDS; round++) ratios.push((await timeOf('wireshape')) / (await timeOf('stock')))
+  for (let round = 0; round < 7; round++) ratios.push((await timeOf('wireshape')) / (await timeOf('stock')))
   return median(ratios)
 }

@@ -62,3 +62,42 @@ export const orderSchema = {
 }
 
 export const ordersSchema = { type: 'array', items: orderSchema }
+
+/** The same schema as TypeBox and Zod write it, with `anyOf` for each nullable field. */
+export const anyOfOrdersSchema = JSON.parse(JSON.stringify(ordersSchema), (_, schema) => {
+  const { nullable, ...present } = schema
+  return nullable ? { anyOf: [present, { type: 'null' }] } : schema
+})
+
+class Entity {
+  constructor(fields) {
+    for (const [name, value] of Object.entries(fields)) this[name] = value
+  }
+}
+class Order extends Entity {}
+class Address extends Entity {}
+class LineItem extends Entity {}
+
+/** Orders as an ORM such as TypeORM gives them: instances at every level. */
+export const asInstances = (orders) =>
+  orders.map(
+    (order) =>
+      new Order({
+        ...order,
+        ship_to: new Address(order.ship_to),
+        line_items: order.line_items.map((item) => new LineItem(item)),
+      }),
+  )
+
+class Model {
+  constructor(values) {
+    this.values = values
+  }
+
+  toJSON() {
+    return { ...this.values }
+  }
+}
+
+/** Orders as an ORM such as Sequelize gives them: their fields are behind `toJSON`. */
+export const asModels = (orders) => orders.map((order) => new Model(order))

@@ -58,11 +58,12 @@ function writing(orders) {
 }
 
 export const RESOURCE_CASES = [
-  { work: 'start-up with 500 schema routes, over stock Fastify', unit: '×', limit: 1.5, measure: startUpRatio },
+  { work: 'start-up with 500 schema routes, over stock Fastify', measure: () => startUpRatio('fastify', 500) },
+  { work: 'start-up with 4 schema routes, over stock Fastify', measure: () => startUpRatio('fastify', 4) },
+  { work: 'start-up with 4 routes, over stock Express 5', measure: () => startUpRatio('express', 4) },
   {
     work: 'peak memory to write 50 MB, over the output',
     unit: '×',
-    limit: 3,
     measure: async () => (await writeFiftyMegabytes()).peak,
   },
   { work: 'buffers kept after that', unit: ' MB', measure: async () => (await writeFiftyMegabytes()).kept },
@@ -70,7 +71,7 @@ export const RESOURCE_CASES = [
   ...scaling('write 100 records', 100, writing),
   ...scaling('read 100 KB', 230, reading(SETTINGS)),
   ...scaling(
-    'read 100 KB, exact parser',
+    'read 100 KB, exact decimals',
     230,
     reading({ ...SETTINGS, fields: { total_amount: { convert: decimal() } } }),
   ),

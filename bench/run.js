@@ -6,14 +6,13 @@ import { parseArgs } from 'node:util'
 import { format } from 'prettier'
 import { CASES } from './cases.js'
 import { toChart } from './chart.js'
-import { LOAD_TOOL } from './http-cases.js'
 import { dataPath } from './public-data.js'
 import { formatFigure, toTables } from './report.js'
 
 const { values: options } = parseArgs({
   options: { only: { type: 'string' }, node: { type: 'string', multiple: true }, save: { type: 'boolean' } },
 })
-const nodes = [process.execPath, ...(options.node ?? [])]
+const nodes = options.node ?? [process.execPath]
 const run = (node, ...args) =>
   execFileSync(node, args, { stdio: ['ignore', 'pipe', 'inherit'] })
     .toString()
@@ -25,14 +24,15 @@ for (const [index, each] of CASES.entries()) {
   const name = each.peer === undefined ? each.work : `${each.work} vs ${each.peer}`
   if (!new RegExp(options.only ?? '').test(name)) continue
   const hasData = each.file === undefined || existsSync(dataPath(each.file))
+  const flags = ['--expose-gc', ...(each.heapMegabytes ? [`--max-old-space-size=${each.heapMegabytes}`] : [])]
   const figures = nodes.map((node) =>
-    hasData ? Number(run(node, '--expose-gc', 'bench/measure.js', String(index))) : undefined,
+    hasData ? Number(run(node, ...flags, 'bench/measure.js', String(index))) : undefined,
   )
   console.error(`${name}: ${figures.map((figure) => formatFigure(each, figure)).join(', ')}`)
   results.push({ ...each, figures })
 }
 
-const machine = `Measured on ${availableParallelism()} cores of ${cpus()[0].model.trim()}, ${type()}, with ${LOAD_TOOL} for HTTP.`
+const machine = `Measured on ${availableParallelism()} cores of ${cpus()[0].model.trim()}, ${type()}.`
 const report = `${toTables(results, versions)}\n\n${machine}`
 console.log(`\n${await format(report, { parser: 'markdown' })}`)
 
@@ -42,5 +42,5 @@ if (options.save) {
     `$1\n\n${report}\n\n$2`,
   )
   writeFileSync('docs/performance.md', await format(page, { parser: 'markdown' }))
-  writeFileSync('docs/benchmark.svg', toChart(results, versions[0]))
+  writeFileSync('docs/benchmark.svg', toChart(results, versions))
 }

@@ -1,17 +1,23 @@
 // One server of the HTTP cases. Usage: node bench/server.js fastify|express stock|wireshape [other routes]
-import { makeOrders, ordersSchema, SETTINGS } from './orders.js'
+import { once } from 'node:events'
+import { makeOrders, orderSchema, ordersSchema, SETTINGS } from './orders.js'
 import { makeShapes } from './shapes.js'
+import { cpuTime } from './timing.js'
 
 const [framework, variant, otherRoutes = '50'] = process.argv.slice(2)
 const isShaped = variant === 'wireshape'
-const settings = { ...SETTINGS, envelope: true }
-const small = { type: 'object', properties: { user_id: { type: 'integer' }, user_name: { type: 'string' } } }
+const settings = { ...SETTINGS, keys: { wire: 'camel', code: 'snake' }, envelope: true }
 
+const orderRoutes = [
+  { url: '/list', schema: ordersSchema, value: makeOrders(100) },
+  { url: '/one', schema: orderSchema, value: makeOrders(1)[0] },
+]
 const routes = [
-  { url: '/orders', schema: ordersSchema, value: makeOrders(100) },
-  { url: '/small', schema: small, value: { user_id: 1, user_name: 'Ada' } },
+  ...orderRoutes,
   ...makeShapes(Number(otherRoutes)).map((shape, index) => ({ url: `/other/${index}`, ...shape })),
 ]
+const receipt = { type: 'object', properties: { last_id: { type: 'integer' } } }
+const receiptFor = (body) => ({ last_id: (Array.isArray(body) ? body.at(-1) : body).order_id })
 
 async function startFastify() {
   const app = (await import('fastify')).default()
@@ -19,19 +25,25 @@ async function startFastify() {
   for (const { url, schema, value } of routes) {
     app.get(url, { schema: { response: { 200: schema } } }, async () => value)
   }
-  return app.listen({ host: '127.0.0.1', port: 0 })
+  for (const { url, schema } of orderRoutes) {
+    app.post(url, { schema: { body: schema, response: { 200: receipt } } }, async ({ body }) => receiptFor(body))
+  }
+  await app.listen({ host: '127.0.0.1', port: 0 })
+  return app.server
 }
 
 async function startExpress() {
-  const app = (await import('express')).default()
-  if (isShaped) app.use((await import('wireshape/express')).default(settings))
+  const express = (await import('express')).default
+  const app = express().use(isShaped ? (await import('wireshape/express')).default(settings) : express.json())
+  for (const { url } of orderRoutes) app.post(url, (req, res) => res.json(receiptFor(req.body)))
   for (const { url, value } of routes) app.get(url, (_, res) => res.json(value))
   const server = app.listen(0, '127.0.0.1')
-  await new Promise((resolve) => server.once('listening', resolve))
-  return `http://127.0.0.1:${server.address().port}`
+  await once(server, 'listening')
+  return server
 }
 
 const start = performance.now()
-const origin = await (framework === 'fastify' ? startFastify() : startExpress())
+const server = await (framework === 'fastify' ? startFastify() : startExpress())
 process.once('disconnect', () => process.exit())
-process.send({ origin, startUp: performance.now() - start })
+process.on('message', () => process.send(cpuTime()))
+process.send({ port: server.address().port, startUp: performance.now() - start })
