@@ -57,7 +57,7 @@ export const postsSchema = {
   },
 }
 
-/** About 90 KB in the manner of a public REST API, as `JSON.parse` gives it: many keys, many links, and no Date. */
+/** About 80 KB in the manner of a public REST API, as `JSON.parse` gives it: many keys, many links, and no Date. */
 export function makeApiResponse() {
   const { random, hex, words, prose } = makeWriter(5)
   const stamp = () => new Date(Date.UTC(2026, 0, 1) + 1000 * random(30_000_000)).toISOString().replace('.000', '')

@@ -101,7 +101,7 @@ export const WRITE_CASES = [
   ['100 class instances, no schema', STRINGIFY, () => writing(asInstances(makeOrders(100)))],
   ['100 toJSON models, no schema', STRINGIFY, () => writing(asModels(makeOrders(100)))],
   ['100 posts, no schema', STRINGIFY, () => writing(makePosts(100))],
-  ['a 90 KB API response', STRINGIFY, () => writing(makeApiResponse())],
+  ['a 80 KB API response', STRINGIFY, () => writing(makeApiResponse())],
   ...['twitter.json', 'citm_catalog.json', 'canada.json'].map(ofFile),
   ['long ASCII text', STRINGIFY, () => longText('The parcel left the depot before dawn, and reached the coast. ')],
   ['long CJK text', STRINGIFY, () => longText('荷物は夜明け前に倉庫を出て、正午には海辺の町に着いた。')],

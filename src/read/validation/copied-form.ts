@@ -6,6 +6,7 @@ import { toPlainTop } from '../../plan/plain-view.js'
 import { toWirePath } from '../../plan/wire-path.js'
 import { NATIVE_VALUE } from '../../schema/keywords.js'
 import { deepCopy, isArray, isObject, isPlainObject, setOwn, type Members } from '../../support/objects.js'
+import { isDate } from '../../values/kinds.js'
 import { RawJson } from '../../values/raw-json.js'
 import type { Reading } from '../reading.js'
 import { isNullAtRisk, plainDate, richDefaultsOf, type PlainForm } from './plain-form.js'
@@ -53,9 +54,8 @@ export class CopiedForm implements PlainForm {
     }
 
     const plain = value === null && !this.isTyped ? standInForNull(start) : this.plainLeaf(node, value)
-    const isLeftPlain =
-      this.isTyped && value instanceof Date && node.leaf.kind === 'date' && node.rule.dates === undefined
-    if ((plain !== value && !isLeftPlain) || wouldBeCoerced(start, value)) {
+    const isLeftPlain = this.isTyped && isDate(value) && node.leaf.kind === 'date' && node.rule.dates === undefined
+    if ((plain !== value && !isLeftPlain) || (!this.isTyped && wouldBeCoerced(start, value))) {
       undos.push({ key, plain, rich: value, sent: isObject(plain) && !this.isTyped ? deepCopy(plain) : undefined })
     }
     return plain
@@ -111,7 +111,7 @@ export class CopiedForm implements PlainForm {
     if (value instanceof RawJson) {
       return wantsText && rule.raw && !value.text.startsWith('"') ? value.text : value.toJSON()
     }
-    if (value instanceof Date && !Number.isNaN(value.getTime())) {
+    if (isDate(value) && !Number.isNaN(value.getTime())) {
       return plainDate(single, value, this.reading.dateTexts?.get(value))
     }
     const plain = toPlainTop(value)
