@@ -1,4 +1,5 @@
 import { cached } from '../support/cache.js'
+import { shared } from '../support/copies.js'
 import type { Endpoint } from './endpoint.js'
 
 /** A route's options, as a documentation plugin gets them. */
@@ -9,9 +10,9 @@ export interface RouteOptions {
 }
 
 /** Leads from a route's options to its endpoint, since a Swagger transform is told neither its app nor its scope. */
-const endpointsByOptions = new WeakMap<object, () => Endpoint>()
+const endpointsByOptions = shared('endpoints by options', () => new WeakMap<object, () => Endpoint>())
 /** For a route that was declared before the plugin had loaded, and is known only by its schema. */
-const endpointsBySchema = new WeakMap<object, Map<string, Endpoint>>()
+const endpointsBySchema = shared('endpoints by schema', () => new WeakMap<object, Map<string, Endpoint>>())
 
 const keyOf = ({ method, url }: RouteOptions): string => `${String(method)} ${String(url).replace(/\/$/, '')}`
 

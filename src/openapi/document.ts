@@ -4,19 +4,20 @@ import type { Direction } from '../plan/node-spec.js'
 import type { PlanOptions } from '../plan/plan.js'
 import type { DirectionSettings } from '../settings/types.js'
 import { cached } from '../support/cache.js'
+import { shared } from '../support/copies.js'
 import { isRecord, type Members } from '../support/objects.js'
 import { toDialect } from './dialect.js'
 
 export const COMPONENTS = '#/components/schemas/'
 
-const documents = new WeakMap<object, OpenApiDocument>()
+const documents = shared('openapi documents', () => new WeakMap<object, OpenApiDocument>())
 
 export function componentsOf(document: object): Members {
   const { components } = document as Members
   return isRecord(components) && isRecord(components.schemas) ? components.schemas : {}
 }
 
-/** The wire schemas of one OpenAPI document, while @fastify/swagger builds it. */
+/** The wire schemas of one OpenAPI document, while it is built. */
 export class OpenApiDocument {
   /** The components that were there first. They speak of the code side, unless the application wrote them itself. */
   readonly inherited: ReadonlySet<string>

@@ -3,6 +3,7 @@ import type { Endpoint } from '../http/endpoint.js'
 import { contentOf, schemaIn } from '../http/route-schemas.js'
 import { describesItself } from '../schema/foreign.js'
 import type { LoadedSchema } from '../schema/loaded-schema.js'
+import { isRecord } from '../support/objects.js'
 
 /**
  * Loads a schema as the wrapped transform gave it. One that can describe itself is asked directly, as the reader and
@@ -16,6 +17,13 @@ export function loadGiven({ schemas }: Endpoint, given: unknown, declared: unkno
     if (error instanceof SettingsError) return schemas.load(declared)
     throw error
   }
+}
+
+/** What stands in a document for a schema to which no setting applies, such as that of a file. */
+export type Unshaped = (given: unknown) => unknown
+
+export function unshapedEntry(entry: unknown, unshaped: Unshaped): unknown {
+  return isRecord(entry) && entry.schema !== undefined ? { ...entry, schema: unshaped(entry.schema) } : entry
 }
 
 /** The schema that a route declares for one media type, with a `content` map or without. */

@@ -1,5 +1,6 @@
 import { createWriter } from '../codec/wire-format.js'
 import type { Endpoint } from '../http/endpoint.js'
+import { mediaTypeOf } from '../http/media-type.js'
 import { contentOf, schemaIn } from '../http/route-schemas.js'
 import { querySettingsOf } from '../http/scope.js'
 import { isArray, isRecord, mapValues, withoutUndefined, type Members } from '../support/objects.js'
@@ -7,10 +8,12 @@ import { encode } from '../write/encode.js'
 import { NO_CONTEXT } from '../write/writer.js'
 import type { OpenApiDocument } from './document.js'
 import { withWireExamples } from './examples.js'
-import { declaredFor, loadGiven } from './given-schema.js'
+import { declaredFor, loadGiven, unshapedEntry, type Unshaped } from './given-schema.js'
+
+const FORM_TYPES = ['application/x-www-form-urlencoded', 'multipart/form-data']
 
 /** Parameters are one list, so of a union's branches each key is listed, and is required only if all require it. */
-function asOneObject(schema: Members): Members {
+export function asOneObject(schema: Members): Members {
   const options = isArray(schema.anyOf) ? schema.anyOf.filter(isRecord) : []
   if (options.length === 0 || !options.every(({ properties }) => isRecord(properties))) return schema
   const properties = Object.fromEntries(options.flatMap((option) => Object.entries(option.properties as Members)))
@@ -24,14 +27,18 @@ export class RequestDescriber {
   constructor(
     private readonly document: OpenApiDocument,
     private readonly endpoint: Endpoint,
+    private readonly unshaped: Unshaped = (given) => given,
   ) {}
 
   query(given: unknown): unknown {
     const declared = this.endpoint.schemas.declared.querystring
-    const { request } = this.endpoint.scope.settings
+    const { settings, conventions } = this.endpoint.scope
+    const { request } = settings
     const schema = loadGiven(this.endpoint, given, declared)
-    if (schema === undefined || request.query === false) return given
-    const described = asOneObject(this.document.describe(querySettingsOf(request), 'input', { schema }, true))
+    if (schema === undefined || request.query === false) return this.unshaped(given)
+    const described = asOneObject(
+      this.document.describe(querySettingsOf(request), 'input', { schema, conventions }, true),
+    )
     const { style, explode, allowReserved }: Members = isRecord(given) ? given : {}
     return withoutUndefined({ ...this.document.inDialect(described), style, explode, allowReserved })
   }
@@ -39,21 +46,28 @@ export class RequestDescriber {
   body(given: unknown, consumes: unknown): unknown {
     const declared = this.endpoint.schemas.declared.body
     const { scope } = this.endpoint
+    const { conventions } = scope
+    const isRead = (type: string): boolean =>
+      scope.readsAsJson(mediaTypeOf(type)) || (scope.settings.request.forms === true && FORM_TYPES.includes(type))
     const describe = (schemaGiven: unknown, schemaDeclared: unknown): unknown => {
       const schema = loadGiven(this.endpoint, schemaGiven, schemaDeclared)
       return schema === undefined
-        ? schemaGiven
-        : this.document.inDialect(this.document.describe(scope.settings.request, 'input', { schema }))
+        ? this.unshaped(schemaGiven)
+        : this.document.inDialect(this.document.describe(scope.settings.request, 'input', { schema, conventions }))
     }
     const types = isArray(consumes) ? consumes.map(String) : []
-    const isAllJson = types.every((type) => scope.readsAsJson(type))
-    if (contentOf(given) === undefined && isAllJson) return describe(given, declared)
-    if (contentOf(given) === undefined && !types.some((type) => scope.readsAsJson(type))) return given
+    if (contentOf(given) === undefined && types.every(isRead)) return describe(given, declared)
+    if (contentOf(given) === undefined && !types.some(isRead)) return this.unshaped(given)
 
     const inType = (entry: unknown, type: string): unknown => {
-      if (!scope.readsAsJson(type)) return entry
+      if (!isRead(type)) return unshapedEntry(entry, this.unshaped)
       const own = declaredFor(declared, type)
-      const options = { schema: loadGiven(this.endpoint, schemaIn(entry), own), loose: true, compiles: false }
+      const options = {
+        schema: loadGiven(this.endpoint, schemaIn(entry), own),
+        loose: true,
+        compiles: false,
+        conventions,
+      }
       const write = (value: unknown): Buffer => encode(createWriter(scope.settings.request, options), value, NO_CONTEXT)
       return { ...withWireExamples(entry, write), schema: describe(schemaIn(entry), own) }
     }

@@ -12,7 +12,7 @@ import { NO_CONTEXT } from '../write/writer.js'
 import type { OpenApiDocument } from './document.js'
 import { envelopeSchema, type Outcome } from './envelope-schema.js'
 import { withWireExamples } from './examples.js'
-import { declaredFor, loadGiven } from './given-schema.js'
+import { declaredFor, loadGiven, unshapedEntry, type Unshaped } from './given-schema.js'
 
 /** A status that a key such as `4xx` or `default` covers. */
 function sampleStatus(key: string): number {
@@ -24,6 +24,7 @@ export class ResponseDescriber {
   constructor(
     private readonly document: OpenApiDocument,
     private readonly endpoint: Endpoint,
+    private readonly unshaped: Unshaped = (given) => given,
   ) {}
 
   responses(given: Members, produces: unknown): Members {
@@ -61,7 +62,7 @@ export class ResponseDescriber {
       const isShaped = isJsonType(type) || isNdjsonType(type) || type === '*/*'
       const schema = isShaped ? loadGiven(this.endpoint, schemaIn(entry), declaredFor(declared, type)) : undefined
       const isFile = schema?.root.format === 'binary'
-      if (!isShaped || isFile) return [[type, entry] as const]
+      if (!isShaped || isFile) return [[type, unshapedEntry(entry, this.unshaped)] as const]
       const shown = withWireExamples(entry, (data) => this.writeExample(sampleStatus(status), schema, data))
       return this.bodiesOf(status, type, schema).map(
         ([sentType, body]) => [sentType, { ...shown, schema: body }] as const,
@@ -80,8 +81,9 @@ export class ResponseDescriber {
 
   /** The media types and schemas of the bodies that one declared response can have. */
   private bodiesOf(status: string, type: string, schema: LoadedSchema | undefined): [string, Members][] {
-    const { response } = this.endpoint.scope.settings
-    const data = this.document.describe(response, 'output', { schema })
+    const { settings, conventions } = this.endpoint.scope
+    const { response } = settings
+    const data = this.document.describe(response, 'output', { schema: schema?.forOutput ?? schema, conventions })
     if (isNdjsonType(type) || type === PROBLEM_TYPE) return [[type, this.document.inDialect(data)]]
 
     const outcomes: Outcome[] = status === 'default' ? ['success', 'failure'] : [status >= '4' ? 'failure' : 'success']

@@ -47,6 +47,8 @@ function complete(translation: Translation, node: ZodNode, json: Members): void 
     translation.transforms = true
     delete json.default
   }
+  // Zod means a frozen value, and OpenAPI a field that clients do not send.
+  if (type === 'readonly') delete json.readOnly
   // Zod describes what the function gives, which need not be what it takes.
   if (def.in?._zod.def.type === 'transform') translation.unseen.add('preprocess')
 }
