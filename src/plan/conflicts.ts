@@ -58,7 +58,7 @@ function reportClashes(claims: readonly Claim[], report: (problem: string) => vo
 }
 
 function findMemberProblems(node: Node, name: string, member: Member): string[] {
-  const found = findRuleConflicts(member.rule)
+  const found = findRuleConflicts(member.statedRule)
   const { placement, node: value } = member
   const spreads = placement?.kind === 'flatten' || placement?.kind === 'rest'
   if (
@@ -69,7 +69,7 @@ function findMemberProblems(node: Node, name: string, member: Member): string[] 
   ) {
     found.push(`${placement.kind} needs an object, but the schema says ${String(value.shape.types)}.`)
   }
-  const isNeverSent = member.rule.readOnly === true && member.required && member.fallback === undefined
+  const isNeverSent = member.statedRule.readOnly === true && member.required && member.fallback === undefined
   if (isNeverSent && node.plan.isValidated) {
     found.push(`readOnly drops ${name} from input, but the schema requires it, so no request could pass.`)
   }

@@ -1,9 +1,12 @@
 import type { Prefix } from '../naming/key-style.js'
 import type { Shape } from '../schema/shape.js'
 import { parseFieldPath } from '../settings/field-path.js'
+import { conceals } from '../settings/guards.js'
 import { mergeRules } from '../settings/layers.js'
 import type { FieldRule } from '../settings/rule-types.js'
+import { listOf } from '../support/objects.js'
 import { itemsOf } from '../values/collections.js'
+import type { Step } from './cursor.js'
 import type { Style } from './style.js'
 
 const GUARDS = ['hidden', 'when', 'readOnly', 'secret'] as const
@@ -54,6 +57,18 @@ export function ruleOfProperty(shape: Shape | undefined, seen?: Set<Shape>): Fie
   return [...lifted, shape.rule]
     .filter((rule) => rule !== undefined)
     .reduce<FieldRule | undefined>(mergeRules, undefined)
+}
+
+/** The rules of a step, around a property's `x-wire`. A guard under another spelling yields only to its own option. */
+export function rulesAround(
+  { typeRule, fieldRule = {}, alikeRule }: Step,
+  own: FieldRule | undefined,
+): [below: FieldRule | undefined, above: FieldRule] {
+  if (alikeRule === undefined) return [typeRule, fieldRule]
+  const below = mergeRules(alikeRule, typeRule)
+  const { convert = [] } = mergeRules(mergeRules(below, own), fieldRule)
+  const losesMask = conceals(alikeRule.convert) && !conceals(convert) && listOf(convert).length > 0
+  return [below, losesMask ? { ...fieldRule, convert: alikeRule.convert } : fieldRule]
 }
 
 /** A list is written only if each of its items would be. */

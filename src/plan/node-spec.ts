@@ -1,11 +1,14 @@
 import type { BranchValidator } from '../schema/branch-validator.js'
 import type { Shape } from '../schema/shape.js'
+import { NATIVE_ONLY } from '../schema/standard/translation.js'
 import type { Conventions } from '../settings/conventions.js'
 import { fingerprint } from '../settings/fingerprint.js'
 import { mergeConverters, mergeRules } from '../settings/layers.js'
 import { identityOf } from '../support/cache.js'
 import { isEmpty, withoutUndefined } from '../support/objects.js'
-import type { Cursor, PlannedRule } from './cursor.js'
+import type { Cursor } from './cursor.js'
+import type { PlanGuards } from './plan-guards.js'
+import type { PlannedRule } from './rule-path.js'
 import type { Style } from './style.js'
 import type { TypeRules } from './type-rules.js'
 
@@ -16,8 +19,11 @@ export interface PlanSettings {
   readonly direction: Direction
   readonly conventions: Conventions
   readonly types: TypeRules
+  readonly guards: PlanGuards
   readonly validator: BranchValidator | undefined
   readonly unknown: 'keep' | 'drop' | 'reject'
+  /** Makes an integer of a fraction. */
+  readonly round: (value: number) => number
   readonly maxDepth: number
   readonly omitsCycles: boolean
   readonly lenient: boolean
@@ -54,29 +60,41 @@ export interface NodeSpec {
   readonly itemConverters?: PlannedRule['convert']
   readonly isMap?: boolean
   readonly tag?: Tag
+  /** The object has these guarded fields itself, so a field that has one of the names on the wire is another. */
+  readonly presentNames?: readonly string[]
 }
 
 export function keyOfSpec(spec: NodeSpec): string {
-  const { shape, style, cursor, rule, itemConverters, tag } = spec
+  const { shape, style, cursor, rule, itemConverters, tag, presentNames } = spec
   const flags = [spec.loose, spec.converted, spec.keepsMembers, spec.isMap].map((flag) => (flag ? 1 : 0))
-  const isRuled = !isEmpty(rule) || itemConverters !== undefined || tag !== undefined
-  const rules = isRuled ? fingerprint([rule, itemConverters, tag]) : ''
+  const isRuled = !isEmpty(rule) || itemConverters !== undefined || tag !== undefined || presentNames !== undefined
+  const rules = isRuled ? fingerprint([rule, itemConverters, tag, presentNames]) : ''
   return [shape?.id, identityOf(style), identityOf(cursor), flags.join(''), rules].join()
 }
 
+/** A validator such as `z.date()` takes nothing but a Date or a BigInt, so input becomes one even without a setting. */
+function withNativeValues(spec: NodeSpec): NodeSpec {
+  const { shape, style } = spec
+  if (shape?.keyword(NATIVE_ONLY) !== true) return spec
+  if (shape.format === 'int64')
+    return style.bigint === false ? { ...spec, style: style.with({ bigint: 'number' }) } : spec
+  return style.dates.isSet ? spec : { ...spec, style: style.with({ dates: 'iso' }) }
+}
+
 /** Completes the spec of a value with what its schema's `x-wire` and `format` add to the given rule. */
-export function applyRules(spec: NodeSpec, types: TypeRules, fromType?: PlannedRule): NodeSpec {
+export function applyRules(given: NodeSpec, types: TypeRules, fromType?: PlannedRule): NodeSpec {
+  const spec = withNativeValues(given)
   const { shape } = spec
   const merged: PlannedRule = mergeRules(mergeRules(fromType, shape?.rule), spec.rule)
   const byFormat = shape?.format === undefined ? undefined : types.forFormat(shape.format)
   if (isEmpty(merged) && byFormat === undefined) return spec
 
-  const { raw, dictionary, variants, dates, datesStyleOnly } = merged
-  const convert = mergeConverters(raw ? undefined : byFormat?.convert, merged.convert)
+  const { raw, dictionary, variants, dates, datesStyleOnly, sparesMask } = merged
+  const convert = mergeConverters(raw ? undefined : byFormat?.convert, merged)
   return {
     ...spec,
     style: spec.style.with(merged),
     cursor: byFormat === undefined ? spec.cursor : spec.cursor.with(byFormat.paths),
-    rule: withoutUndefined({ convert, raw, dictionary, variants, dates, datesStyleOnly }),
+    rule: withoutUndefined({ convert, raw, dictionary, variants, dates, datesStyleOnly, sparesMask }),
   }
 }

@@ -3,12 +3,15 @@ import type { TraitedConverter } from '../settings/converter-traits.js'
 import { mergeRules } from '../settings/layers.js'
 import type { FieldRule, ValueKind } from '../settings/rule-types.js'
 import { cached } from '../support/cache.js'
-import { withoutUndefined } from '../support/objects.js'
+import { getMember, isObject, withoutUndefined } from '../support/objects.js'
 import { planConversion, type Conversion } from './conversion.js'
-import type { PlannedRule } from './cursor.js'
+import type { Step } from './cursor.js'
+import { KeyGuards } from './key-guards.js'
 import { planLeaf, type Leaf } from './leaf.js'
-import { planPosition, ruleOfProperty, type Position } from './member-rules.js'
+import { planPosition, ruleOfProperty, rulesAround, type Position } from './member-rules.js'
 import { applyRules, keyOfSpec, type NodeSpec, type PlanSettings, type Tag } from './node-spec.js'
+import type { PlannedRule } from './rule-path.js'
+import { guardsBelow } from './schema-guards.js'
 import type { Style } from './style.js'
 import { kindOf } from './type-rules.js'
 
@@ -16,6 +19,8 @@ import { kindOf } from './type-rules.js'
 export interface Member extends Position {
   readonly node: Node
   readonly rule: FieldRule
+  /** Without the guards that reach it only under another spelling. */
+  readonly statedRule: FieldRule
   /** `listed` is in `properties`, `matched` falls under a pattern or `additionalProperties`. */
   readonly source: 'listed' | 'matched' | 'undeclared'
   /** Its key is data, and keeps its spelling. */
@@ -56,13 +61,20 @@ export class Node {
   readonly isStrict: boolean
   /** No schema or rule changes the value itself, though one may change what is inside it. */
   readonly isOpen: boolean
+  /** A `toJSON` could copy or move a field out of reach of its guard, so its result must be checked. */
+  readonly followsGuards: boolean
   /** Slots in which the reader or the writer keeps what it derives from this node. */
   compiled: unknown = undefined
   keyCache: unknown = undefined
   private readonly takesKindRules: boolean
+  private readonly contestedNames: readonly string[]
+  /** Null until it is first asked for. */
+  private madeKeyGuards: KeyGuards | undefined | null = null
+  private alike: Map<Step, Map<Shape | undefined, Member>> | undefined = undefined
   private madeRelatives: Map<unknown, Node> | undefined = undefined
   private unnamed: Map<Shape | undefined, Member> | undefined = undefined
   private classPlans: WeakMap<object, ClassPlan> | undefined = undefined
+  private classGuards: WeakMap<object, Node> | undefined = undefined
   private madeNamed: Map<string, Member> | undefined = undefined
   private madeItems: Node | undefined = undefined
 
@@ -84,9 +96,27 @@ export class Node {
     const hasOwnRule = rule.convert !== undefined || rule.raw === true
     this.takesKindRules =
       plan.types.hasKinds && !hasOwnRule && !this.choice && !spec.converted && !style.convertedByKind
+    const isWithholding = plan.direction === 'output' && plan.guards.withholds
+    this.followsGuards =
+      isWithholding && (plan.guards.withholdsByClass || spec.cursor.withholdsByPlace || this.letsGuardedMove)
+    this.contestedNames = isWithholding && !this.isStrict ? spec.cursor.contestedNames : []
     const changesValue =
       this.isStrict || this.choice || this.conversion || this.takesKindRules || this.leaf.reformsDateText
-    this.isOpen = !changesValue && !rule.raw && !rule.variants && !spec.tag && !this.leaf.quotesInteger
+    this.isOpen =
+      !changesValue &&
+      !rule.raw &&
+      !rule.variants &&
+      !spec.tag &&
+      !this.leaf.quotesInteger &&
+      this.contestedNames.length === 0
+  }
+
+  /** The schema has guards, and would let a field through that is moved away from them. */
+  private get letsGuardedMove(): boolean {
+    const { shape, plan, isStrict, hasUnlistedMembers } = this
+    return (
+      plan.guards.inSchema && shape !== undefined && (!isStrict || hasUnlistedMembers) && guardsBelow(shape).length > 0
+    )
   }
 
   static create(spec: NodeSpec, plan: NodeFamily, fromType?: PlannedRule): Node {
@@ -171,6 +201,21 @@ export class Node {
     return this.relative(`tag ${tag.value}`, () => ({ tag }))
   }
 
+  /** Where `id` is guarded and `publicId` has that name on the wire, only the object can tell which is meant. */
+  withKeysOf(value: unknown): Node {
+    if (this.contestedNames.length === 0 || !isObject(value)) return this
+    const presentNames = this.contestedNames.filter((name) => getMember(value, name) !== undefined)
+    return this.relative(`has ${JSON.stringify(presentNames)}`, () => ({ presentNames }))
+  }
+
+  /** Adds the guards of a class, without its other rules. */
+  withGuardsOf(prototype: object): Node {
+    return cached((this.classGuards ??= new WeakMap<object, Node>()), prototype, () => {
+      const paths = this.plan.types.forPrototype(prototype)?.paths ?? []
+      return Node.intern({ ...this.spec, cursor: this.spec.cursor.withGuardsOf(paths) }, this.plan)
+    })
+  }
+
   /** Adds the converter that `types` has for the kind of this value. */
   withKindOf(value: unknown): Node {
     if (!this.takesKindRules) return this
@@ -240,19 +285,42 @@ export class Node {
     return (this.madeNamed ??= new Map(
       [...new Set([...(this.objectShape?.properties.keys() ?? []), ...this.spec.cursor.names])].map((name) => [
         name,
-        this.createMember(name, this.shapeOfMember(name)),
+        this.namedMember(name),
       ]),
     ))
   }
 
   member(name: string): Member {
-    return this.named.get(name) ?? this.unnamedMember(this.shapeOfMember(name))
+    const named = this.named.get(name)
+    if (named !== undefined) return named
+    const shape = this.shapeOfMember(name)
+    const step = this.keyGuards?.stepUnnamed(name)
+    if (step === undefined) return this.unnamedMember(shape)
+    this.alike ??= new Map()
+    const byShape = cached(this.alike, step, () => new Map<Shape | undefined, Member>())
+    return cached(byShape, shape, () => this.createMember(undefined, shape, step))
   }
 
-  /** The member for keys that are not `named`, under the pattern's or the additional shape that they match. */
+  private get keyGuards(): KeyGuards | undefined {
+    if (this.madeKeyGuards === null) this.madeKeyGuards = KeyGuards.of(this)
+    return this.madeKeyGuards
+  }
+
+  private namedMember(name: string): Member {
+    const shape = this.shapeOfMember(name)
+    const member = this.createMember(name, shape, this.spec.cursor.step(name))
+    // A guard may name the field as the wire does, and that name is known only once the other rules are.
+    const step = this.keyGuards?.stepNamed(name, this.wireName(name, member))
+    return step === undefined ? member : this.createMember(name, shape, step)
+  }
+
+  /** The member for keys that are not `named` and spell no guarded name, under the pattern's or the additional shape that they match. */
   unnamedMember(shape: Shape | undefined): Member {
     this.unnamed ??= new Map()
-    return this.unnamed.get(shape) ?? cached(this.unnamed, shape, () => this.createMember(undefined, shape))
+    return (
+      this.unnamed.get(shape) ??
+      cached(this.unnamed, shape, () => this.createMember(undefined, shape, this.spec.cursor.step(undefined)))
+    )
   }
 
   wireName(name: string, member = this.member(name)): string {
@@ -266,10 +334,12 @@ export class Node {
     return listed ?? object.patterns.find(({ expression }) => expression.test(name))?.shape ?? object.additional
   }
 
-  private createMember(name: string | undefined, shape: Shape | undefined): Member {
+  private createMember(name: string | undefined, shape: Shape | undefined, step: Step): Member {
     const { style, loose, keepsMembers, tag } = this.spec
-    const { cursor, typeRule, fieldRule = {} } = this.spec.cursor.step(name)
-    const rule = mergeRules(mergeRules(typeRule, ruleOfProperty(shape)), fieldRule)
+    const { cursor } = step
+    const own = ruleOfProperty(shape)
+    const [typeRule, fieldRule] = rulesAround(step, own)
+    const rule = mergeRules(mergeRules(typeRule, own), fieldRule)
     const node = Node.create(
       {
         shape,
@@ -293,6 +363,7 @@ export class Node {
     return {
       node,
       rule,
+      statedRule: step.alikeRule ? mergeRules(mergeRules(step.typeRule, own), step.fieldRule) : rule,
       exactName: position.exactName,
       placement: position.placement,
       source: isListed ? 'listed' : shape === undefined ? 'undeclared' : 'matched',

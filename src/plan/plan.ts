@@ -4,9 +4,11 @@ import { DEFAULT_CONVENTIONS, type Conventions } from '../settings/conventions.j
 import type { DirectionSettings } from '../settings/types.js'
 import { DEFAULT_MAX_DEPTH } from '../support/limits.js'
 import { findConflicts, findIdleGuards } from './conflicts.js'
-import { Cursor, toRulePaths } from './cursor.js'
+import { Cursor } from './cursor.js'
 import { Node, type NodeFamily } from './node.js'
 import type { Direction } from './node-spec.js'
+import { findGuards } from './plan-guards.js'
+import { toRulePaths } from './rule-path.js'
 import { Style } from './style.js'
 import { TypeRules } from './type-rules.js'
 
@@ -27,8 +29,10 @@ export function createPlan(settings: DirectionSettings, options: PlanOptions): N
     direction: options.direction,
     conventions: options.conventions ?? DEFAULT_CONVENTIONS,
     types: new TypeRules(settings.types),
+    guards: findGuards(settings, options.schema),
     validator: options.schema?.validator,
     unknown: settings.unknown ?? 'keep',
+    round: options.schema?.round ?? Math.trunc,
     maxDepth: settings.maxDepth ?? DEFAULT_MAX_DEPTH,
     omitsCycles: settings.cycles === 'omit',
     lenient: settings.lenient === true,

@@ -1,6 +1,7 @@
 import type { Class, TypeRule, ValueKind } from '../settings/rule-types.js'
 import { ExactNumber } from '../values/exact-number.js'
-import { toRulePaths, type RulePath } from './cursor.js'
+import { toRulePaths, type RulePath } from './rule-path.js'
+import { isInstant } from '../values/kinds.js'
 
 export interface TypeMatch {
   readonly convert: TypeRule['convert']
@@ -11,7 +12,7 @@ export function kindOf(value: unknown): ValueKind | undefined {
   const type = typeof value
   if (type === 'string' || type === 'number' || type === 'boolean') return type
   if (value instanceof ExactNumber) return 'number'
-  return value instanceof Date ? 'date' : undefined
+  return isInstant(value) ? 'date' : undefined
 }
 
 function inherits(prototype: object, type: Class): boolean {

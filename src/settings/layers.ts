@@ -1,5 +1,6 @@
 import { isEmpty, listOf, withoutUndefined } from '../support/objects.js'
 import type { TraitedConverter } from './converter-traits.js'
+import { conceals } from './guards.js'
 import type { FieldRule, FieldRules } from './rule-types.js'
 import type { DirectionSettings, HttpSettings, Settings } from './types.js'
 
@@ -13,13 +14,23 @@ export interface LayeredSettings {
 
 export const NO_SETTINGS: LayeredSettings = { request: {}, response: {} }
 
+export interface MergedRule extends FieldRule {
+  /** The rule's `convert` is for many fields and names none, so it cannot be meant to take the place of a mask. */
+  sparesMask?: boolean
+}
+
 const NO_RULE: FieldRule = Object.freeze({})
 
 /** Converters that only stand in for null leave all other values to the ones that they would replace, such as a mask. */
-export function mergeConverters(outer: FieldRule['convert'], inner: FieldRule['convert']): FieldRule['convert'] {
+export function mergeConverters(
+  outer: FieldRule['convert'],
+  { convert: inner, sparesMask }: MergedRule,
+): FieldRule['convert'] {
   if (outer === undefined || inner === undefined) return inner ?? outer
   const added = listOf<TraitedConverter>(inner)
-  if (added.length === 0 || !added.every(({ traits }) => traits?.selective)) return inner
+  if (added.length === 0 || !added.every(({ traits }) => traits?.selective)) {
+    return sparesMask && conceals(outer) && !conceals(inner) ? outer : inner
+  }
   const kept = listOf<TraitedConverter>(outer).filter(({ traits }) => !traits?.selective)
   // One that is for output only looks at the value that the handler gave.
   return [...added.filter((each) => !('read' in each)), ...kept, ...added.filter((each) => 'read' in each)]
@@ -29,12 +40,12 @@ export function mergeConverters(outer: FieldRule['convert'], inner: FieldRule['c
  * Rules for one field merge option by option, so that renaming a field nearby cannot reveal one that is hidden further
  * out. A field has only one place, though, so the nearer rule's replaces the other's.
  */
-export function mergeRules(outer: FieldRule | undefined, inner: FieldRule | undefined): FieldRule {
+export function mergeRules(outer: MergedRule | undefined, inner: MergedRule | undefined): MergedRule {
   if (inner === undefined || isEmpty(inner)) return outer ?? NO_RULE
   const moves = Boolean(inner.name ?? inner.path) || Boolean(inner.flatten) || Boolean(inner.rest)
   const unplaced = moves ? { name: undefined, path: undefined, flatten: undefined, rest: undefined } : undefined
   const merged = { ...outer, ...unplaced, ...withoutUndefined(inner) }
-  if (outer?.convert !== undefined) merged.convert = mergeConverters(outer.convert, inner.convert)
+  if (outer?.convert !== undefined) merged.convert = mergeConverters(outer.convert, inner)
   return merged
 }
 

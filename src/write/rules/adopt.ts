@@ -1,9 +1,10 @@
 import { isArray, isObject, isPlainObject, prototypeOf, setOwn, type Members } from '../../support/objects.js'
 import { itemsOf, membersOfMap } from '../../values/collections.js'
+import { isMap, isSet } from '../../values/kinds.js'
 import { Dictionary, Verbatim } from '../../values/markers.js'
 
 function survivedWhole(original: object, result: unknown): boolean {
-  if (original instanceof Map || original instanceof Set) return false
+  if (isMap(original) || isSet(original)) return false
   try {
     return JSON.stringify(original) === JSON.stringify(result)
   } catch {
@@ -28,9 +29,9 @@ export function adoptResult(result: unknown, original: unknown): unknown {
     return result.map((item, index) => adoptResult(item, items[index]))
   }
   if (!isPlainObject(result)) return result
-  const members = original instanceof Map ? membersOfMap(original) : (original as Members)
+  const members = isMap(original) ? membersOfMap(original) : (original as Members)
   for (const key of Object.keys(result)) setOwn(result, key, adoptResult(result[key], members[key]))
-  if (original instanceof Map) return new Dictionary(result)
+  if (isMap(original)) return new Dictionary(result)
   if (isPlain) return result
   // The class is back for the sake of its rules. Its toJSON has run already.
   if (!Object.hasOwn(result, 'toJSON')) Object.defineProperty(result, 'toJSON', { value: undefined })

@@ -11,6 +11,7 @@ import {
 } from '../../support/objects.js'
 import { itemsOf, membersOfMap } from '../../values/collections.js'
 import { ExactNumber } from '../../values/exact-number.js'
+import { isBytes, isDate, isMap } from '../../values/kinds.js'
 import { dictionary, verbatim } from '../../values/markers.js'
 import { RawJson } from '../../values/raw-json.js'
 import { chooseType, coerce, mismatch } from '../shapes/coercion.js'
@@ -21,9 +22,7 @@ import { resolve } from './resolve.js'
 
 export function isLeaf(value: unknown): boolean {
   if (!isObject(value)) return true
-  return (
-    value instanceof Date || value instanceof Uint8Array || value instanceof ExactNumber || value instanceof RawJson
-  )
+  return isDate(value) || isBytes(value) || value instanceof ExactNumber || value instanceof RawJson
 }
 
 /**
@@ -107,7 +106,7 @@ export class Filter {
   }
 
   private fillMembers(node: Node, value: object, copy: Members): boolean {
-    const source = value instanceof Map ? membersOfMap(value) : value
+    const source = isMap(value) ? membersOfMap(value) : value
     const listed = node.isStrict ? (node.objectShape?.properties.keys() ?? []) : []
     let isSame = true
     for (const name of new Set([...listed, ...Object.keys(source)])) {
@@ -136,5 +135,5 @@ export class Filter {
 
 /** A copy keeps its class, and with that its methods and class rules, unless a `toJSON` would run a second time. */
 function keptPrototype(value: object): object | null {
-  return value instanceof Map || Array.isArray(value) || hasToJson(value) ? Object.prototype : prototypeOf(value)
+  return isMap(value) || Array.isArray(value) || hasToJson(value) ? Object.prototype : prototypeOf(value)
 }

@@ -2,6 +2,7 @@ import { fold } from '../../naming/words.js'
 import type { Node } from '../../plan/node.js'
 import { hasToJson, isObject, prototypeOf, setOwn, type Members } from '../../support/objects.js'
 import { itemsOf, membersOfMap } from '../../values/collections.js'
+import { isBytes, isDate, isMap } from '../../values/kinds.js'
 import { RawJson } from '../../values/raw-json.js'
 
 export const REDACTED = '[Redacted]'
@@ -28,7 +29,7 @@ export function redact(roots: readonly Node[], value: unknown, ancestors: readon
   let nodes = [...new Set(roots.flatMap(everyBranch))]
   if (value === undefined) return value
   if (nodes.some(({ style }) => style.secret)) return REDACTED
-  if (!isObject(value) || value instanceof Date || value instanceof Uint8Array) return value
+  if (!isObject(value) || isDate(value) || isBytes(value)) return value
   if (ancestors.includes(value)) return '[Circular]'
   if (ancestors.length >= (nodes[0]?.plan.maxDepth ?? 0)) return '[Too deep]'
   if (value instanceof RawJson && !value.isValid) return '[Invalid JSON]'
@@ -46,7 +47,7 @@ export function redact(roots: readonly Node[], value: unknown, ancestors: readon
     return items.map((item, index) => redact(nodesAt(index), item, inside))
   }
   const copy: Members = {}
-  for (const [key, member] of Object.entries(value instanceof Map ? membersOfMap(value) : value)) {
+  for (const [key, member] of Object.entries(isMap(value) ? membersOfMap(value) : value)) {
     const objectNodes = nodes.flatMap((node) =>
       node.arrayShape === undefined ? [node] : [node, ...everyBranch(node.items)],
     )

@@ -3,6 +3,7 @@ import { Fault } from '../../errors/fault.js'
 import { Planned, type Member } from '../../plan/node.js'
 import { OMIT } from '../../plan/style.js'
 import { isAbsent } from '../../support/objects.js'
+import { silence } from '../../support/promises.js'
 import { isOmitted } from '../rules/omission.js'
 import { COMMA, type Output } from '../bytes/output.js'
 import { writeString } from '../bytes/strings.js'
@@ -10,8 +11,7 @@ import { writeString } from '../bytes/strings.js'
 function isAllowed(out: Output, member: Member, value: unknown): boolean {
   if (member.rule.when === undefined) return true
   const verdict: unknown = member.rule.when(value, out.context)
-  if (verdict instanceof Promise) {
-    verdict.catch(() => undefined)
+  if (silence(verdict)) {
     throw new Fault('UNAWAITED_VALUE', 'has a `when` rule that returned a promise, not true or false')
   }
   return Boolean(verdict)
@@ -42,12 +42,17 @@ export function countsAsNull({ node }: Member, value: unknown): boolean {
 function isDefault(out: Output, member: Member, name: string, value: unknown, start: number): boolean {
   if (member.fallback === undefined) return false
   if (value instanceof Planned || isDeepStrictEqual(value, member.fallback)) return true
-  return out.bytes.toString('utf8', start, out.position) === out.textOf(member.node.loose, member.fallback, name)
+  const text = out.textOf(member.node.loose, member.fallback, name)
+  return Buffer.byteLength(text) === out.position - start && out.bytes.toString('utf8', start, out.position) === text
 }
 
 /** Writes a member's value under all of its rules. False means that it is left out, and that nothing was written. */
 export function writeMemberValue(out: Output, member: Member, name: string, given: unknown): boolean {
-  const value = visibleValue(out, member, given)
+  return writeVisibleValue(out, member, name, visibleValue(out, member, given))
+}
+
+/** The same, for what `visibleValue` gave. */
+export function writeVisibleValue(out: Output, member: Member, name: string, value: unknown): boolean {
   const { omit } = member
   if (value === undefined || ((omit & OMIT.null) !== 0 && countsAsNull(member, value))) return false
   const start = out.position
