@@ -1,17 +1,24 @@
-// Installs the locked dependencies if any is missing, then compiles src/ into dist/.
-import { execSync } from 'node:child_process'
-import { existsSync, readFileSync } from 'node:fs'
+// Installs what is missing, and builds dist/ unless it is up to date. With --all it installs the test tools too.
+import { createHash } from 'node:crypto'
+import { existsSync, readFileSync, writeFileSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
+import { filesIn, installAll, installForExamples } from './build/install.js'
+
+const STAMP = 'dist/.stamp'
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 
-// Output goes to standard error, because `npm pack --json` runs this too and owns standard output.
-const run = (command) => execSync(command, { stdio: ['ignore', 2, 2] })
+if (process.argv.includes('--all')) installAll('.', 'the tools for development')
+else installForExamples()
 
-const { dependencies, devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
-const isInstalled = (name) => existsSync(`node_modules/${name}/package.json`)
-if (!Object.keys({ ...dependencies, ...devDependencies }).every(isInstalled)) {
-  run('npm ci --include=dev --ignore-scripts')
+const hash = createHash('sha256')
+for (const file of [...filesIn('src', 'scripts/build'), 'tsconfig.json', 'package-lock.json']) {
+  hash.update(file).update(readFileSync(file))
 }
+const stamp = hash.digest('hex')
 
-run('node scripts/build/compile.js')
+if (!existsSync(STAMP) || readFileSync(STAMP, 'utf8') !== stamp) {
+  console.error('Building wireshape.')
+  await import('./build/compile.js')
+  writeFileSync(STAMP, stamp)
+}

@@ -2,7 +2,7 @@ import { inspect } from 'node:util'
 import fc from 'fast-check'
 import t from 'tap'
 
-// `npm run fuzz` sets these two, to run the same properties on other inputs and for longer.
+// `npm test` runs a share of the cases. `npm run fuzz` runs more of them, from other seeds.
 const seed = Number(process.env.FUZZ_SEED ?? 20270131)
 const scale = Number(process.env.FUZZ_SCALE ?? 1)
 
@@ -10,7 +10,7 @@ const scale = Number(process.env.FUZZ_SCALE ?? 1)
 export function property(name, arbitraries, predicate, runs = 300) {
   t.test(name, async (t) => {
     const subject = fc.asyncProperty(...arbitraries, async (...values) => void (await predicate(...values)))
-    const result = await fc.check(subject, { seed, numRuns: runs * scale })
+    const result = await fc.check(subject, { seed, numRuns: Math.ceil(runs * scale) })
     const counterexample = inspect(result.counterexample, { depth: 12, breakLength: Infinity, compact: true })
     t.notOk(result.failed, `holds with seed ${seed}`, { cause: String(result.errorInstance), counterexample })
   })

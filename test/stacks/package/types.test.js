@@ -10,10 +10,7 @@ for (const [framework, other] of [
 ]) {
   t.test(`a ${framework} app compiles, without the other framework's types`, async (t) => {
     const tsc = ['node_modules/typescript/bin/tsc', ...OPTIONS, `test/package/types/${framework}.ts`]
-    const { status, stdout } = spawnSync(process.execPath, tsc, {
-      encoding: 'utf8',
-      env: { ...process.env, NODE_OPTIONS: '' },
-    })
+    const { status, stdout } = spawnSync(process.execPath, tsc, { encoding: 'utf8' })
     t.equal(status, 0, stdout.replace(/^\S+\.d\.[cm]?ts\n/gm, ''))
     for (const unneeded of [other, '@types/luxon']) t.notOk(stdout.includes(`node_modules/${unneeded}/`), unneeded)
   })
