@@ -1,26 +1,24 @@
-import type { Request, Response } from 'express'
-import { Endpoint } from '../http/endpoint.js'
-import { pathOf } from '../http/exclude.js'
+import type { NextFunction, Request, Response } from 'express'
+import type { Endpoint } from '../http/endpoint.js'
 import { statusOfError } from '../http/failure.js'
-import { logFailure } from '../http/logging.js'
+import { bodyLoggerOf, logFailure, logRequestBody } from '../http/logging.js'
 import { mediaTypeOf } from '../http/media-type.js'
 import type { Exchange, Serializer } from '../http/response.js'
-import { RouteSchemas } from '../http/route-schemas.js'
-import { Scope, type Layer } from '../http/scope.js'
+import type { Layer } from '../http/scope.js'
 import type { WireContext } from '../settings/rule-types.js'
 import type { Logger } from '../settings/types.js'
 import type { Layout } from '../write/bytes/layout.js'
-import { layoutOfApp, replacerOfApp } from './app-settings.js'
-import { Frames } from './frames.js'
-import { Input } from './input.js'
-import { routeOf } from './router-internals.js'
-import type { Step } from './steps.js'
+import { withSchemasInForce } from './chain.js'
+import { Input } from './input/input.js'
+import { fromParserError } from './input/parser-errors.js'
+import { layoutOfApp, replacerOfApp } from './output/app-settings.js'
+import { appsAround, stackOfApp, watchStack, type OnEnter, type Route } from './router/layers.js'
+import { Position } from './router/position.js'
+import { isLogger } from './pending.js'
 
 const EXCHANGE = Symbol('wireshape.exchange')
 
-/** No settings and no schemas: what every first middleware builds on. */
-export const BLANK = new Endpoint(new Scope(), new RouteSchemas())
-const OUTSIDE = BLANK.in(BLANK.scope.under(false))
+type Carrier = Request & { [EXCHANGE]?: ExpressExchange }
 
 const STANDARD_ERROR = {
   info: (): void => undefined,
@@ -29,44 +27,55 @@ const STANDARD_ERROR = {
   },
 }
 
+/**
+ * Express replaces the prototypes of `req` and `res`, after which V8 makes a new hidden class for every property that
+ * is added to one of them, and misses its caches on each. Deleting a property makes the object a dictionary instead.
+ */
+function makeCheapToExtend<Holder extends object>(holder: Holder, key: keyof Holder): void {
+  const value = holder[key]
+  if (Reflect.deleteProperty(holder, key)) holder[key] = value
+}
+
+const onEnter: OnEnter = (req: Carrier, entry, next, run) => {
+  const exchange = req[EXCHANGE]
+  if (exchange === undefined) return run(next)
+  const told = exchange.position.enter(entry, next)
+  if (entry.handlesError || (exchange.input.isSettled && !exchange.owesBodyLog)) run(told)
+  else exchange.settle(told, run)
+}
+
 /** All that is known of one request and its response. */
 export class ExpressExchange implements Exchange {
   readonly context: WireContext
-  readonly frames: Frames
+  readonly position: Position
   readonly input: Input
-  /** The middleware that the request has passed. */
-  readonly steps: Step[] = []
   /** The settings for a failure, once one is being answered. */
-  pinned: Endpoint | undefined
+  pinned: Endpoint | undefined = undefined
+  /** What stands in for the app's `json replacer` in this response. */
+  serializer: Serializer | undefined = undefined
   isPatched = false
-  isWatchingRoutes = false
-  hasLoggedBody = false
-  private overrides: Layer[] | undefined
-  private lastLogged: unknown
+  private hasLoggedBody = false
+  private overrides: Layer[] | undefined = undefined
+  private lastLogged: unknown = undefined
 
   private constructor(
     readonly req: Request,
     readonly res: Response,
   ) {
+    makeCheapToExtend(req, 'res')
+    makeCheapToExtend(res, 'req')
     this.context = { request: req, reply: res }
-    this.input = new Input(req, this.context)
-    this.frames = new Frames(req, () => {
-      this.input.apply(this.endpoint)
-    })
+    this.position = new Position(req, req.app)
+    this.input = new Input(req, res, this.context, this.position)
   }
 
-  static of(req: Request, res: Response): ExpressExchange {
-    return ((req as { [EXCHANGE]?: ExpressExchange })[EXCHANGE] ??= new ExpressExchange(req, res))
-  }
-
-  static find(req: Request): ExpressExchange | undefined {
-    return (req as { [EXCHANGE]?: ExpressExchange })[EXCHANGE]
+  static of(req: Carrier, res: Response): ExpressExchange {
+    return (req[EXCHANGE] ??= new ExpressExchange(req, res))
   }
 
   get endpoint(): Endpoint {
-    const endpoint = (this.pinned ?? this.frames.current ?? OUTSIDE).overriddenBy(this.overrides)
-    // Response schemas filter even where the settings are off, as they do in stock Fastify.
-    return endpoint.scope.isOn || endpoint.schemas.responses.size === 0 ? endpoint : endpoint.in(BLANK.scope)
+    const endpoint = this.pinned ?? this.position.chain.endpoint
+    return this.overrides === undefined ? endpoint : withSchemasInForce(endpoint.overriddenBy(this.overrides))
   }
 
   get status(): number {
@@ -82,21 +91,50 @@ export class ExpressExchange implements Exchange {
   }
 
   get route(): string {
-    const { req } = this
-    const declared = routeOf(req)?.path
-    return `${req.method} ${typeof declared === 'string' ? this.frames.mountPath + declared : pathOf(req.originalUrl)}`
+    return `${this.req.method} ${this.position.url}`
   }
 
   get log(): Logger | undefined {
-    return (this.req as { log?: Logger }).log ?? this.endpoint.scope.settings.response.logger
+    const { log } = this.req as { log?: unknown }
+    return isLogger(log) ? log : this.endpoint.scope.settings.response.logger
   }
 
   get layout(): Layout {
     return layoutOfApp(this.req.app)
   }
 
+  get owesBodyLog(): boolean {
+    return !this.hasLoggedBody && this.position.chain.endpoint.scope.settings.response.logBodies === true
+  }
+
   serializerFor(): Serializer | undefined {
-    return replacerOfApp(this.req.app)
+    return this.serializer ?? replacerOfApp(this.req.app, this)
+  }
+
+  /** Has the layers around the request report from now on. */
+  watchLayers(): void {
+    const route = this.req.route as Route | undefined
+    for (const app of appsAround(this.req.app)) watchStack(stackOfApp(app), undefined, onEnter)
+    if (route !== undefined) watchStack(route.stack, route, onEnter)
+  }
+
+  /** Brings the input up to date for a layer, and then runs it, unless the request is refused. */
+  settle(next: NextFunction, run: (next: NextFunction) => void): void {
+    this.input.settle(undefined, (error) => {
+      if (error !== undefined) return next(this.report(error))
+      if (this.owesBodyLog && this.position.isAtLastHandler) this.logBody()
+      run(next)
+    })
+  }
+
+  /** Only the last settings know what is secret, and only in a body that is valid. */
+  logBody(): void {
+    const { body, isRefused } = this.input
+    const log = bodyLoggerOf(this.position.chain.endpoint.scope, this.log)
+    const root = body.reading?.reader?.root
+    this.hasLoggedBody = true
+    if (log === undefined || root === undefined || isRefused || this.position.ahead.chain !== undefined) return
+    logRequestBody(log, this.route, root, body.value)
   }
 
   override(layer: Layer): void {
@@ -105,9 +143,12 @@ export class ExpressExchange implements Exchange {
     ;(this.overrides ??= []).push(layer)
   }
 
-  report(error: unknown): void {
-    if (error === this.lastLogged) return
+  /** Logs an error, once, and gives it back. */
+  report(error: unknown): unknown {
+    if (error === this.lastLogged) return error
     this.lastLogged = error
-    logFailure(this.log ?? STANDARD_ERROR, this.route, statusOfError(error, this.status), error)
+    const status = statusOfError(error, this.status)
+    logFailure(this.log ?? STANDARD_ERROR, this.route, status, fromParserError(error))
+    return error
   }
 }

@@ -1,31 +1,31 @@
 import type { NextFunction, Request, Response } from 'express'
-import type { Endpoint } from '../http/endpoint.js'
 import { statusText } from '../http/envelope.js'
 import { bareFailure, notFoundMessage } from '../http/failure.js'
 import { JSON_TYPE } from '../http/media-type.js'
 import { renderFailure } from '../http/response.js'
-import { BLANK, ExpressExchange } from './exchange.js'
+import { BLANK, Chain, stepOf } from './chain.js'
+import { ExpressExchange } from './exchange.js'
+import { fromParserError } from './input/parser-errors.js'
 import type { Middleware } from './middleware.js'
-import { fromParserError } from './parser-errors.js'
-import { finishJson, sendError } from './respond.js'
-import { layersOfApp, matchedPart } from './router-internals.js'
-import { routedPath, stepOf } from './steps.js'
+import { sendError } from './output/failures.js'
+import { finishJson } from './output/finish.js'
+import { matchOf, stackOfApp } from './router/layers.js'
+import { routedPath } from './router/lookahead.js'
 
 export type ErrorMiddleware = (error: unknown, ...rest: Parameters<Middleware>) => void
 
-/** The app's settings, for an error that came before its middleware could run. */
-function endpointOfApp(req: Request): Endpoint {
-  return layersOfApp(req).reduce((outer, layer) => {
-    const step = stepOf(layer.handle)
-    return step !== undefined && matchedPart(layer, req.path) !== undefined ? step(outer, routedPath(req)) : outer
-  }, BLANK)
+/** The settings in force, or the app's for an error that came before its middleware could run. */
+function chainOf({ position, req }: ExpressExchange): Chain {
+  if (position.hasMetSettings) return position.chain
+  const steps = stackOfApp(req.app).flatMap((layer) => (matchOf(layer, req.path) && stepOf(layer.handle)) ?? [])
+  return steps.reduce((chain, step) => chain.with(step), Chain.EMPTY).atRequested(routedPath(req))
 }
 
 /** Whether the router may answer an OPTIONS request by itself, which it does only after its last middleware. */
-function mayAnswerOptions(req: Request, self: unknown): boolean {
-  const layers = layersOfApp(req)
-  const isOnApp = layers.some(({ handle }) => handle === self)
-  return !isOnApp || layers.some((layer) => layer.route !== undefined && matchedPart(layer, req.path) !== undefined)
+function mayAnswerOptions(req: Request): boolean {
+  const layers = stackOfApp(req.app)
+  const isOnApp = layers.some(({ handle }) => 'wireshapeNotFound' in handle)
+  return !isOnApp || layers.some((layer) => layer.route !== undefined && matchOf(layer, req.path) !== undefined)
 }
 
 /**
@@ -33,19 +33,15 @@ function mayAnswerOptions(req: Request, self: unknown): boolean {
  * @example app.use(notFound())
  */
 export function notFound(): Middleware {
-  return function wireshapeNotFound(req: Request, res: Response, next: NextFunction): void {
+  function wireshapeNotFound(req: Request, res: Response, next: NextFunction): void {
     const exchange = ExpressExchange.of(req, res)
-    exchange.pinned = BLANK.in((exchange.frames.current ?? endpointOfApp(req)).scope)
-    const { isOn, envelope } = exchange.endpoint.scope
-    if (
-      exchange.input.error !== undefined ||
-      !isOn ||
-      res.headersSent ||
-      (req.method === 'OPTIONS' && mayAnswerOptions(req, wireshapeNotFound))
-    ) {
-      next(exchange.input.takeError())
-      return
+    const { endpoint, isOff } = chainOf(exchange)
+    const refusal = exchange.input.takeError()
+    if (refusal !== undefined || isOff || res.headersSent || (req.method === 'OPTIONS' && mayAnswerOptions(req))) {
+      return next(refusal)
     }
+    exchange.pinned = BLANK.in(endpoint.scope)
+    const { envelope } = exchange.endpoint.scope
     const message = notFoundMessage(req.method, req.originalUrl)
     const bare = (): Buffer => Buffer.from(JSON.stringify({ message, error: statusText(404), statusCode: 404 }))
     res.status(404)
@@ -55,7 +51,8 @@ export function notFound(): Middleware {
         ? renderFailure(exchange, envelope, bareFailure(404, message))
         : { mediaType: JSON_TYPE, content: bare() },
     )
-  } as Middleware
+  }
+  return Object.assign(wireshapeNotFound as Middleware, { wireshapeNotFound: true })
 }
 
 /**
@@ -65,13 +62,12 @@ export function notFound(): Middleware {
 export function errorHandler(): ErrorMiddleware {
   return function wireshapeErrorHandler(error: unknown, req: Request, res: Response, next: NextFunction): void {
     const exchange = ExpressExchange.of(req, res)
-    exchange.pinned ??= exchange.frames.ofError(error) ?? endpointOfApp(req)
-    if (res.headersSent || !exchange.endpoint.scope.isOn) {
-      next(error)
-      return
-    }
+    const chain = chainOf(exchange)
+    exchange.pinned = chain.endpoint
+    const { isOn, envelope, conventions } = exchange.endpoint.scope
+    if (res.headersSent || !isOn || (chain.isOff && chain.endpoint.schemas === BLANK.schemas)) return next(error)
     // Middleware that trips over a missing body has only found the error that was waiting.
-    const waiting = error instanceof TypeError ? exchange.input.takeError() : undefined
-    sendError(exchange, waiting ?? fromParserError(error))
+    const cause = (error instanceof TypeError ? exchange.input.takeError() : undefined) ?? error
+    sendError(exchange, conventions.keepsParserErrors && envelope === undefined ? cause : fromParserError(cause))
   } as ErrorMiddleware
 }

@@ -1,0 +1,96 @@
+import { Endpoint } from '../http/endpoint.js'
+import { RouteSchemas } from '../http/route-schemas.js'
+import { Scope, type Layer } from '../http/scope.js'
+import { guardsOf } from '../settings/guards-only.js'
+import type { Settings } from '../settings/types.js'
+import { cached } from '../support/cache.js'
+import type { RouteContract } from './schemas/route-contract.js'
+
+/** What one `wireshape()` adds. */
+export interface Step {
+  readonly layer: Layer
+  readonly contract?: RouteContract | undefined
+  readonly hasReadOnly?: boolean
+}
+
+/** The mark is a plain property, which the packages that wrap handlers copy. */
+export function stepOf(handle: object): Step | undefined {
+  return (handle as { wireshapeStep?: Step }).wireshapeStep
+}
+
+/** No settings and no schemas. */
+export const BLANK = new Endpoint(new Scope(), new RouteSchemas())
+
+const COMPAT = BLANK.scope.under({ compat: true })
+
+/** Schemas hold even where the settings are off, as they do in stock Fastify. */
+export function withSchemasInForce(endpoint: Endpoint): Endpoint {
+  const { scope, schemas } = endpoint
+  if (scope.isOn || schemas === BLANK.schemas) return endpoint
+  return endpoint.in(scope.conventions === COMPAT.conventions ? COMPAT : BLANK.scope)
+}
+
+/** The steps that hold at one place in an app. Each chain is made once, and then shared by all requests. */
+export class Chain {
+  static readonly EMPTY = new Chain(BLANK, [], 'on')
+  /** Where no middleware of ours has been. */
+  static readonly OUTSIDE = Chain.EMPTY.with({ layer: false })
+
+  readonly endpoint: Endpoint
+  /** The app has asked for stock behaviour. Schemas and guards may hold even so. */
+  readonly isOff: boolean
+  readonly hasReadOnly: boolean
+  /** Whether some request has gone on to further settings. */
+  isContinued = false
+  private readonly longer = new WeakMap<Step, Chain>()
+  private excluded: Chain | undefined = undefined
+  private excludedByRequest: Chain | undefined = undefined
+
+  private constructor(
+    private readonly layered: Endpoint,
+    private readonly steps: readonly Step[],
+    readonly state: 'on' | 'off' | 'off by request',
+  ) {
+    this.endpoint = withSchemasInForce(layered)
+    this.isOff = state !== 'on'
+    this.hasReadOnly = this.endpoint.scope.isOn && steps.some((step) => step.hasReadOnly)
+  }
+
+  get exclusions(): Settings['exclude'] {
+    return this.isOff ? undefined : this.layered.scope.settings.response.exclude
+  }
+
+  with(step: Step): Chain {
+    return this.longer.get(step) ?? cached(this.longer, step, () => this.lengthen(step))
+  }
+
+  /** What `exclude` leaves at a URL that the app has declared. */
+  at(declaredUrl: string): Chain {
+    return this.excludes(declaredUrl) ? (this.excluded ??= new Chain(this.layered.excluded, this.steps, 'off')) : this
+  }
+
+  /** What `exclude` leaves at a path that the client has chosen: every guard. */
+  atRequested(path: string): Chain {
+    if (!this.excludes(path)) return this
+    return (this.excludedByRequest ??= new Chain(this.withGuardsAlone(), this.steps, 'off by request'))
+  }
+
+  private excludes(url: string): boolean {
+    return !this.isOff && this.layered.scope.excludes(url)
+  }
+
+  private withGuardsAlone(): Endpoint {
+    const guards = this.steps.flatMap(({ layer }) => (layer && guardsOf(layer)) || [])
+    const scope = guards.reduce((outer, guard) => outer.under(guard), COMPAT)
+    return guards.length === 0 ? this.layered.excluded : this.layered.in(scope)
+  }
+
+  private lengthen(step: Step): Chain {
+    const { scope, schemas } = this.layered
+    const own = step.contract?.schemas
+    // An inner middleware that declares only a body must not take the response filter of an outer one away.
+    const merged = own === undefined ? schemas : schemas === BLANK.schemas ? own : own.over(schemas)
+    this.isContinued = true
+    return new Chain(new Endpoint(scope.under(step.layer), merged), [...this.steps, step], step.layer ? 'on' : 'off')
+  }
+}

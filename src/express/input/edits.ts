@@ -1,0 +1,72 @@
+import { isDeepStrictEqual } from 'node:util'
+import { fold } from '../../naming/words.js'
+import { deepCopy, isArray, isPlainObject, setOwn, type Members } from '../../support/objects.js'
+
+function has(object: unknown, key: string): boolean {
+  return isPlainObject(object) && Object.prototype.propertyIsEnumerable.call(object, key)
+}
+
+/** Finds a key of an object by another spelling of it. */
+function keyFinder(object: Members): (key: string) => string {
+  const keys = new Map(Object.keys(object).map((key) => [fold(key), key]))
+  return (key) => (has(object, key) ? key : (keys.get(fold(key)) ?? key))
+}
+
+/** Tells whether a new key holds what the client sent under one that has gone: by its spelling, or by its value. */
+function renameTest(original: Members, edited: Members): (key: string) => boolean {
+  const gone = Object.keys(original).filter((key) => !has(edited, key))
+  const spellings = new Set(gone.map(fold))
+  const values = new Set(gone.map((key) => original[key]))
+  return (key) => spellings.has(fold(key)) || values.has(edited[key])
+}
+
+function keysIn(value: unknown, keys: Set<string>): Set<string> {
+  if (isPlainObject(value)) for (const key of Object.keys(value)) keys.add(key)
+  if (isPlainObject(value) || isArray(value)) for (const inner of Object.values(value)) keysIn(inner, keys)
+  return keys
+}
+
+function haveOneLength(...values: unknown[]): boolean {
+  return values.every((value) => isArray(value) && value.length === (values[0] as unknown[]).length)
+}
+
+/**
+ * Repeats on the parsed input what middleware did to an earlier reading of it, such as trimming a value or removing
+ * a key. Otherwise reading it again for a route would bring the client's values back.
+ */
+export function carryEdits(original: unknown, edited: unknown, parsed: unknown): unknown {
+  if (isArray(original) && isArray(edited) && isArray(parsed) && haveOneLength(original, edited, parsed)) {
+    return parsed.map((item, index) => carryEdits(original[index], edited[index], item))
+  }
+  if (!isPlainObject(original) || !isPlainObject(edited) || !isPlainObject(parsed)) {
+    return isDeepStrictEqual(original, edited) ? parsed : edited
+  }
+
+  const keyInParsed = keyFinder(parsed)
+  const isRenamed = renameTest(original, edited)
+  const result = { ...parsed }
+  for (const key of Object.keys(original)) if (!has(edited, key)) Reflect.deleteProperty(result, keyInParsed(key))
+  for (const key of Object.keys(edited)) {
+    if (has(original, key) ? isDeepStrictEqual(original[key], edited[key]) : !isRenamed(key)) continue
+    const target = keyInParsed(key)
+    setOwn(result, target, carryEdits(original[key], edited[key], parsed[target]))
+  }
+  return result
+}
+
+/** Adds to a new reading the keys that middleware added to an earlier one. They are the server's, so no rule drops them. */
+export function carryAdditions(original: unknown, edited: unknown, fresh: unknown, sent?: Set<string>): unknown {
+  if (isArray(original) && isArray(edited) && isArray(fresh) && haveOneLength(original, edited, fresh)) {
+    // Items may have changed places, so a key that the client sent in any of them is not known to be new.
+    const inItems = sent ?? keysIn(original, new Set())
+    fresh.forEach((item, index) => carryAdditions(original[index], edited[index], item, inItems))
+  } else if (isPlainObject(original) && isPlainObject(edited) && isPlainObject(fresh)) {
+    const keyInFresh = keyFinder(fresh)
+    const isRenamed = renameTest(original, edited)
+    for (const key of Object.keys(edited)) {
+      if (has(original, key)) carryAdditions(original[key], edited[key], fresh[keyInFresh(key)], sent)
+      else if (!isRenamed(key) && !sent?.has(key)) setOwn(fresh, key, deepCopy(edited[key]))
+    }
+  }
+  return fresh
+}

@@ -1,0 +1,48 @@
+/** Keeps `readOnly` on a route from removing what middleware ahead of that route has set. */
+import type { RouteSchemas } from '../../http/route-schemas.js'
+import type { Layer } from '../../http/scope.js'
+import type { FieldRules } from '../../settings/rule-types.js'
+import { defineOwn, isObject, type Members } from '../../support/objects.js'
+
+let isUsed = false
+
+/** Whether any middleware has a `readOnly` rule. Until one has, no request pays for them. */
+export function isReadOnlyUsed(): boolean {
+  return isUsed
+}
+
+/** Tells whether one middleware has a `readOnly` rule, and remembers that one has. */
+export function noteReadOnly(layer: Layer, schemas: RouteSchemas | undefined): boolean {
+  const sides = layer === false ? [] : [layer, layer.request ?? {}]
+  const fields = sides.flatMap((side) => [side, ...(side.types ?? [])]).map((each): FieldRules => each.fields ?? {})
+  const inSchemas = schemas?.all.flatMap((schema) => schemas.rulesIn(schema)) ?? []
+  const hasRule = [...fields.flatMap((each) => Object.values(each)), ...inSchemas].some((rule) => rule.readOnly)
+  isUsed ||= hasRule
+  return hasRule
+}
+
+/**
+ * Middleware that asks for the key by name still gets the client's value, and what it then writes there may be made
+ * from that. What it writes unasked is an addition of its own.
+ */
+function conceal(holder: Members, key: string): void {
+  let value = holder[key]
+  let wasRead = false
+  Object.defineProperty(holder, key, {
+    enumerable: false,
+    get: () => ((wasRead = true), value),
+    set(assigned: unknown) {
+      if (wasRead) value = assigned
+      else defineOwn(holder, key, assigned)
+    },
+  })
+}
+
+/** Takes out of sight the keys of a body that its guarded copy lacks. */
+export function concealDropped(body: unknown, guarded: unknown): void {
+  if (body === guarded || !isObject(body) || !isObject(guarded)) return
+  for (const key of Object.keys(body)) {
+    if (Object.hasOwn(guarded, key)) concealDropped((body as Members)[key], (guarded as Members)[key])
+    else conceal(body as Members, key)
+  }
+}

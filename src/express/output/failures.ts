@@ -1,0 +1,59 @@
+import type { Response } from 'express'
+import { statusText } from '../../http/envelope.js'
+import { errorAsData, partsOfError, statusOfError } from '../../http/failure.js'
+import { isInternal, PLAIN_500 } from '../pending.js'
+import { JSON_TYPE } from '../../http/media-type.js'
+import { NO_OPTIONS, renderData, renderError, type Body } from '../../http/response.js'
+import { isRecord } from '../../support/objects.js'
+import type { ExpressExchange } from '../exchange.js'
+import { finishJson } from './finish.js'
+
+/**
+ * Hands an error to the error handlers, for throwing it would crash an async handler in Express 4. The handler goes
+ * on as if it had answered, so they get their turn after it, and until then it cannot end the response.
+ */
+export function raise({ req, res, position }: ExpressExchange, error: unknown): void {
+  const next = position.next ?? req.next
+  if (next === undefined) throw error
+  const end = Reflect.get(res, 'end')
+  res.end = (): Response => res
+  setImmediate(() => {
+    res.end = end
+    next(error)
+  })
+}
+
+/** Without an envelope, an error has the form that Fastify gives it. */
+function renderBareError(exchange: ExpressExchange, error: unknown): Body {
+  const { status, endpoint } = exchange
+  if (isInternal(error)) return PLAIN_500
+  const { message, code } = partsOfError(error, status)
+  if (isRecord(error) && endpoint.responsePlan(status, JSON_TYPE).match !== undefined) {
+    return renderData(exchange, errorAsData(error, status, message), NO_OPTIONS)
+  }
+  const content = JSON.stringify({ statusCode: status, code: code?.toString(), error: statusText(status), message })
+  return { mediaType: JSON_TYPE, content: Buffer.from(content) }
+}
+
+export function sendError(exchange: ExpressExchange, error: unknown, finish = finishJson): void {
+  const { res } = exchange
+  const { envelope } = exchange.endpoint.scope
+  const fallBack = (cause: unknown): Body => {
+    res.status(500)
+    exchange.report(cause)
+    return PLAIN_500
+  }
+  res.status(isInternal(error) ? 500 : statusOfError(error, res.statusCode))
+  exchange.report(error)
+  for (const header of ['Content-Type', 'Content-Length', 'Content-Encoding', 'Content-Disposition', 'ETag']) {
+    res.removeHeader(header)
+  }
+  let body: Body
+  try {
+    if (isRecord(error) && isRecord(error.headers)) res.set(error.headers)
+    body = envelope ? renderError(exchange, envelope, error, fallBack) : renderBareError(exchange, error)
+  } catch (cause) {
+    body = fallBack(cause)
+  }
+  finish(exchange, body)
+}

@@ -1,0 +1,101 @@
+import type { Response } from 'express'
+import { toError } from '../../http/failure.js'
+import { JSON_TYPE } from '../../http/media-type.js'
+import { envelopeFor, isBodiless, renderData, unwrap, type Body } from '../../http/response.js'
+import type { Layer } from '../../http/scope.js'
+import { isAbsent, prototypeOf } from '../../support/objects.js'
+import { isAsyncIterable } from '../../values/collections.js'
+import { Failure, Ok } from '../../values/outcomes.js'
+import type { ExpressExchange } from '../exchange.js'
+import { isExpress4 } from '../router/layers.js'
+import { catchOutcome, isWrapper, type JsonMethod } from './earlier-wrapper.js'
+import { raise, sendError } from './failures.js'
+import { finishJson, finishJsonp, type Finish } from './finish.js'
+import { isStream, sendBytes, sendItems } from './streams.js'
+
+const NO_BODY: Body = { content: undefined, mediaType: JSON_TYPE }
+
+function sendPayload(exchange: ExpressExchange, payload: unknown, finish: Finish): void {
+  const { res } = exchange
+  const { data, options } = unwrap(payload)
+  if (isAsyncIterable(data) && (payload instanceof Ok || !isStream(data))) {
+    sendItems(exchange, data, options).catch((error: unknown) =>
+      raise(exchange, exchange.report(toError(error, 'The response could not be written'))),
+    )
+  } else if (isStream(data)) {
+    sendBytes(exchange, data)
+  } else if (isBodiless(res.statusCode) || (isAbsent(data) && envelopeFor(exchange) === undefined)) {
+    finish(exchange, NO_BODY)
+  } else {
+    let body: Body
+    try {
+      body = renderData(exchange, data, options)
+    } catch (thrown) {
+      const error = exchange.report(thrown)
+      if (exchange.endpoint.scope.conventions.throwsFromJson) throw error
+      return raise(exchange, error)
+    }
+    finish(exchange, body)
+  }
+}
+
+function answer(exchange: ExpressExchange, payload: unknown, finish: Finish): void {
+  const { res, endpoint } = exchange
+  const isFailure = payload instanceof Failure
+  if (endpoint.scope.envelope ? payload instanceof Error : isFailure && res.statusCode >= 400) {
+    sendError(exchange, payload, finish)
+  } else if (isFailure) {
+    raise(exchange, payload)
+  } else {
+    sendPayload(exchange, payload, finish)
+  }
+}
+
+function shapedMethod(exchange: ExpressExchange, name: JsonMethod, finish: Finish): Response['json'] {
+  const { req, res, input } = exchange
+  const own = Object.hasOwn(res, name) ? res[name] : undefined
+  let stopCatching: (() => void) | undefined
+
+  return (...args: unknown[]) => {
+    stopCatching?.()
+    // Express 4 still takes a status beside the body, in either order.
+    const statusAt =
+      args.length === 2 && isExpress4(req.app) ? args.findLastIndex((arg) => typeof arg === 'number') : -1
+    const payload = args[statusAt === 0 ? 1 : 0]
+    const { data, options } = unwrap(payload)
+    const status = options.status ?? (statusAt === -1 ? undefined : (args[statusAt] as number))
+    if (status !== undefined) res.status(status)
+    const refusal = res.statusCode < 400 ? input.takeError() : undefined
+    if (refusal !== undefined) return (raise(exchange, exchange.report(refusal)), res)
+    if (exchange.owesBodyLog && res.statusCode < 400) exchange.logBody()
+
+    const { isOn, conventions } = exchange.endpoint.scope
+    const earlier = own ?? (prototypeOf(res) as Response)[name]
+    if (!isOn && !(payload instanceof Failure)) {
+      earlier.call(res, data)
+    } else if (conventions.callsEarlierJson && isWrapper(res, name, earlier)) {
+      stopCatching = catchOutcome(res, (outcome) => {
+        if ('text' in outcome) exchange.serializer = { replacesFilter: false, serialize: () => outcome.text }
+        const isSame = 'text' in outcome || outcome.value === data
+        answer(exchange, isSame ? payload : new Ok(outcome.value, options), finish)
+      })
+      earlier.call(res, data)
+    } else {
+      answer(exchange, payload, finish)
+    }
+    return res
+  }
+}
+
+/** Replaces `res.json`, through which `res.send` passes objects too, and `res.jsonp`. */
+export function patchResponse(exchange: ExpressExchange): void {
+  const { res } = exchange
+  if (exchange.isPatched) return
+  exchange.isPatched = true
+  res.json = shapedMethod(exchange, 'json', finishJson)
+  res.jsonp = shapedMethod(exchange, 'jsonp', finishJsonp)
+  res.shape = (layer: Layer) => {
+    exchange.override(layer)
+    return res
+  }
+}

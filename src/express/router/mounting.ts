@@ -1,0 +1,43 @@
+import type { Application } from 'express'
+import { noteSubApp, routerOf, stackOfApp } from './layers.js'
+
+const knownApps = new WeakSet<Application>()
+
+function isApp(value: unknown): value is Application {
+  return typeof value === 'function' && 'handle' in value && 'once' in value
+}
+
+/** Notes the layer that each later `app.use(subApp)` adds. Express emits `mount` just after it has added one. */
+function noteSubAppsOf(app: Application): void {
+  if (knownApps.has(app)) return
+  knownApps.add(app)
+  const use = Reflect.get(app, 'use') as (...args: unknown[]) => unknown
+  Reflect.set(app, 'use', function (this: Application, ...args: unknown[]) {
+    for (const subApp of args.flat(Infinity).filter(isApp)) {
+      subApp.once('mount', () => {
+        const layer = stackOfApp(app).at(-1)
+        if (layer !== undefined) noteSubApp(layer, subApp)
+        noteSubAppsOf(subApp)
+      })
+    }
+    return use.apply(this, args)
+  })
+}
+
+/**
+ * Lets middleware learn the app that it is mounted on. `app.use` tells that only to what looks like a sub-app, so it
+ * poses as one, and then takes the place of the layer that Express has made for a sub-app.
+ */
+export function whenMounted(middleware: object, listener: (app: Application) => void): void {
+  const emit = (_mount: string, app: Application): void => {
+    const router = routerOf(app)
+    router?.stack.pop()
+    router?.use(Reflect.get(middleware, 'mountpath'), middleware)
+    noteSubAppsOf(app)
+    listener(app)
+  }
+  // None is enumerable, so no wrapper that copies properties poses as a sub-app too.
+  for (const [name, value] of Object.entries({ handle: middleware, set: true, emit, parent: null, mountpath: '/' })) {
+    Object.defineProperty(middleware, name, { value, writable: true })
+  }
+}

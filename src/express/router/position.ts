@@ -1,0 +1,171 @@
+import type { Application, NextFunction, Request } from 'express'
+import { pathOf } from '../../http/exclude.js'
+import { Chain, stepOf, type Step } from '../chain.js'
+import { appsAround, handlersOf, stackInside, takesAnyMethod, type Entry, type Layer, type Route } from './layers.js'
+import { afterExclusions, lookAhead, type Ahead } from './lookahead.js'
+
+/** One run of a request through the layers of a router or a route. */
+class Place {
+  /** The `next` that its layers get. Undefined while none of them has reported. */
+  run: NextFunction | undefined = undefined
+  /** One of its layers is running, and has not passed the request on. */
+  isBusy = false
+  chain: Chain | undefined
+  /** The chain, less what `exclude` takes away. */
+  inForce = Chain.OUTSIDE
+
+  constructor(
+    readonly outer: Place | undefined,
+    readonly route: Route | undefined,
+    /** `req.next`, by which Express tells the router that a request is in. */
+    public router: unknown,
+    readonly baseUrl: string,
+  ) {
+    this.chain = outer?.chain
+  }
+}
+
+/** Where a request is in its app, and so which settings hold. They end with the router or route that has them. */
+export class Position {
+  /** The layer that reported last. */
+  layer: Layer | undefined = undefined
+  /** Hands an error to the nearest error handlers. */
+  next: NextFunction | undefined = undefined
+  private place: Place | undefined = undefined
+  /** Where the error arose that is being handled. */
+  private failedIn: Place | undefined = undefined
+  private lastStep: Step | undefined = undefined
+
+  constructor(
+    private readonly req: Request,
+    /** The app in which the request met its first settings. */
+    private readonly app: Application,
+  ) {}
+
+  get chain(): Chain {
+    const { failedIn } = this
+    // A route that is off answers its errors in the stock way. A router that is off has no say once it is left.
+    const isKept = failedIn !== undefined && (failedIn.route !== undefined || !failedIn.inForce.isOff)
+    return (isKept ? failedIn : this.current)?.inForce ?? Chain.OUTSIDE
+  }
+
+  /** Whether the layer that is about to run is the last of the route that is to answer, and so no body parser. */
+  get isAtLastHandler(): boolean {
+    const { route, layer, req } = this
+    if (route === undefined || layer === undefined || handlersOf(route, req).at(-1) !== layer) return false
+    const isOwn = stepOf(layer.handle) !== undefined || stackInside(layer) !== undefined
+    return !isOwn && (!takesAnyMethod(route) || this.ahead.route === undefined)
+  }
+
+  /** Whether the layer that is running has reported. */
+  get isInLayer(): boolean {
+    const { current } = this
+    return current?.isBusy === true && current.router === this.req.next
+  }
+
+  get hasMetSettings(): boolean {
+    return (this.failedIn ?? this.current)?.chain !== undefined
+  }
+
+  get route(): Route | undefined {
+    return this.current?.route
+  }
+
+  /** The URL as declared, for logs. */
+  get url(): string {
+    const { req } = this
+    const place = this.failedIn ?? this.current
+    const declared = (place?.route ?? (req.route as Route | undefined))?.path
+    return typeof declared === 'string' ? (place?.route ? place : req).baseUrl + declared : pathOf(req.originalUrl)
+  }
+
+  get ahead(): Ahead {
+    const { layer, lastStep } = this
+    // The first middleware of a request runs before any layer has reported.
+    const isHere = (each: Layer): boolean => (layer === undefined ? stepOf(each.handle) === lastStep : each === layer)
+    return lookAhead(this.req, this.app, this.current ?? {}, isHere, lastStep !== undefined)
+  }
+
+  private get current(): Place | undefined {
+    let { place } = this
+    while (place !== undefined && !place.isBusy && !this.isStillIn(place)) place = place.outer
+    return place
+  }
+
+  /** Notes a layer that is about to run, and gives the `next` for it. */
+  enter({ layer, route, handlesError }: Entry, run: NextFunction): NextFunction {
+    const { req } = this
+    const router = req.next
+    this.failedIn = handlesError ? (this.failedIn ?? this.place) : undefined
+    let { place } = this
+    while (place && (place.run ? place.run !== run : place.router !== router || place.route !== route))
+      place = place.outer
+    place ??= new Place(this.outerOfNewRun(route), route, router, req.baseUrl)
+    place.run = run
+    place.router = router
+    this.layer = layer
+    this.lastStep = undefined
+    this.moveTo(place)
+    return this.occupy(place, run)
+  }
+
+  /** Adds the settings of middleware that is running, and gives the `next` for it. */
+  add(step: Step, next: NextFunction): NextFunction {
+    const { req, current } = this
+    const router = req.next
+    let place = current
+    if (place === undefined || !this.isInLayer) {
+      // `req.route` may be left over from a route that passed the request on.
+      const last = next === router ? undefined : (req.route as Route | undefined)
+      const route = last?.stack.some(({ handle }) => stepOf(handle) === step) ? last : undefined
+      if (place === undefined || place.router !== router || place.route !== route) {
+        place = new Place(current, route, router, req.baseUrl)
+      }
+      this.next = route === undefined ? router : (next = this.occupy(place, next))
+    }
+    place.chain = (place.chain ?? Chain.EMPTY).with(step)
+    this.failedIn = undefined
+    this.lastStep = step
+    this.moveTo(place)
+    return next
+  }
+
+  /** Has the error that is raised next answered as the route ahead would answer it. */
+  failAhead({ chain, route, mount }: Ahead): void {
+    this.failedIn = Object.assign(new Place(undefined, route, undefined, mount), { chain, inForce: chain })
+  }
+
+  private moveTo(place: Place): void {
+    const { chain = Chain.OUTSIDE, route } = place
+    this.place = place
+    place.inForce =
+      chain.exclusions === undefined ? chain : afterExclusions(chain, this.req, this.app, route, this.layer)
+  }
+
+  private occupy(place: Place, run: NextFunction): NextFunction {
+    place.isBusy = true
+    return (this.next = (signal?: unknown) => {
+      if (signal && signal !== 'route' && signal !== 'router') this.failedIn ??= this.place
+      this.place = place
+      this.next = this.req.next
+      place.isBusy = false
+      run(signal)
+    })
+  }
+
+  /**
+   * A router that a function of the app's calls has no layers that report. Nothing tells whether the request has gone
+   * from it to an inner router or to a neighbour, so its settings hold under its path, unless they are off.
+   */
+  private isStillIn({ route, router, run, baseUrl, inForce }: Place): boolean {
+    if (route !== undefined) return false
+    return router === this.req.next || (run === undefined && !inForce.isOff && this.req.baseUrl.startsWith(baseUrl))
+  }
+
+  /** A router that reports is not inside one that does not, unless it belongs to an app further in. */
+  private outerOfNewRun(route: Route | undefined): Place | undefined {
+    const { current, req } = this
+    const isLeft = current?.isBusy === false && route === undefined && appsAround(this.app).includes(req.app)
+    return isLeft ? current.outer : current
+  }
+}
