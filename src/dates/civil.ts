@@ -39,3 +39,26 @@ function daysInMonth(year: number, month: number): number {
   if (month === 2) return year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0) ? 29 : 28
   return month === 4 || month === 6 || month === 9 || month === 11 ? 30 : 31
 }
+
+/** The year and the date of any day. The date's own year is only that of the same day in another era. */
+export function splitDay(day: number): { year: number; date: number } {
+  const eras = Math.floor(day / DAYS_PER_ERA)
+  const date = dateOfDay(day - eras * DAYS_PER_ERA)
+  return { year: ((date / 10_000) | 0) + 400 * eras, date }
+}
+
+/** From 1 for Monday to 7 for Sunday. */
+export function weekdayOf(day: number): number {
+  return ((((day + 3) % 7) + 7) % 7) + 1
+}
+
+/** The Monday on which a year's first ISO week starts. */
+export function startOfWeekYear(year: number): number {
+  const fourth = dayOfDate(year, 1, 4)
+  return fourth - weekdayOf(fourth) + 1
+}
+
+/** Milliseconds since midnight, or NaN for a time that no clock shows. */
+export function timeOfDay(hour: number, minute: number, second: number, millisecond: number): number {
+  return hour < 24 && minute < 60 && second < 60 ? ((hour * 60 + minute) * 60 + second) * 1000 + millisecond : NaN
+}

@@ -1,51 +1,108 @@
-import { FixedOffsetZone, IANAZone, type Zone as LuxonZone } from 'luxon'
 import { BoundedMap, cached } from '../support/cache.js'
-import { MAX_CACHED_ZONE_DAYS } from '../support/limits.js'
-import { MS_PER_DAY, MS_PER_MINUTE } from './civil.js'
+import { dayOfDate, MS_PER_DAY, MS_PER_MINUTE, timeOfDay } from './civil.js'
+import { NamedOffsets } from './named-offsets.js'
 
-function findZone(name: string): LuxonZone | undefined {
-  const fixed = FixedOffsetZone.parseSpecifier(/^[+-]/.test(name) ? `UTC${name}` : name) as LuxonZone | null
-  if (fixed !== null) return Math.abs(fixed.offset(0)) < 24 * 60 ? fixed : undefined
-  const named = IANAZone.create(name)
-  return named.isValid ? named : undefined
-}
+/** More than there are zones. A client names them only where a pattern has a `z`. */
+const MAX_CACHED_ZONES = 1024
 
-export function isTimeZone(name: string): boolean {
-  return findZone(name) !== undefined
-}
-
+/** A wall time is what the clocks show, counted as if they stood in UTC. */
 export class Zone {
-  readonly luxon: LuxonZone
-  /** Asking Intl for an offset takes microseconds, and most days have only one. NaN marks a day with two. */
-  private readonly offsetByDay = new BoundedMap<number, number>(MAX_CACHED_ZONE_DAYS)
+  constructor(
+    readonly name: string,
+    /** Milliseconds ahead of UTC. */
+    readonly offsetAt: (time: number) => number,
+  ) {}
 
-  constructor(name: string) {
-    this.luxon = findZone(name) ?? FixedOffsetZone.utcInstance
-  }
-
-  /** Minutes ahead of UTC. Rounded, because ISO 8601 cannot spell the seconds of a local mean time. */
-  offsetAt(time: number): number {
-    const day = Math.floor(time / MS_PER_DAY)
-    const steady = cached(this.offsetByDay, day, () => {
-      const first = this.luxon.offset(day * MS_PER_DAY)
-      return first === this.luxon.offset((day + 1) * MS_PER_DAY - 1) ? first : NaN
-    })
-    return Math.round(Number.isNaN(steady) ? this.luxon.offset(time) : steady) || 0
+  /** The zone as ISO 8601 can spell it, which is without the seconds of a local mean time. */
+  inMinutes(): Zone {
+    return new Zone(this.name, (time) => Math.round(this.offsetAt(time) / MS_PER_MINUTE) * MS_PER_MINUTE)
   }
 
   /** The instant at which clocks here show `wallTime`: the earlier of two, or NaN when the clocks skip it. */
   instantOf(wallTime: number): number {
-    for (const nearby of [wallTime - MS_PER_DAY, wallTime + MS_PER_DAY]) {
-      const offset = this.offsetAt(nearby)
-      const time = wallTime - offset * MS_PER_MINUTE
-      if (this.offsetAt(time) === offset) return time
-    }
-    return NaN
+    const before = this.offsetAt(wallTime - MS_PER_DAY)
+    if (this.offsetAt(wallTime - before) === before) return wallTime - before
+    const after = this.offsetAt(wallTime + MS_PER_DAY)
+    return this.offsetAt(wallTime - after) === after ? wallTime - after : NaN
   }
 
-  /** The first instant of a day, also where the clocks skip its midnight. */
-  startOfDay(midnight: number): number {
+  /** The first instant of a day since 1970, also where the clocks skip its midnight. NaN if they skip all of it. */
+  startOfDay(day: number): number {
+    const midnight = day * MS_PER_DAY
     const time = this.instantOf(midnight)
-    return Number.isNaN(time) ? midnight - this.offsetAt(midnight - MS_PER_DAY) * MS_PER_MINUTE : time
+    if (!Number.isNaN(time)) return time
+    const later = midnight - this.offsetAt(midnight - MS_PER_DAY)
+    return this.dayOf(later) === day ? later : NaN
   }
+
+  /** The day since 1970 that an instant falls on. */
+  dayOf(time: number): number {
+    return Math.floor((time + this.offsetAt(time)) / MS_PER_DAY)
+  }
+}
+
+/** `+5:30`, `+05:30` and `+0530` are the spellings of the tokens Z, ZZ and ZZZ. Seconds are left out. */
+export function formatOffset(offset: number, token: string): string {
+  const size = Math.floor(Math.abs(offset) / MS_PER_MINUTE)
+  const hours = String(Math.floor(size / 60)).padStart(token === 'Z' ? 1 : 2, '0')
+  const minutes = token === 'Z' ? (size % 60 === 0 ? '' : `:${size % 60}`) : String(size % 60).padStart(2, '0')
+  return `${offset < 0 ? '-' : '+'}${hours}${token === 'ZZ' ? ':' : ''}${minutes}`
+}
+
+export function offsetOf(signedHours: string, minutes = '0'): number {
+  const size = (Math.abs(Number(signedHours)) * 60 + Number(minutes)) * MS_PER_MINUTE
+  return signedHours.startsWith('-') ? 0 - size : size
+}
+
+export const UTC = new Zone('UTC', () => 0)
+
+/** The zone of the process, as a Date has it. */
+export const LOCAL = new Zone('local', (time) => {
+  const date = new Date(time)
+  const midnight = dayOfDate(date.getFullYear(), date.getMonth() + 1, date.getDate()) * MS_PER_DAY
+  return midnight + timeOfDay(date.getHours(), date.getMinutes(), date.getSeconds(), date.getMilliseconds()) - time || 0
+})
+
+const offsetsByName = new BoundedMap<string, NamedOffsets | null>(MAX_CACHED_ZONES)
+
+function offsetsOf(name: string): NamedOffsets | null {
+  return cached(offsetsByName, name.toLowerCase(), () => {
+    try {
+      return new NamedOffsets(name)
+    } catch {
+      return null
+    }
+  })
+}
+
+/** The zone of an IANA name or a fixed offset. */
+export function findZone(name: string): Zone | undefined {
+  const fixed = /^(?:utc|(?:utc)?([+-]\d\d?)(?::(\d\d))?)$/i.exec(name)
+  if (fixed === null) {
+    const offsets = offsetsOf(name)
+    return offsets === null ? undefined : new Zone(name, (time) => offsets.at(time))
+  }
+  const offset = offsetOf(fixed[1] ?? '0', fixed[2])
+  if (offset === 0) return UTC
+  return Math.abs(offset) < MS_PER_DAY ? new Zone(`UTC${formatOffset(offset, 'Z')}`, () => offset) : undefined
+}
+
+const QUARTER_HOUR = 15 * MS_PER_MINUTE
+/** Since then every offset is in quarters of an hour. */
+const FIRST_REGULAR_DAY = dayOfDate(1980, 1, 1)
+
+/**
+ * The day that a driver meant by a Date, where no setting names a zone. Some give the start of the day in the zone of
+ * the process, and the others in UTC.
+ */
+export function dayOfStoredDate(time: number): number {
+  const day = Math.floor(time / MS_PER_DAY)
+  const inDay = (time - day * MS_PER_DAY) | 0
+  if (inDay === 0 || inDay % (day < FIRST_REGULAR_DAY ? 1000 : QUARTER_HOUR) !== 0) return day
+  const wallTime = time + LOCAL.offsetAt(time)
+  const localDay = Math.floor(wallTime / MS_PER_DAY)
+  // Where the clocks skip midnight the day starts up to an hour or two later.
+  const sinceMidnight = wallTime - localDay * MS_PER_DAY
+  const isStart = sinceMidnight === 0 || (sinceMidnight <= 8 * QUARTER_HOUR && LOCAL.dayOf(time - 1) !== localDay)
+  return isStart ? localDay : day
 }

@@ -8,7 +8,7 @@ export interface Leaf {
   readonly dateForm: DateForm
   /** Input arrives as a Date. */
   readonly readsDate: boolean
-  /** ISO text, which is how a database driver may give a date, is written in the date's form too. */
+  /** ISO or SQL text, which is how a database driver may give a date, is written in the date's form too. */
   readonly reformsDateText: boolean
   /** Input arrives as a BigInt. */
   readonly readsBigInt: boolean
@@ -37,7 +37,7 @@ export function planLeaf({ shape, style, rule }: NodeSpec): Leaf {
   return {
     dateForm,
     readsDate,
-    reformsDateText: readsDate && (dateForm !== 'iso' || dates.zone !== undefined),
+    reformsDateText: readsDate,
     readsBigInt: isInt64,
     quotesBigInt: bigint === 'string' || (!isNumeric && (bigint === false || isText)),
     quotesInteger: isInt64 && bigint === 'string',
