@@ -11,7 +11,7 @@ import {
 } from './iso.js'
 import { PatternReader } from './pattern-reader.js'
 import { PatternWriter } from './pattern-writer.js'
-import { dayOfStoredDate, findZone, LOCAL, UTC, type Zone } from './zone.js'
+import { dayOfStoredDate, findZone, LOCAL, toWholeMinutes, UTC, type Zone } from './zone.js'
 
 export const DATE_FORMATS = ['iso', 'date', 'unix', 'unix-ms', 'ms-ajax'] as const
 
@@ -89,7 +89,7 @@ export class DateStyle {
     this.zone = zone ?? UTC
     this.isoZone = timeZone.toUpperCase() === 'UTC' ? undefined : this.zone.inMinutes()
     this.dayZone = dayZone ?? zone
-    this.isoZones = { zone: this.isoZone ?? UTC, dayZone: this.dayZone ?? UTC }
+    this.isoZones = { zone: this.isoZone ?? UTC, dayZone: dayZone ?? this.isoZone ?? UTC }
     this.isoZonesOfDays = { ...this.isoZones, dropsClock: true }
     this.pattern = this.form === 'pattern' ? new PatternWriter(format, this.zone.name) : undefined
     this.formats = [...new Set([format, 'iso', ...accept].map((each) => (each === 'date' ? 'iso' : each)))]
@@ -103,7 +103,10 @@ export class DateStyle {
 
   /** The day since 1970 that such a form shows for an instant. */
   dayOf(time: number): number {
-    return this.dayZone === undefined ? dayOfStoredDate(time) : this.dayZone.dayOf(time)
+    if (this.dayZone === undefined) return dayOfStoredDate(time)
+    // In a local mean time, midnight by the exact offset and by that of ISO text are seconds apart. Both start the day.
+    const offset = this.dayZone.offsetAt(time)
+    return Math.floor((time + Math.max(offset, toWholeMinutes(offset))) / MS_PER_DAY)
   }
 
   /** The wire value of a valid instant. */

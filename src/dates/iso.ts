@@ -9,13 +9,13 @@ import {
 } from './civil.js'
 import { formatOffset, type Zone } from './zone.js'
 
-/** Java gives a year outside 0000 to 9999 a sign and no padding, and Postgres and Go no plus. */
-const DAY = /([+-]?\d{4,10})-(\d\d)-(\d\d)/
+/** Java gives a year outside 0000 to 9999 a sign and no padding. */
+const DAY = /(\d{4}|[+-]\d{4,10})-(\d\d)-(\d\d)/
 const CLOCK = /[Tt ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d{1,12}))?)?/
 /** Java, Python and Postgres print the seconds of a local mean time. */
 const OFFSET = /([Zz])|([+-])(\d\d)(?::?(\d\d)(?::?(\d\d))?)?/
 /** The zone's name says nothing that the offset has not: in brackets, or as Go prints it, with its monotonic clock. */
-const ZONE_NAME = /\[!?[\w+:/-]+\]| [A-Za-z+-][A-Za-z\d]{1,5}(?<!BC)(?: m=[+-][\d.]+)?/
+const ZONE_NAME = /\[!?[\w+:/-]+\]| [A-Za-z+-][A-Za-z\d]{1,5}(?<! (?:BC|[AaPp][Mm]))(?: m=[+-][\d.]+)?/
 const CALENDAR = /\[!?u-ca=[a-z\d-]+\]/
 const ISO = new RegExp(
   `^${DAY.source}(?:${CLOCK.source} ?(?:(?:${OFFSET.source})(?:${ZONE_NAME.source})?)?)?(?:${CALENDAR.source}|( ?BC))?$`,

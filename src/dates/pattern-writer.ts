@@ -82,7 +82,7 @@ export class PatternWriter {
   readonly maxLength: number
   private readonly steps: Step[] = []
   private readonly needsAllFields: boolean
-  /** A zone has a handful of offsets. The key is an offset's seconds, then the length of its token. */
+  /** A zone has a handful of offsets. Each is whole seconds, which leaves room in the key for its token's length. */
   private readonly offsetTexts = new Map<number, Uint8Array>()
 
   constructor(pattern: string, zoneName: string) {

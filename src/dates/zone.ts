@@ -5,6 +5,10 @@ import { NamedOffsets } from './named-offsets.js'
 /** More than there are zones. A client names them only where a pattern has a `z`. */
 const MAX_CACHED_ZONES = 1024
 
+export function toWholeMinutes(offset: number): number {
+  return Math.round(offset / MS_PER_MINUTE) * MS_PER_MINUTE
+}
+
 /** A wall time is what the clocks show, counted as if they stood in UTC. */
 export class Zone {
   constructor(
@@ -15,7 +19,7 @@ export class Zone {
 
   /** The zone as ISO 8601 can spell it, which is without the seconds of a local mean time. */
   inMinutes(): Zone {
-    return new Zone(this.name, (time) => Math.round(this.offsetAt(time) / MS_PER_MINUTE) * MS_PER_MINUTE)
+    return new Zone(this.name, (time) => toWholeMinutes(this.offsetAt(time)))
   }
 
   /** The instant at which clocks here show `wallTime`: the earlier of two, or NaN when the clocks skip it. */

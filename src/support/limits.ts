@@ -19,9 +19,6 @@ export const MAX_CACHED_KEY_LENGTH = 64
 /** Distinct `shape()` overrides remembered for one set of settings. */
 export const MAX_CACHED_OVERRIDES = 128
 
-/** Days whose UTC offset is remembered for one time zone. */
-export const MAX_CACHED_ZONE_DAYS = 4096
-
 /** A scratch buffer that grew past this many bytes is given away with its result. */
 export const MAX_KEPT_SCRATCH_BYTES = 4 * 1024 * 1024
 

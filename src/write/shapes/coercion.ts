@@ -139,7 +139,7 @@ function toNumber(node: Node, value: unknown, type: 'integer' | 'number'): unkno
     if ((Number.isNaN(value) || value === 'NaN') && node.shape?.nullable) return null
     throw mismatch(`a value of type ${type}`)
   }
-  return type === 'integer' ? Math.trunc(number) : number
+  return type === 'integer' ? node.plan.round(number) : number
 }
 
 function numberOf(value: unknown): number {
@@ -158,5 +158,5 @@ function roundExactly(node: Node, value: ExactNumber): unknown {
   if (!/[1-9]/.test(fraction) && !node.leaf.quotesInteger) return value
   // Rounding looks only at the first digit of the fraction, and at whether more follow.
   const rest = Number(`${sign}0.${fraction.slice(0, 1)}${/[1-9]/.test(fraction.slice(1)) ? 1 : 0}`)
-  return BigInt(`${sign}0${whole}`) + BigInt(Math.trunc(rest))
+  return BigInt(`${sign}0${whole}`) + BigInt(node.plan.round(rest))
 }
