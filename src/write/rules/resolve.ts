@@ -3,16 +3,17 @@ import { parseExact } from '../../json/exact-parser.js'
 import { Planned, type Node } from '../../plan/node.js'
 import { classOfTag, listedTagName, listTags, tagOfInstance } from '../../plan/variants.js'
 import type { Variants } from '../../settings/rule-types.js'
-import { getMember, hasToJson, isObject, isPlainObject, prototypeOf } from '../../support/objects.js'
+import { getMember, hasToJson, isObject, isPlainObject } from '../../support/objects.js'
 import { isAsyncIterable, itemsOf } from '../../values/collections.js'
-import { ExactNumber } from '../../values/exact-number.js'
+import { classOf, isDate } from '../../values/kinds.js'
 import { Dictionary, Verbatim } from '../../values/markers.js'
+import { ownJsonOf } from '../../values/own-json.js'
 import { raw, RawJson } from '../../values/raw-json.js'
 import { chooseBranch } from '../shapes/branches.js'
 import { applyConverters } from './call-converters.js'
 import type { Output } from '../bytes/output.js'
 import { checkedText } from '../bytes/raw.js'
-import { DATE_TO_JSON } from '../shapes/walker.js'
+import { standIn, usesToJson } from './stand-in.js'
 
 /** Class converters that keep giving instances of ruled classes stop here. */
 const MAX_CLASS_CONVERSIONS = 16
@@ -30,13 +31,14 @@ export function resolve(out: Output, start: Node, given: unknown, key: string | 
   while (node.choice !== undefined) node = chooseBranch(out, node, node.choice, value)
   node = node.withKindOf(value)
   if (typeof value === 'string' && node.rule.raw) return new Planned(node, raw(value))
-  if (node.conversion !== undefined || !usesToJson(node, value)) return new Planned(node, value)
+  const known = standIn(node, value)
+  if (node.conversion !== undefined || !usesToJson(node, known.value)) return known
 
-  const plain = open(node, value.toJSON(String(key)))
+  const plain = open(known.node, ownJsonOf(known.value, String(key)))
   // As in JSON.stringify, the result's own toJSON is not called, which leaves nothing of a Date.
-  if (plain.value instanceof Date && !node.style.dates.isSet && !node.isStrict) return new Planned(node, {})
+  if (isDate(plain.value) && !node.style.dates.isSet && !node.isStrict) return new Planned(node, {})
   const result = applyClassRules(out, plain)
-  return new Planned(result.node.withKindOf(result.value), result.value)
+  return standIn(result.node.withKindOf(result.value), result.value)
 }
 
 function open(node: Node, value: unknown): Planned {
@@ -66,22 +68,13 @@ function applyClassRules(out: Output, start: Planned): Planned {
   let current = start
   if (!start.node.plan.types.hasClasses) return current
   for (let round = 0; round < MAX_CLASS_CONVERSIONS && isObject(current.value); round++) {
-    const prototype = prototypeOf(current.value)
+    const prototype = classOf(current.value)
     if (prototype === null) break
     const { node, converters } = current.node.withClass(prototype)
     current = open(node, applyConverters(out, node, converters, current.value))
-    if (isObject(current.value) && prototypeOf(current.value) === prototype) break
+    if (isObject(current.value) && classOf(current.value) === prototype) break
   }
   return current
-}
-
-function usesToJson(node: Node, value: unknown): value is { toJSON(key: string): unknown } {
-  if (typeof value === 'bigint') return !node.isStrict && node.style.bigint === false && hasToJson(value)
-  if ((!isObject(value) && typeof value !== 'function') || !hasToJson(value)) return false
-  if (value instanceof Uint8Array || value instanceof ExactNumber) return false
-  if (value instanceof Date) return value.toJSON !== DATE_TO_JSON && !node.style.dates.isSet && !node.isStrict
-  // A single value is coerced from the object itself, as Fastify's serializer does.
-  return !node.isStrict || node.objectShape !== undefined || (node.arrayShape !== undefined && !Array.isArray(value))
 }
 
 function withTag(node: Node, variants: Variants, value: unknown): Node {

@@ -1,0 +1,61 @@
+import { Planned, type Node } from '../../plan/node.js'
+import { hasToJson, isObject } from '../../support/objects.js'
+import { ExactNumber } from '../../values/exact-number.js'
+import { kindOf, toNative, type Kind, type LibraryKind } from '../../values/kinds.js'
+import { keepsDigits } from '../shapes/coercion.js'
+
+// eslint-disable-next-line @typescript-eslint/unbound-method -- only compared
+const DATE_TO_JSON: unknown = Date.prototype.toJSON
+
+/** The schema has a number or a boolean, and no string in which a value could print itself. */
+function wantsQuantity({ isStrict, shape }: Node): boolean {
+  return isStrict && shape?.admits('string') === false
+}
+
+function wantsDate(node: Node): boolean {
+  const { leaf, shape, style } = node
+  return (
+    style.dates.isSet || wantsQuantity(node) || (node.isStrict && (leaf.kind === 'date' || shape?.format === 'time'))
+  )
+}
+
+/** Whether a setting or the schema asks for what each kind stands for. */
+const IS_ASKED_FOR: Record<LibraryKind, (node: Node, value: object) => boolean> = {
+  instant: (node, value) => wantsDate(node) || (node.isStrict && !hasToJson(value)),
+  day: wantsDate,
+  integer: (node) => node.style.bigint !== false || (wantsQuantity(node) && keepsDigits(node)),
+  decimal: (node) => wantsQuantity(node) && keepsDigits(node),
+  binary: (node) => node.isStrict && !node.plan.conventions.coercesAsStock,
+  entries: () => true,
+}
+
+function isOfLibrary(kind: Kind | undefined): kind is LibraryKind {
+  return kind !== undefined && kind in IS_ASKED_FOR
+}
+
+/** Puts a native value in the place of a library's, where one is asked for. Elsewhere its own JSON decides. */
+export function standIn(node: Node, value: unknown): Planned {
+  const kind = kindOf(value)
+  if (!isOfLibrary(kind)) return new Planned(node, value)
+  if (node.conversion !== undefined) {
+    // A field's converter was written for the field's own values, but that of a 'date' rule for Dates.
+    return new Planned(node, kind === 'instant' && node.style.convertedByKind ? toNative(value) : value)
+  }
+  const isDeclaredByParts = node.shape?.types?.every((type) => type === 'object' || type === 'array') === true
+  if (isDeclaredByParts && kind !== 'entries') return new Planned(node, value)
+  if (IS_ASKED_FOR[kind](node, value as object)) return new Planned(node, toNative(value))
+  // A key such as `$numberDecimal` is the library's, and means nothing under another spelling.
+  return new Planned(node.isStrict ? node : node.verbatim, value)
+}
+
+/** Whether what is written for a value is the result of its `toJSON`. */
+export function usesToJson(node: Node, value: unknown): value is { toJSON(key: string): unknown } {
+  if (typeof value === 'bigint') return !node.isStrict && node.style.bigint === false && hasToJson(value)
+  if ((!isObject(value) && typeof value !== 'function') || !hasToJson(value)) return false
+  if (value instanceof ExactNumber) return false
+  const kind = kindOf(value)
+  if (kind === 'date') return value.toJSON !== DATE_TO_JSON && !node.style.dates.isSet && !node.isStrict
+  if (kind === 'bytes' && (node.plan.conventions.opensCollections || node.isStrict)) return false
+  // A single value is coerced from the object itself, as Fastify's serializer does.
+  return !node.isStrict || node.objectShape !== undefined || (node.arrayShape !== undefined && !Array.isArray(value))
+}
