@@ -1,7 +1,9 @@
 import type { Settings } from '../settings/types.js'
-import { errorHandler, notFound } from './handlers.js'
+import { shared } from '../support/copies.js'
+import * as handlers from './handlers.js'
 import { createMiddleware, type Middleware } from './middleware.js'
 import type { RouteSchemasOption } from './schemas/schemas-option.js'
+import type { TypedMiddleware } from './schemas/typed-middleware.js'
 
 declare global {
   // eslint-disable-next-line @typescript-eslint/no-namespace -- this is how Express's types are extended
@@ -18,19 +20,48 @@ declare global {
   }
 }
 
+/** The copy of the library that was loaded first serves all, so that middleware from several works in one app. */
+const adapter = shared('express adapter', () => ({ createMiddleware, ...handlers }))
+
+/**
+ * Shapes a route, and validates its input. The handlers after it get the types that its Standard Schemas give.
+ * @param settings These lie over the settings around them. `false` gives Express's stock behaviour.
+ * @param schemas They validate the route's input and filter its responses.
+ * @example app.post('/users', wireshape({}, { body: z.object({ bornAt: z.date() }) }), (req, res) => …)
+ */
+export function wireshape<Body = undefined, Query = undefined, Params = undefined>(
+  settings: Settings | false | undefined,
+  schemas: RouteSchemasOption & { body?: Body; querystring?: Query; params?: Params },
+): TypedMiddleware<Body, Query, Params>
 /**
  * Shapes JSON responses, request bodies and queries on an app, a router or a route.
  * @param settings These lie over the settings around them. `false` gives Express's stock behaviour.
- * @param schemas For a route: they validate its input and filter its responses.
  * @example app.use(wireshape({ keys: 'camel', dates: 'iso', omit: 'null', envelope: true }))
  */
+export function wireshape(settings?: Settings | false, schemas?: RouteSchemasOption): Middleware
 export function wireshape(settings: Settings | false = {}, schemas?: RouteSchemasOption): Middleware {
-  return createMiddleware(settings, schemas)
+  return adapter.createMiddleware(settings, schemas)
+}
+
+/**
+ * Answers a request that no route took with a 404, in the envelope. Mount it after the routes.
+ * @example app.use(notFound())
+ */
+export function notFound(): Middleware {
+  return adapter.notFound()
+}
+
+/**
+ * Answers every error with the failure that Fastify's plugin would send, and logs it. Mount it last.
+ * @example app.use(errorHandler())
+ */
+export function errorHandler(): handlers.ErrorMiddleware {
+  return adapter.errorHandler()
 }
 
 /** What `require` gives: the function itself, with the other exports on it. */
 const required = Object.assign(wireshape, { default: wireshape, wireshape, notFound, errorHandler })
 
 export default wireshape
-export { errorHandler, notFound, required as 'module.exports' }
+export { required as 'module.exports' }
 export type { RouteSchemasOption as RouteSchemas }
