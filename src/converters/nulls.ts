@@ -1,6 +1,8 @@
 import { isDeepStrictEqual } from 'node:util'
 import { fingerprint } from '../settings/fingerprint.js'
 import type { Converter } from '../settings/rule-types.js'
+import { ExactNumber, isHeldByDouble } from '../values/exact-number.js'
+import { isDate, toNative } from '../values/kinds.js'
 import { builtIn, checkArgument } from './built-in.js'
 
 /**
@@ -43,19 +45,27 @@ export function nullAs(standIn: unknown): Converter {
   )
 }
 
+/** Equal for values that mean the same, whichever library or realm made them. */
+function identityOf(given: unknown): [kind: string, value: unknown] {
+  const value = toNative(given)
+  if (isDate(value)) return ['date', value.getTime()]
+  const isExact = value instanceof ExactNumber
+  return isExact && isHeldByDouble(value.text) ? ['number', value.valueOf()] : [typeof value, value]
+}
+
 /**
  * Writes null for a value that only stands for "none", such as a minimum date or NaN. Input is left as it is.
  * @example sentinelAsNull(new Date('0001-01-01T00:00:00Z'))
  */
 export function sentinelAsNull(sentinel: unknown): Converter {
-  const identity = sentinel instanceof Date ? sentinel.getTime() : sentinel
+  const identity = identityOf(sentinel)
   return builtIn(
     {
-      id: `sentinelAsNull ${typeof sentinel} ${fingerprint(identity)}`,
+      id: `sentinelAsNull ${fingerprint(identity)}`,
       scalar: true,
       selective: true,
       describe: (inner) => ({ anyOf: [inner, { type: 'null' }] }),
     },
-    { write: (value) => (value === sentinel || isDeepStrictEqual(value, sentinel) ? null : value) },
+    { write: (value) => (value === sentinel || isDeepStrictEqual(identityOf(value), identity) ? null : value) },
   )
 }

@@ -1,8 +1,8 @@
 import { checkDigitCount } from '../json/exact-parser.js'
 import type { Converter } from '../settings/rule-types.js'
 import { MAX_NUMBER_DIGITS } from '../support/limits.js'
-import { isObject, isPlainObject, listOf, type Members } from '../support/objects.js'
-import { ExactNumber, isNumberText, isUnsafeIntegerText } from '../values/exact-number.js'
+import { isArray, isObject, isPlainObject, isRecord, listOf, type Members } from '../support/objects.js'
+import { ExactNumber, isNumberText, isUnsafeIntegerText, splitDigits, type Digits } from '../values/exact-number.js'
 import { builtIn, checkArgument, isCount, mustBe } from './built-in.js'
 
 export interface DecimalOptions {
@@ -12,22 +12,16 @@ export interface DecimalOptions {
   scale?: number
 }
 
-/** The digits before and after the point, with the exponent worked in. */
-function splitDecimal(value: unknown): { sign: string; whole: string; fraction: string } {
+function splitDecimal(value: unknown): Digits {
   const isPrintable = typeof value !== 'boolean' && !Array.isArray(value) && !isPlainObject(value)
   const text = isPrintable ? String(value) : ''
   checkDigitCount(text)
-  const [, sign = '', whole = '', fraction = '', exponent = '0'] =
-    /^([+-]?)(\d*)(?:\.(\d+))?(?:e([+-]?\d+))?$/i.exec(text) ?? []
-  const point = whole.length + Number(exponent)
-  if (whole + fraction === '') throw mustBe('a decimal number')
-  if (Math.abs(point) > MAX_NUMBER_DIGITS) throw mustBe(`a decimal number of at most ${MAX_NUMBER_DIGITS} digits`)
-  const digits = '0'.repeat(Math.max(-point, 0)) + (whole + fraction).padEnd(point, '0')
-  const cut = Math.max(point, 0)
-  return { sign: sign === '-' ? sign : '', whole: digits.slice(0, cut).replace(/^0+/, ''), fraction: digits.slice(cut) }
+  const digits = splitDigits(text)
+  if (digits !== undefined) return digits
+  throw mustBe(isNumberText(text) ? `a decimal number of at most ${MAX_NUMBER_DIGITS} digits` : 'a decimal number')
 }
 
-function joinDecimal({ sign, whole, fraction }: ReturnType<typeof splitDecimal>): string {
+function joinDecimal({ sign, whole, fraction }: Digits): string {
   return `${sign}${whole || '0'}${fraction && '.'}${fraction}`
 }
 
@@ -59,9 +53,10 @@ export function decimal({ precision, scale }: DecimalOptions = {}): Converter {
 }
 
 function describeAsString(inner: Members): Members {
+  if (isArray(inner.anyOf)) return { anyOf: inner.anyOf.filter(isRecord).map(describeAsString) }
+  if (inner.type === 'object' || inner.type === 'array' || inner.type === 'null') return inner
+  if (isArray(inner.enum)) return { type: 'string', enum: inner.enum.map(String) }
   const types = listOf(inner.type ?? [])
-  if (types.includes('object')) return inner
-  if (Array.isArray(inner.enum)) return { type: 'string', enum: inner.enum.map(String) }
   if (types.length !== 1) return types.length === 0 ? {} : { type: 'string' }
   if (types[0] === 'boolean') return { type: 'string', enum: ['true', 'false'] }
   if (types[0] === 'integer') return { type: 'string', pattern: '^-?[0-9]+$' }
@@ -79,6 +74,8 @@ export function asString(): Converter {
       schema: { type: 'string' },
       write(value) {
         if (typeof value === 'number' && !Number.isFinite(value)) return null
+        // From 1e21 on a number prints with an exponent, which is no integer's text.
+        if (typeof value === 'number' && Math.abs(value) >= 1e21) return joinDecimal(splitDecimal(value))
         return isObject(value) && !(value instanceof ExactNumber) ? value : String(value)
       },
       read(value) {

@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer'
 import type { Converter } from '../settings/rule-types.js'
 import { isArray } from '../support/objects.js'
 import { toBase64 } from '../values/collections.js'
+import { isBytes } from '../values/kinds.js'
 import { builtIn, checkArgument, isCount, isText, mustBe } from './built-in.js'
 
 /**
@@ -44,7 +45,7 @@ export function base64(): Converter {
     {
       schema: { type: 'string', contentEncoding: 'base64' },
       write(value) {
-        if (value instanceof Uint8Array) return toBase64(value)
+        if (isBytes(value)) return toBase64(value)
         if (typeof value !== 'string' || !value.isWellFormed()) throw mustBe('well-formed text')
         return Buffer.from(value).toString('base64')
       },

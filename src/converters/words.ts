@@ -1,6 +1,7 @@
 import { fingerprint } from '../settings/fingerprint.js'
 import type { Converter } from '../settings/rule-types.js'
 import { isRecord } from '../support/objects.js'
+import { isBytes } from '../values/kinds.js'
 import { builtIn, checkArgument, isText, mustBe } from './built-in.js'
 
 function namesFor(entries: readonly (readonly [string, unknown])[], toValue: (value: unknown) => unknown): Converter {
@@ -28,8 +29,9 @@ function namesFor(entries: readonly (readonly [string, unknown])[], toValue: (va
   )
 }
 
-/** A database driver may give a small integer as text or as a BigInt. */
+/** A database driver may give a small integer as text, as a BigInt, or as the one byte of a BIT. */
 function toInteger(value: unknown): unknown {
+  if (isBytes(value) && value.length === 1) return value[0]
   return typeof value === 'bigint' || (typeof value === 'string' && /^-?\d+$/.test(value)) ? Number(value) : value
 }
 

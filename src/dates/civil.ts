@@ -62,3 +62,10 @@ export function startOfWeekYear(year: number): number {
 export function timeOfDay(hour: number, minute: number, second: number, millisecond: number): number {
   return hour < 24 && minute < 60 && second < 60 ? ((hour * 60 + minute) * 60 + second) * 1000 + millisecond : NaN
 }
+
+/** The value of some digits. `Number` takes several times as long, above all after a leading zero. */
+export function wholeNumberOf(digits: string): number {
+  let value = 0
+  for (let index = 0; index < digits.length; index++) value = value * 10 + digits.charCodeAt(index) - 48
+  return value
+}

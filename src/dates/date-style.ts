@@ -3,7 +3,9 @@ import { MS_PER_DAY } from './civil.js'
 import {
   formatClock,
   formatDay,
+  formatForValidator,
   formatIso,
+  nearestPlainTime,
   isFullTimestamp,
   parseCanonicalIso,
   parseIso,
@@ -129,6 +131,13 @@ export class DateStyle {
         return this.pattern.format(time + offset, offset)
       }
     }
+  }
+
+  /** The text by which a validator is to judge an instant. */
+  forValidator(time: number, form: 'iso' | 'date'): string {
+    return form === 'iso'
+      ? formatForValidator(time)
+      : formatDay(Math.floor(nearestPlainTime(this.dayOf(time) * MS_PER_DAY) / MS_PER_DAY))
   }
 
   /** How far ahead of an instant the wall time is that the pattern shows. */

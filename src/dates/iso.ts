@@ -6,6 +6,7 @@ import {
   MS_PER_MINUTE,
   splitDay,
   timeOfDay,
+  wholeNumberOf,
 } from './civil.js'
 import { formatOffset, type Zone } from './zone.js'
 
@@ -20,6 +21,8 @@ const CALENDAR = /\[!?u-ca=[a-z\d-]+\]/
 const ISO = new RegExp(
   `^${DAY.source}(?:${CLOCK.source} ?(?:(?:${OFFSET.source})(?:${ZONE_NAME.source})?)?)?(?:${CALENDAR.source}|( ?BC))?$`,
 )
+/** The groups of ISO with which its parts start. */
+const [YEAR, HOUR, ZULU, SIGN, BEFORE_CHRIST] = [1, 4, 8, 9, 13]
 const FULL_TIMESTAMP = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d{1,12})?(?:Z|[+-]\d\d:\d\d)$/
 
 export function isFullTimestamp(text: string): boolean {
@@ -71,18 +74,20 @@ export function parseIso(text: string, { zone, dayZone, dropsClock }: IsoZones):
   // The regular expression takes far longer to say no.
   const match = text.length < 10 ? null : ISO.exec(text)
   if (match === null) return undefined
-  const [, digits, month, date, hour, minute, second = 0, fraction = '', utc, sign, ...rest] = match
-  const [offsetHours, offsetMinutes = 0, offsetSeconds = 0, beforeChrist] = rest
-  const year = beforeChrist === undefined ? Number(digits) : 1 - Number(digits)
-  const day = Math.abs(year) < MAX_YEAR ? dayOfDate(year, Number(month), Number(date)) : NaN
+  const numberAt = (group: number): number => wholeNumberOf(match[group] ?? '')
+  const digits = match[YEAR] as string
+  const givenYear = digits.length === 4 ? numberAt(YEAR) : Number(digits)
+  const year = match[BEFORE_CHRIST] === undefined ? givenYear : 1 - givenYear
+  const day = Math.abs(year) < MAX_YEAR ? dayOfDate(year, numberAt(YEAR + 1), numberAt(YEAR + 2)) : NaN
   if (Number.isNaN(day)) return NaN
-  if (hour === undefined) return dayZone.startOfDay(day)
+  if (match[HOUR] === undefined) return dayZone.startOfDay(day)
 
-  const millisecond = Number(fraction.padEnd(3, '0').slice(0, 3))
-  const wallTime = day * MS_PER_DAY + timeOfDay(Number(hour), Number(minute), Number(second), millisecond)
-  if (utc !== undefined || Number.isNaN(wallTime)) return wallTime
+  const millisecond = wholeNumberOf((match[HOUR + 3] ?? '').padEnd(3, '0').slice(0, 3))
+  const wallTime = day * MS_PER_DAY + timeOfDay(numberAt(HOUR), numberAt(HOUR + 1), numberAt(HOUR + 2), millisecond)
+  const sign = match[SIGN]
+  if (match[ZULU] !== undefined || Number.isNaN(wallTime)) return wallTime
   if (sign === undefined) return dropsClock ? dayZone.startOfDay(day) : zone.instantOf(wallTime)
-  const offset = timeOfDay(Number(offsetHours), Number(offsetMinutes), Number(offsetSeconds), 0)
+  const offset = timeOfDay(numberAt(SIGN + 1), numberAt(SIGN + 2), numberAt(SIGN + 3), 0)
   return sign === '+' ? wallTime - offset : wallTime + offset
 }
 
@@ -120,10 +125,13 @@ export const formatUtc = (time: number): string => formatIso(time)
 
 const MAX_OFFSET = MS_PER_DAY - MS_PER_MINUTE
 
+export function nearestPlainTime(time: number): number {
+  return Math.max(FIRST_PLAIN_TIME, Math.min(time, LAST_PLAIN_TIME))
+}
+
 /** A validator knows only years of four digits. An offset keeps an instant just beyond them exact, and others are cut. */
-export function formatForValidator(time: number, form: 'iso' | 'date' = 'iso'): string {
-  const nearest = Math.max(FIRST_PLAIN_TIME, Math.min(time, LAST_PLAIN_TIME))
-  if (form === 'date') return formatDay(Math.floor(nearest / MS_PER_DAY))
+export function formatForValidator(time: number): string {
+  const nearest = nearestPlainTime(time)
   const isJustBeyond = time !== nearest && Math.abs(time - nearest) <= MAX_OFFSET
   return isJustBeyond ? formatIso(time, Math.sign(nearest - time) * MAX_OFFSET) : formatIso(nearest)
 }

@@ -1,4 +1,5 @@
-import { dayOfDate, MS_PER_DAY, startOfWeekYear, timeOfDay, weekdayOf } from './civil.js'
+import { mapValues } from '../support/objects.js'
+import { dayOfDate, MS_PER_DAY, startOfWeekYear, timeOfDay, weekdayOf, wholeNumberOf } from './civil.js'
 import { FIELD, FIELD_COUNT, fillAllFields, showsOnlyDay, splitPattern, type FieldName, type Token } from './tokens.js'
 import { findZone, offsetOf, type Zone } from './zone.js'
 
@@ -15,6 +16,10 @@ const READ_AS: Partial<Record<FieldName, FieldName>> = {
   hundredth: 'millisecond',
 }
 
+/** The value at which each field starts over. */
+const STARTS = Int32Array.from({ length: FIELD_COUNT }, (_, place) => (place < FIELD.hour ? 1 : 0))
+
+const today = new Int32Array(FIELD_COUNT)
 const fields = new Int32Array(FIELD_COUNT)
 const field = (place: number): number => fields[place] as number
 
@@ -55,97 +60,99 @@ function calendarOf(given: ReadonlySet<FieldName>): Calendar | undefined {
   return given.has('ordinal') ? BY_ORDINAL : BY_MONTH
 }
 
-function numberOf({ text: token, names }: Token, text: string): number {
-  if (names !== undefined) return names.findIndex((name) => name.toLowerCase() === text.toLowerCase()) + 1
+/** What a token's text is worth in its field. */
+function valueReaderOf({ text: token, names }: Token): (text: string) => number {
+  if (names !== undefined) {
+    const numbers = new Map(names.flatMap((name, index) => [name, name.toLowerCase()].map((key) => [key, index + 1])))
+    return (text) => numbers.get(text) ?? (numbers.get(text.toLowerCase()) as number)
+  }
   switch (token) {
     case 'yy':
-      return Number(text) + (Number(text) > 99 ? 0 : Number(text) > LAST_SHORT_YEAR ? 1900 : 2000)
+      return (text) => Number(text) + (Number(text) > 99 ? 0 : Number(text) > LAST_SHORT_YEAR ? 1900 : 2000)
     case 'q':
-      return Number(text) * 3 - 2
+      return (text) => Number(text) * 3 - 2
     case 'u':
     case 'uu':
-      return Number(text.padEnd(3, '0').slice(0, 3))
+      return (text) => Number(text.padEnd(3, '0').slice(0, 3))
     case 'Z':
     case 'ZZ':
-      return offsetOf(...(text.split(':') as [string, string?]))
+      return (text) => offsetOf(...(text.split(':') as [string, string?]))
     case 'ZZZ':
-      return text.length > 3 ? offsetOf(text.slice(0, -2), text.slice(-2)) : offsetOf(text)
+      return (text) => (text.length > 3 ? offsetOf(text.slice(0, -2), text.slice(-2)) : offsetOf(text))
     default:
-      return Number(text)
+      return wholeNumberOf
   }
+}
+
+/** A step of reading: a token's text goes into a field. */
+interface Step {
+  readonly place: number
+  readonly read: (text: string) => number
 }
 
 /** Reads dates by a pattern. Units above the largest that it has are today's, and those below it start over. */
 export class PatternReader {
   private readonly expression: RegExp
-  private readonly tokens: readonly Token[]
-  private readonly places: readonly number[]
-  private readonly given: ReadonlySet<FieldName>
+  private readonly steps: readonly Step[]
+  private readonly has: Readonly<Partial<Record<FieldName, boolean>>>
   private readonly calendar: Calendar | undefined
-  private readonly startsToday: boolean
-  private readonly missing: readonly (readonly [place: number, value: number])[]
-  private readonly showsOnlyDay: boolean
+  private readonly zone: Zone
+  /** The units above the largest that the pattern has. */
+  private readonly ofToday: readonly number[]
 
-  constructor(
-    pattern: string,
-    private readonly zone: Zone,
-    private readonly dayZone: Zone,
-  ) {
+  constructor(pattern: string, zone: Zone, dayZone: Zone) {
     const parts = splitPattern(pattern)
+    const tokens = parts.filter((part) => typeof part !== 'string')
     const sourceOf = (part: Token | string): string =>
       typeof part === 'string' ? part.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&') : `(${part.source})`
     this.expression = new RegExp(`^${parts.map(sourceOf).join('')}$`, 'i')
-    this.tokens = parts.filter((part) => typeof part !== 'string')
-    this.showsOnlyDay = showsOnlyDay(parts)
+    this.zone = showsOnlyDay(parts) ? dayZone : zone
 
-    const names = this.tokens.map((token) => READ_AS[token.field] ?? token.field)
-    const given = (this.given = new Set(names))
-    const clashes = given.has('meridiem') && (given.size === 1 || this.tokens.some((token) => token.field === 'hour'))
-    this.places = names.map((name) => FIELD[name])
+    const fieldOf = (token: Token): FieldName => READ_AS[token.field] ?? token.field
+    const given = new Set(tokens.map(fieldOf))
+    const clashes = given.has('meridiem') && (given.size === 1 || tokens.some((token) => token.field === 'hour'))
+    this.steps = tokens.map((token) => ({ place: FIELD[fieldOf(token)], read: valueReaderOf(token) }))
+    this.has = mapValues(FIELD, (_, name) => given.has(name as FieldName))
     this.calendar = clashes || given.size === 0 ? undefined : calendarOf(given)
 
     const units = [...(this.calendar?.units ?? []), ...CLOCK]
     const largest = units.findIndex((unit) => given.has(unit))
-    this.startsToday = largest !== 0
-    this.missing = (largest === -1 ? [] : units.slice(largest))
-      .filter((unit) => !given.has(unit))
-      .map((unit) => [FIELD[unit], CLOCK.includes(unit) ? 0 : 1])
+    this.ofToday = (largest === -1 ? units : units.slice(0, largest)).map((unit) => FIELD[unit])
   }
 
   /** Milliseconds since 1970. NaN for text that fits but names no real date, undefined for other text. */
   parse(text: string): number | undefined {
-    const { tokens, places, given, calendar } = this
+    const { steps, has, calendar } = this
     const match = this.expression.exec(text)
     if (match === null || calendar === undefined) return undefined
-    const zoneAt = places.lastIndexOf(FIELD.zone)
-    const zone = zoneAt !== -1 ? findZone(match[zoneAt + 1] as string) : this.showsOnlyDay ? this.dayZone : this.zone
+    let zone: Zone | undefined = this.zone
+    fields.set(STARTS)
+    for (let index = 0; index < steps.length; index++) {
+      const { place, read } = steps[index] as Step
+      const piece = match[index + 1] as string
+      if (place === FIELD.zone) zone = findZone(piece)
+      else fields[place] = read(piece)
+    }
     if (zone === undefined) return NaN
-
-    const readTokens = (): void => {
-      for (let index = 0; index < tokens.length; index++) {
-        fields[places[index] as number] = numberOf(tokens[index] as Token, match[index + 1] as string)
-      }
-    }
-    readTokens()
-    if (this.startsToday) {
-      const now = Date.now()
-      fillAllFields(fields, now + (given.has('offset') ? field(FIELD.offset) : zone.offsetAt(now)))
-      readTokens()
-    }
-    for (const [place, value] of this.missing) fields[place] = value
+    if (this.ofToday.length > 0) this.addToday(zone)
 
     const day = calendar.day()
-    const wallTime = day * MS_PER_DAY + this.clock()
-    if (Number.isNaN(wallTime) || (given.has('weekday') && weekdayOf(day) !== field(FIELD.weekday))) return NaN
-    if (given.has('offset')) return wallTime - field(FIELD.offset)
-    return given.has('hour') || wallTime !== day * MS_PER_DAY ? zone.instantOf(wallTime) : zone.startOfDay(day)
+    const clock = this.clock()
+    if (Number.isNaN(day + clock) || (has.weekday && weekdayOf(day) !== field(FIELD.weekday))) return NaN
+    const wallTime = day * MS_PER_DAY + clock
+    if (has.offset) return wallTime - field(FIELD.offset)
+    return has.hour || clock !== 0 ? zone.instantOf(wallTime) : zone.startOfDay(day)
+  }
+
+  private addToday(zone: Zone): void {
+    const now = Date.now()
+    fillAllFields(today, now + (this.has.offset ? field(FIELD.offset) : zone.offsetAt(now)))
+    for (const place of this.ofToday) fields[place] = today[place] as number
   }
 
   private clock(): number {
     let hour = field(FIELD.hour)
-    if (this.given.has('meridiem') && this.given.has('hour') && hour <= 12) {
-      hour = (hour % 12) + (field(FIELD.meridiem) - 1) * 12
-    }
+    if (this.has.meridiem && this.has.hour && hour <= 12) hour = (hour % 12) + (field(FIELD.meridiem) - 1) * 12
     const inHour = timeOfDay(0, field(FIELD.minute), field(FIELD.second), field(FIELD.millisecond))
     return hour === 24 && inHour === 0 ? MS_PER_DAY : timeOfDay(hour, 0, 0, 0) + inHour
   }

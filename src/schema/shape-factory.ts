@@ -1,6 +1,6 @@
 import { cached, identityOf } from '../support/cache.js'
-import { isArray, type Members } from '../support/objects.js'
-import { hasOnly, hasStructure } from './keywords.js'
+import { isArray, withoutUndefined, type Members } from '../support/objects.js'
+import { commonTypes, hasOnly, hasStructure } from './keywords.js'
 import { locate, type Located, type Resolver } from './resolver.js'
 import { Shape, type Branch, type Choice } from './shape.js'
 
@@ -28,6 +28,13 @@ function nameOf(ref: string): string | undefined {
   return ref.split(/[/#]/).findLast((piece) => piece !== '')
 }
 
+const rulesAlone = new WeakMap<Members, Members>()
+
+/** Fastify's serializer ignores what stands beside a `$ref` and contradicts its type. A rule there must still hold. */
+function onlyRuleOf(schema: Members): Members {
+  return cached(rulesAlone, schema, () => withoutUndefined({ 'x-wire': schema['x-wire'] }))
+}
+
 /** Makes each shape of one root schema once. */
 export class ShapeFactory {
   private readonly shapes = new Map<string, Shape>()
@@ -53,8 +60,17 @@ export class ShapeFactory {
     const add = (part: Located): void => {
       if (seen.has(part.schema)) return
       seen.add(part.schema)
-      if (typeof part.schema.$ref === 'string') add(this.resolver.resolve(part.schema.$ref, part.document))
-      if (!hasOnly(part.schema, '$ref')) parts.push(part)
+      const { $ref } = part.schema
+      if (typeof $ref !== 'string') {
+        parts.push(part)
+        return
+      }
+      const start = parts.length
+      const target = this.resolver.resolve($ref, part.document)
+      add(target)
+      if (hasOnly(part.schema, '$ref')) return
+      const clashes = commonTypes([target, ...parts.slice(start), part].map(({ schema }) => schema))?.length === 0
+      parts.push(clashes ? { ...part, schema: onlyRuleOf(part.schema) } : part)
     }
     schemas.forEach(add)
     for (const { schema, document } of parts) {

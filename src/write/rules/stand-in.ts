@@ -1,8 +1,9 @@
 import { Planned, type Node } from '../../plan/node.js'
+import type { TraitedConverter } from '../../settings/converter-traits.js'
 import { hasToJson, isObject } from '../../support/objects.js'
-import { ExactNumber } from '../../values/exact-number.js'
-import { kindOf, toNative, type Kind, type LibraryKind } from '../../values/kinds.js'
-import { keepsDigits } from '../shapes/coercion.js'
+import { ExactNumber, isHeldByDouble } from '../../values/exact-number.js'
+import { isBytes, isDate, kindOf, toNative, type Kind, type LibraryKind } from '../../values/kinds.js'
+import { coerce, keepsDigits } from '../shapes/coercion.js'
 
 // eslint-disable-next-line @typescript-eslint/unbound-method -- only compared
 const DATE_TO_JSON: unknown = Date.prototype.toJSON
@@ -58,4 +59,26 @@ export function usesToJson(node: Node, value: unknown): value is { toJSON(key: s
   if (kind === 'bytes' && (node.plan.conventions.opensCollections || node.isStrict)) return false
   // A single value is coerced from the object itself, as Fastify's serializer does.
   return !node.isStrict || node.objectShape !== undefined || (node.arrayShape !== undefined && !Array.isArray(value))
+}
+
+/** What a converter is given for a value. An application's gets the value itself, and a built-in one its native form. */
+export function inputFor(node: Node, { traits }: TraitedConverter, given: unknown): unknown {
+  if (given instanceof ExactNumber) return traits?.takesDigits ? given : given.valueOf()
+  if (!traits?.scalar) return given
+  const value = toNative(given)
+  if (traits.takesDigits) return quantityOf(node, value)
+  return value instanceof ExactNumber && isHeldByDouble(value.text) ? value.valueOf() : value
+}
+
+/** The number or boolean that would be written for a date or a BIT, which a converter of those must get to see. */
+function quantityOf(node: Node, value: unknown): unknown {
+  const { leaf, style } = node
+  if (isBytes(value)) return leaf.kind === 'boolean' ? coerce(node, 'boolean', value) : value
+  const isEpoch = leaf.dateForm === 'unix' || leaf.dateForm === 'unix-ms'
+  if (isDate(value) && (isEpoch || wantsQuantity(node))) {
+    return style.dates.format(value.getTime(), isEpoch ? leaf.dateForm : 'unix-ms')
+  }
+  const isStoredText = typeof value === 'string' && isEpoch && leaf.reformsDateText
+  const time = isStoredText ? style.dates.timeOfStoredText(value, leaf.dateForm) : NaN
+  return Number.isNaN(time) ? value : style.dates.format(time, leaf.dateForm)
 }
