@@ -1,6 +1,7 @@
+import { fileURLToPath } from 'node:url'
 import express from 'express'
 import { ok } from 'wireshape'
-import wireshape, { errorHandler, notFound } from 'wireshape/express'
+import wireshape, { errorHandler, notFound, openapi } from 'wireshape/express'
 import * as orders from './orders.js'
 
 const app = express()
@@ -29,9 +30,20 @@ app.post(
   },
 )
 
+// Any copy of Swagger UI's files will do. This one is there for the Fastify example.
+const swaggerUi = fileURLToPath(new URL('static', import.meta.resolve('@fastify/swagger-ui/package.json')))
+const document = openapi(app, { info: { title: 'Orders', version: '1.0.0' } })
+app.get('/docs/json', wireshape(false), (req, res) => res.json(document))
+app.get('/docs/swagger-initializer.js', (req, res) => {
+  res.type('js').send("SwaggerUIBundle({ url: '/docs/json', dom_id: '#swagger-ui' })")
+})
+app.use('/docs', express.static(swaggerUi))
+
 app.use(notFound(), errorHandler())
 
 const server = app.listen(Number(process.env.PORT ?? 3000), '127.0.0.1', (error) => {
   if (error) throw error
-  orders.printCommands(`http://127.0.0.1:${server.address().port}`)
+  const url = `http://127.0.0.1:${server.address().port}`
+  orders.printCommands(url)
+  console.log(`Swagger UI is at ${url}/docs`)
 })

@@ -2,6 +2,8 @@ import type { Settings } from '../settings/types.js'
 import { shared } from '../support/copies.js'
 import * as handlers from './handlers.js'
 import { createMiddleware, type Middleware } from './middleware.js'
+import { createDocument } from './openapi/document.js'
+import type { OpenApi, OpenApiOptions } from './openapi/options.js'
 import type { RouteSchemasOption } from './schemas/schemas-option.js'
 import type { TypedMiddleware } from './schemas/typed-middleware.js'
 
@@ -21,7 +23,7 @@ declare global {
 }
 
 /** The copy of the library that was loaded first serves all, so that middleware from several works in one app. */
-const adapter = shared('express adapter', () => ({ createMiddleware, ...handlers }))
+const adapter = shared('express adapter', () => ({ createMiddleware, createDocument, ...handlers }))
 
 /**
  * Shapes a route, and validates its input. The handlers after it get the types that its Standard Schemas give.
@@ -59,9 +61,17 @@ export function errorHandler(): handlers.ErrorMiddleware {
   return adapter.errorHandler()
 }
 
+/**
+ * The OpenAPI document of an app's routes, as they are on the wire. Call it once they are all declared.
+ * @example app.use('/docs', swaggerUi.serve, swaggerUi.setup(openapi(app, { info: { title: 'Orders', version: '1' } })))
+ */
+export function openapi(app: object, options: OpenApiOptions): OpenApi {
+  return adapter.createDocument(app, options)
+}
+
 /** What `require` gives: the function itself, with the other exports on it. */
-const required = Object.assign(wireshape, { default: wireshape, wireshape, notFound, errorHandler })
+const required = Object.assign(wireshape, { default: wireshape, wireshape, notFound, errorHandler, openapi })
 
 export default wireshape
 export { required as 'module.exports' }
-export type { RouteSchemasOption as RouteSchemas }
+export type { OpenApi, OpenApiOptions, RouteSchemasOption as RouteSchemas }
