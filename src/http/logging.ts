@@ -4,9 +4,11 @@ import type { WireContext } from '../settings/rule-types.js'
 import type { Logger } from '../settings/types.js'
 import { MAX_LOGGED_BODY_LENGTH } from '../support/limits.js'
 import { isObject } from '../support/objects.js'
+import { silence } from '../support/promises.js'
 import { withOutput } from '../write/encode.js'
 import { Filter, isLeaf } from '../write/rules/filter.js'
 import { redact, REDACTED } from '../write/rules/redact.js'
+import { withoutSecrets } from './error-secrets.js'
 import type { Scope } from './scope.js'
 import { issuesOf, toDetails } from './validation.js'
 
@@ -16,22 +18,61 @@ export function placeOfFailure(route: string, error: unknown): { route: string; 
   return path === undefined ? { route } : { route, path }
 }
 
-export function logFailure(log: Pick<Logger, 'info' | 'error'>, route: string, status: number, error: unknown): void {
-  const fields = { ...placeOfFailure(route, error), statusCode: status, err: error }
-  log[status >= 500 ? 'error' : 'info'](fields, error instanceof Error ? error.message : 'Request failed')
+/** Other middleware may have put anything at `req.log`. */
+export function isLogger(log: unknown): log is Logger {
+  return typeof (log as Partial<Logger> | null | undefined)?.error === 'function'
+}
+
+/** A logger that throws or rejects costs a line of the log, and nothing else. False if it threw. */
+function attempt(log: () => unknown): boolean {
+  try {
+    silence(log())
+    return true
+  } catch {
+    return false
+  }
+}
+
+/** An error as the log may show it: without the guarded values that it carries. */
+export function errorForLog(scope: Scope | undefined, error: unknown): unknown {
+  return scope?.isOn ? withoutSecrets(error, scope.writer(undefined)) : error
+}
+
+export function logFailure(
+  log: Pick<Logger, 'info' | 'error'>,
+  route: string,
+  status: number,
+  error: unknown,
+  scope?: Scope,
+): void {
+  const writeTo = (target: typeof log): unknown => {
+    const err = errorForLog(scope, error)
+    const fields = { ...placeOfFailure(route, err), statusCode: status, err }
+    return target[status >= 500 ? 'error' : 'info'](fields, err instanceof Error ? err.message : 'Request failed')
+  }
+  // The cause of a 500 must not be lost with the logger.
+  if (!attempt(() => writeTo(log)) && status >= 500) attempt(() => writeTo(console))
+}
+
+export function logWarning(log: unknown, route: string, message: string): void {
+  const isLogged = isLogger(log) && log.warn !== undefined && attempt(() => log.warn?.({ route }, message))
+  if (!isLogged) process.emitWarning(message, 'WireshapeWarning')
 }
 
 /** The logger for bodies, if they are to be logged. */
 export function bodyLoggerOf(scope: Scope, log: Logger | undefined): Logger | undefined {
-  return scope.settings.response.logBodies === true && log?.isLevelEnabled?.('debug') !== false ? log : undefined
+  if (scope.settings.response.logBodies !== true) return undefined
+  let isEnabled = false
+  attempt(() => (isEnabled = log?.isLevelEnabled?.('debug') !== false))
+  return isEnabled ? log : undefined
 }
 
-function logBody(log: Logger, route: string, message: string, value: unknown): void {
+function logBody(log: Logger, route: string, message: string, value: unknown): unknown {
   const text = JSON.stringify(value, (_, inner: unknown) => (typeof inner === 'bigint' ? String(inner) : inner)) as
     string | undefined
-  if (text === undefined) return
+  if (text === undefined) return undefined
   const cut = text.length > MAX_LOGGED_BODY_LENGTH && { truncated: true }
-  log.debug(
+  return log.debug(
     { route, body: cut ? text.slice(0, MAX_LOGGED_BODY_LENGTH) : (JSON.parse(text) as unknown), ...cut },
     message,
   )
@@ -41,7 +82,7 @@ function logBody(log: Logger, route: string, message: string, value: unknown): v
 export function logRequestBody(log: Logger, route: string, root: Node, body: unknown): void {
   // A body that is a string may be a whole document that was encoded twice.
   const isOpaque = typeof body === 'string' && /^\s*[{[]/.test(body)
-  logBody(log, route, 'request body', isOpaque ? REDACTED : redact([root], body))
+  attempt(() => logBody(log, route, 'request body', isOpaque ? REDACTED : redact([root], body)))
 }
 
 /** Shows no more than the client gets, so a masked value is masked in the log too. */
@@ -59,13 +100,6 @@ class LogFilter extends Filter {
 }
 
 export function logResponseBody(log: Logger, route: string, root: Node, data: unknown, context: WireContext): void {
-  logBody(
-    log,
-    route,
-    'response body',
-    redact(
-      [root],
-      withOutput(root, context, (out) => new LogFilter(out).apply(root, data, '')),
-    ),
-  )
+  const shown = (): unknown => withOutput(root, context, (out) => new LogFilter(out).apply(root, data, ''))
+  attempt(() => logBody(log, route, 'response body', redact([root], shown())))
 }

@@ -3,7 +3,7 @@ import { Planned, type Node } from '../plan/node.js'
 import type { WireContext } from '../settings/rule-types.js'
 import type { EnvelopeParts, Logger } from '../settings/types.js'
 import { getMember, isObject, isRecord } from '../support/objects.js'
-import { Ok, type OkOptions } from '../values/outcomes.js'
+import { Failure, Ok, type OkOptions } from '../values/outcomes.js'
 import { isJsonText } from '../values/raw-json.js'
 import { adoptResult } from '../write/rules/adopt.js'
 import { encode, encodeWith, withOutput } from '../write/encode.js'
@@ -11,7 +11,9 @@ import { Filter } from '../write/rules/filter.js'
 import type { Layout } from '../write/bytes/layout.js'
 import type { Endpoint } from './endpoint.js'
 import { statusText, type Envelope } from './envelope.js'
+import { withoutSecrets } from './error-secrets.js'
 import { bareFailure, partsOfError } from './failure.js'
+import { asInternal, isInternal } from './internal-error.js'
 import { bodyLoggerOf, logResponseBody } from './logging.js'
 import { isJsonType, JSON_TYPE, PROBLEM_TYPE } from './media-type.js'
 import type { ResponseMatch } from './route-schemas.js'
@@ -43,6 +45,8 @@ export interface Body {
   readonly content: unknown
   /** The media type to send, unless the application has set one. */
   readonly mediaType: string
+  /** The content is what the application's serializer gave, and goes out under the label that it would have had. */
+  readonly isAsGiven?: true
 }
 
 export const NO_OPTIONS: OkOptions = {}
@@ -97,17 +101,32 @@ export function planData(exchange: Exchange, status: number, mediaType: string, 
 /** A failing payload's own `message`, as far as its schema and the rules let it out. */
 function messageOf({ context }: Exchange, { node, value }: Planned): string | undefined {
   if (!isRecord(value) || typeof getMember(value, 'message') !== 'string') return undefined
-  const visible = withOutput(node, context, (out) => new Filter(out).apply(node, value, ''))
+  let visible: unknown
+  try {
+    visible = withOutput(node, context, (out) => new Filter(out).apply(node, value, ''))
+  } catch (error) {
+    throw failureToWrite(error, node, [value])
+  }
   const message = isObject(visible) ? getMember(visible, 'message') : undefined
   return typeof message === 'string' && node.member('message').node.conversion === undefined ? message : undefined
+}
+
+/** What to throw when some values could not be written. Only `fail()` is meant for the client. */
+export function failureToWrite(error: unknown, node: Node, values: readonly unknown[]): unknown {
+  return error instanceof Failure ? error : asInternal(withoutSecrets(error, node, values))
 }
 
 function write(exchange: Exchange, envelope: Envelope | undefined, node: Node, parts: EnvelopeParts): Body {
   const { context, endpoint } = exchange
   const layout = layoutFor(exchange, node)
-  const content = envelope
-    ? encodeWith(envelope.compose, node, parts, context, layout)
-    : encode(node, parts.data, context, layout)
+  let content: Buffer
+  try {
+    content = envelope
+      ? encodeWith(envelope.compose, node, parts, context, layout)
+      : encode(node, parts.data, context, layout)
+  } catch (error) {
+    throw failureToWrite(error, node, [parts.data, parts.meta, parts.errors])
+  }
   const log = bodyLoggerOf(endpoint.scope, exchange.log)
   if (log !== undefined) logResponseBody(log, exchange.route, node, parts.data, context)
   return { content, mediaType: envelope?.mediaType ?? JSON_TYPE }
@@ -130,7 +149,7 @@ export function renderData(exchange: Exchange, data: unknown, options: OkOptions
     typeof data === 'string'
       ? new Planned(nodeForText(endpoint, status), data)
       : planData(exchange, status, schemaTypeFor(exchange, envelope), data)
-  if (planned instanceof Unshapeable) return { content: planned.content, mediaType: JSON_TYPE }
+  if (planned instanceof Unshapeable) return { content: planned.content, mediaType: JSON_TYPE, isAsGiven: true }
 
   const isFailure = status >= 400 && envelope !== undefined
   const message = options.message ?? (isFailure ? (messageOf(exchange, planned) ?? statusText(status)) : null)
@@ -156,9 +175,10 @@ export function renderError(
   error: unknown,
   report: (error: unknown) => void,
 ): Body & { status: number } {
-  const { status } = exchange
+  const status = isInternal(error) ? 500 : exchange.status
   try {
-    return { status, ...renderFailure(exchange, envelope, partsOfError(error, status)) }
+    const parts = isInternal(error) ? bareFailure(status) : partsOfError(error, status)
+    return { status, ...renderFailure(exchange, envelope, parts) }
   } catch (cause) {
     report(cause)
   }

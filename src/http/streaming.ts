@@ -12,7 +12,7 @@ import { COMMA, type Output } from '../write/bytes/output.js'
 import { statusText } from './envelope.js'
 import { ItemStream, type Framing } from './item-stream.js'
 import { acceptedNdjsonType, isJsonType, isNdjsonType, JSON_TYPE } from './media-type.js'
-import { envelopeFor, layoutFor, planData, type Exchange } from './response.js'
+import { envelopeFor, failureToWrite, layoutFor, planData, type Exchange } from './response.js'
 
 const LINE_FEED = 0x0a
 const CARRIAGE_RETURN = 0x0d
@@ -41,6 +41,12 @@ function itemNodeOf(node: Node, index: number): Node {
     throw new Fault('CONVERTER_FAILED', 'has a converter for the whole list, which a stream never is')
   }
   return list.arrayShape === undefined ? node : list.item(index)
+}
+
+/** The node by which the secrets of any item are found. */
+function itemNodeFor(root: Node): Node {
+  const list = listBranchOf(root)
+  return list.arrayShape === undefined ? root : list.items
 }
 
 function writeItem(out: Output, node: Node, [item, index]: [unknown, number]): void {
@@ -74,7 +80,7 @@ function itemWriter(exchange: Exchange, mediaType: string): Framing['append'] {
       const { node, value } = hasSerializer ? serialized(item) : { node: root, value: item }
       out.append(writeItem, itemNodeOf(node, index), [value, index], exchange.context)
     } catch (error) {
-      throw toWireError(error, 'output', 500)
+      throw failureToWrite(toWireError(error, 'output', 500), itemNodeFor(root), [item])
     }
   }
 }

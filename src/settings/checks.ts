@@ -22,17 +22,23 @@ function editDistance(from: string, to: string): number {
   return row[to.length] ?? 0
 }
 
-/** A sentence that offers the nearest valid word, or nothing. */
-function suggest(value: unknown, valid: readonly unknown[]): string {
-  if (typeof value !== 'string') return ''
+/** The valid word that is fewest edits away, if any is near. */
+export function nearestTo(value: unknown, valid: readonly unknown[], maxEdits = 2): string | undefined {
+  if (typeof value !== 'string') return undefined
   const given = value.toLowerCase()
   const distanceTo = (word: string): number => Math.min(editDistance(given, word), given.startsWith(word) ? 2 : 3)
   const [nearest] = valid
     .filter((word) => typeof word === 'string')
     .map((word) => ({ word, distance: distanceTo(word.toLowerCase()) }))
-    .filter(({ distance }) => distance <= 2)
+    .filter(({ distance }) => distance <= maxEdits)
     .sort((a, b) => a.distance - b.distance)
-  return nearest === undefined ? '' : ` Did you mean '${nearest.word}'?`
+  return nearest?.word
+}
+
+/** A sentence that offers the nearest valid word, or nothing. */
+function suggest(value: unknown, valid: readonly unknown[]): string {
+  const nearest = nearestTo(value, valid)
+  return nearest === undefined ? '' : ` Did you mean '${nearest}'?`
 }
 
 export function oneOf(valid: readonly unknown[], alternatives = ''): Check {

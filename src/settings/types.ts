@@ -73,6 +73,7 @@ export interface CustomEnvelope {
 export interface Logger {
   debug(fields: object, message: string): void
   info(fields: object, message: string): void
+  warn?(fields: object, message: string): void
   error(fields: object, message: string): void
   isLevelEnabled?(level: string): boolean
 }
