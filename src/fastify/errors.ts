@@ -1,89 +1,110 @@
 import type { FastifyReply } from 'fastify'
 import { WireError } from '../errors/wire-error.js'
 import { statusText, type Envelope } from '../http/envelope.js'
-import { errorAsData, statusOfError } from '../http/failure.js'
-import { logFailure, placeOfFailure } from '../http/logging.js'
-import { JSON_TYPE, withCharset } from '../http/media-type.js'
-import { NO_OPTIONS, renderData, renderError, type Body } from '../http/response.js'
-import { issuesOf, toWireIssue } from '../http/validation.js'
-import { MAX_LISTED_ERRORS } from '../support/limits.js'
-import { isRecord } from '../support/objects.js'
+import { errorAsData, toError } from '../http/failure.js'
+import { JSON_HEADER, JSON_TYPE, withCharset } from '../http/media-type.js'
+import { NO_OPTIONS, renderData, renderError } from '../http/response.js'
+import { Failure } from '../values/outcomes.js'
+import { prepareLog, report, restoreLog } from './error-log.js'
 import type { FastifyExchange } from './exchange.js'
-import type { Send } from './internals.js'
+import { sendBody } from './payload.js'
 
-const translated = new WeakSet<object>()
+const PLAIN_FAILURE = JSON.stringify({ statusCode: 500, error: statusText(500), message: statusText(500) })
 
-/** Rewrites a validation error in wire names, before any error handler can show it to a client. */
-export function translateValidation(exchange: FastifyExchange, error: unknown): void {
-  const issues = issuesOf(error)
-  if (issues === undefined || !isRecord(error) || translated.has(error)) return
-  const part = String(error.validationContext)
-  const root = (part === 'body' ? exchange.body : part === 'querystring' ? exchange.query : undefined)?.reader.root
-  if (root === undefined || issues.length === 0) return
-  translated.add(error)
-  const onWire = issues.slice(0, MAX_LISTED_ERRORS).map((issue) => toWireIssue(root, issue))
-  error.message = exchange.routeContext.schemaErrorFormatter(onWire, part).message
-  error.validation = onWire
-}
-
-/** Prepares an error for the error handlers, and sees to it that its log line has the route and the path. */
+/** Prepares an error for the error handlers. */
 export function noteError(exchange: FastifyExchange, error: unknown): void {
   if (exchange.lastError === error) return
   exchange.lastError = error
-  translateValidation(exchange, error)
-  const { reply, route } = exchange
-  const isOurs = error instanceof WireError || issuesOf(error) !== undefined
-  if (!exchange.routes.internals.hasOwnErrorHandler(exchange.routeContext)) {
-    reply.log = exchange.request.log.child(placeOfFailure(route, error))
-  } else if (isOurs) logFailure(reply.log, route, statusOfError(error, 500), error)
+  prepareLog(exchange, error)
+}
+
+/** Marks what a plan or a function in it threw, of which a client learns no more than `shown`. Gives it as an Error. */
+export function conceal(exchange: FastifyExchange, thrown: unknown, shown?: Error): Error {
+  const error = toError(thrown, 'A function in the settings failed')
+  exchange.concealed = { error, shown }
+  return error
+}
+
+/**
+ * What Fastify's serializer says of data that its schema refuses. That can quote a value, so it is not asked where a
+ * rule may be hiding one.
+ */
+function stockRefusalOf(exchange: FastifyExchange, error: unknown, data: unknown): Error | undefined {
+  const { endpoint, status, mediaType = JSON_TYPE } = exchange
+  const isRefusal = error instanceof WireError && (error.code === 'MISSING_FIELD' || error.code === 'SCHEMA_MISMATCH')
+  if (!isRefusal || endpoint.scope.envelope !== undefined || endpoint.hasOutputRules) return undefined
+  try {
+    exchange.compiledSerializerOf(endpoint.responsePlan(status, mediaType).match)?.(data)
+    return undefined
+  } catch (refusal) {
+    return toError(refusal, statusText(500))
+  }
+}
+
+/** Notes that `data` could not be written, and gives the error for the error handlers. */
+export function noteWriteFailure(exchange: FastifyExchange, thrown: unknown, data: unknown): unknown {
+  if (thrown instanceof Failure || exchange.lastSerializer?.threw(thrown) === true) {
+    noteError(exchange, thrown)
+    return thrown
+  }
+  const refusal = stockRefusalOf(exchange, thrown, data)
+  const error = conceal(exchange, thrown, refusal)
+  noteError(exchange, error)
+  const { endpoint, routes, routeContext } = exchange
+  const expectsStock = endpoint.scope.conventions.keepsParserErrors && routes.internals.hasOwnErrorHandler(routeContext)
+  return expectsStock ? (refusal ?? error) : error
+}
+
+/** The body for when even the last error handler's cannot be written. */
+export function plainFailureAfter(exchange: FastifyExchange, cause: unknown): Buffer {
+  report(exchange, 500, cause)
+  exchange.reply.code(500).type(JSON_HEADER)
+  return Buffer.from(PLAIN_FAILURE)
+}
+
+function forClient({ concealed, reply }: FastifyExchange, error: unknown): unknown {
+  const isConcealed = concealed !== undefined && concealed.error === error
+  if (!isConcealed && !(error instanceof WireError && error.statusCode >= 500)) return error
+  reply.code(500)
+  return (isConcealed ? concealed.shown : undefined) ?? new Error(statusText(500))
 }
 
 /** Sends the body that the default error handler would. It has set the status and logged the error by now. */
-export function sendLastError(exchange: FastifyExchange, send: Send, error: unknown): FastifyReply {
-  const { reply, endpoint, route } = exchange
-  const report = (cause: unknown): void => {
-    logFailure(exchange.log, route, 500, cause)
-  }
+export function sendLastError(exchange: FastifyExchange, thrown: unknown): FastifyReply {
+  const { reply, endpoint, routes } = exchange
+  restoreLog(exchange)
+  const error = forClient(exchange, thrown)
+  exchange.options = NO_OPTIONS
+  exchange.replySerializer = routes.internals.serializerOf(reply)
   const { envelope } = endpoint.scope
-  let body: Body | undefined
-  if (envelope !== undefined) {
-    const rendered = renderError(exchange, envelope, error, report)
-    reply.code(rendered.status)
-    body = rendered
-  } else {
-    body = renderDeclaredError(exchange, error, report)
-  }
-  if (body === undefined) return send.call(reply, error)
-  exchange.routes.internals.endErrorHandling(reply, envelope && ((cause) => sendPastHooks(exchange, envelope, cause)))
-  return send.call(reply.type(withCharset(body.mediaType)), body.content)
+  if (envelope === undefined) return sendBareError(exchange, error)
+
+  const body = renderError(exchange, envelope, error, (cause) => report(exchange, 500, cause))
+  reply.code(body.status)
+  routes.internals.endErrorHandling(reply, (cause) => sendPastHooks(exchange, envelope, cause))
+  return sendBody(exchange, body)
 }
 
 /** For a hook that fails on the failure too. Fastify would send the message of its error, without the envelope. */
 function sendPastHooks(exchange: FastifyExchange, envelope: Envelope, error: unknown): void {
   const { raw } = exchange.reply.code(500)
-  logFailure(exchange.log, exchange.route, 500, error)
+  report(exchange, 500, error)
   if (raw.headersSent) return void raw.destroy()
   const { mediaType, content } = renderError(exchange, envelope, undefined, () => undefined)
   raw.writeHead(500, { 'content-type': withCharset(mediaType) }).end(content)
 }
 
 /** Without an envelope an error keeps Fastify's form, unless a response schema gives it fields to shape. */
-function renderDeclaredError(
-  exchange: FastifyExchange,
-  error: unknown,
-  report: (cause: unknown) => void,
-): Body | undefined {
-  const { status, endpoint } = exchange
-  const isError = error instanceof Error
-  if (!isRecord(error) || (isError && endpoint.responsePlan(status, JSON_TYPE).match === undefined)) return undefined
+function sendBareError(exchange: FastifyExchange, error: unknown): FastifyReply {
+  const { reply, status, endpoint, routes } = exchange
+  const isShaped = error instanceof Failure || (error instanceof Error && endpoint.changesOutput)
+  if (!isShaped || endpoint.responsePlan(status, JSON_TYPE).match === undefined) return exchange.sendAsIs(error)
+  let content: unknown
   try {
-    return renderData(exchange, isError ? errorAsData(error, status, error.message) : error, NO_OPTIONS)
+    content = renderData(exchange, errorAsData(error, status, error.message), NO_OPTIONS).content
   } catch (cause) {
-    report(cause)
-    exchange.reply.code(500)
-    return {
-      mediaType: JSON_TYPE,
-      content: Buffer.from(JSON.stringify({ statusCode: 500, error: statusText(500), message: statusText(500) })),
-    }
+    content = plainFailureAfter(exchange, cause)
   }
+  routes.internals.endErrorHandling(reply, undefined)
+  return sendBody(exchange, { content, mediaType: JSON_TYPE })
 }

@@ -1,6 +1,6 @@
-import type { FastifyReply, FastifyRequest } from 'fastify'
+import type { FastifyBaseLogger, FastifyReply, FastifyRequest } from 'fastify'
 import type { Endpoint } from '../http/endpoint.js'
-import { mediaTypeOf } from '../http/media-type.js'
+import { JSON_TYPE, mediaTypeOf } from '../http/media-type.js'
 import { NO_OPTIONS, type Exchange, type Serializer } from '../http/response.js'
 import type { ResponseMatch } from '../http/route-schemas.js'
 import type { Layer } from '../http/scope.js'
@@ -9,7 +9,9 @@ import type { Reader, ReadResult } from '../read/reader.js'
 import type { WireContext } from '../settings/rule-types.js'
 import type { Logger } from '../settings/types.js'
 import type { OkOptions } from '../values/outcomes.js'
+import type { Layout } from '../write/bytes/layout.js'
 import type { ReplySerializer } from './internals.js'
+import { OwnSerializer } from './own-serializer.js'
 import type { Route, Routes } from './routes.js'
 
 export const EXCHANGE = Symbol('wireshape.exchange')
@@ -20,7 +22,9 @@ export interface Input {
   readonly result: ReadResult
   /** The schema that Fastify validates it against. */
   readonly schema: unknown
-  form?: PlainForm | undefined
+  /** The object that another parser made of it. */
+  readonly parsed: object | undefined
+  form: PlainForm | undefined
 }
 
 interface Carrier {
@@ -32,16 +36,22 @@ export class FastifyExchange implements Exchange {
   readonly context: WireContext
   body: Input | undefined = undefined
   query: Input | undefined = undefined
-  isBodyRead = false
+  /** `parsed` once a parser has been given the body, and `read` once the reader has. */
+  bodyState: 'none' | 'parsed' | 'read' = 'none'
   /** What `ok()` said of the data that is on its way through the `preSerialization` hooks. */
   options: OkOptions = NO_OPTIONS
   /** What the application gave to `reply.serializer`. */
-  ownSerializer: ReplySerializer | undefined = undefined
+  replySerializer: ReplySerializer | undefined = undefined
+  lastSerializer: OwnSerializer | undefined = undefined
   hasSent = false
   isStreaming = false
   lastError: unknown = undefined
+  /** An error that is not for the client, and what is to be sent in its place. */
+  concealed: { readonly error: unknown; readonly shown: Error | undefined } | undefined = undefined
+  /** The reply's own logger, while the default error handler has another. */
+  replyLog: FastifyBaseLogger | undefined = undefined
   private overrides: Layer[] | undefined = undefined
-  private target: Route
+  target: Route
   private current: Endpoint
 
   private constructor(
@@ -91,6 +101,24 @@ export class FastifyExchange implements Exchange {
     return this.request.log
   }
 
+  get layout(): Layout | undefined {
+    return this.lastSerializer?.layout
+  }
+
+  /** Whether the application serializes what is being sent by itself. */
+  get hasOwnSerializer(): boolean {
+    const { current, target } = this
+    if ((this.replySerializer ?? target.defaultSerializer) !== undefined) return true
+    return (
+      current.hasOwnSerializer && current.responsePlan(this.status, this.mediaType ?? JSON_TYPE).match !== undefined
+    )
+  }
+
+  /** Hands a payload to Fastify's own `send`. */
+  sendAsIs(payload: unknown): FastifyReply {
+    return this.routes.internals.send.call(this.reply, payload)
+  }
+
   /** Follows `callNotFound`, which gives the request another context. */
   refresh(): void {
     const context = this.routes.internals.contextOf(this.request)
@@ -105,13 +133,25 @@ export class FastifyExchange implements Exchange {
   }
 
   serializerFor(match: ResponseMatch | undefined): Serializer | undefined {
-    const { reply } = this
-    const given = this.ownSerializer ?? this.routes.internals.defaultSerializerOf(this.target.context)
-    if (given !== undefined) return { serialize: (data) => given(data, reply.statusCode), replacesFilter: true }
-    if (match === undefined || (!this.current.hasOwnSerializer && this.current.schemas.canFilterBy(match.schema)))
-      return undefined
-    const serialize = reply.getSerializationFunction(match.statusKey, match.mediaKey) as ReplySerializer
-    return { serialize, replacesFilter: true }
+    const run = this.ownSerializerFor(match)
+    return (this.lastSerializer = run && new OwnSerializer(run))
+  }
+
+  /** What Fastify has compiled of a response schema. */
+  compiledSerializerOf(match: ResponseMatch | undefined): ReplySerializer | undefined {
+    return (
+      match && (this.reply.getSerializationFunction(match.statusKey, match.mediaKey) as ReplySerializer | undefined)
+    )
+  }
+
+  private ownSerializerFor(match: ResponseMatch | undefined): ReplySerializer | undefined {
+    const { reply, replySerializer } = this
+    const { context, defaultSerializer } = this.target
+    if (replySerializer !== undefined) return replySerializer.bind(reply)
+    if (defaultSerializer !== undefined) return (data) => defaultSerializer.call(context, data, reply.statusCode)
+    return match !== undefined && this.current.isFilteredFirst(match.schema)
+      ? this.compiledSerializerOf(match)
+      : undefined
   }
 
   private endpointOfTarget(): Endpoint {

@@ -1,8 +1,8 @@
-import type { FastifyPluginAsync } from 'fastify'
-import fastifyPlugin from 'fastify-plugin'
+import type { FastifyPluginAsync, FastifyReply, FastifyRequest } from 'fastify'
 import { ajvPlugin } from '../http/ajv-plugin.js'
 import type { Settings } from '../settings/types.js'
-import { frameworkErrors } from './framework-errors.js'
+import { shared } from '../support/copies.js'
+import { sendFrameworkError } from './framework-errors.js'
 import { register } from './plugin.js'
 
 declare module 'fastify' {
@@ -22,19 +22,37 @@ declare module 'fastify' {
   }
 }
 
+// Where two copies of the library are loaded, one adapter serves both, so that their registrations nest.
+const adapter = shared('fastify adapter', () => ({ register, sendFrameworkError }))
+
+/**
+ * Puts the envelope on the errors that come before routing, such as a malformed URL, which no plugin can see.
+ * @example Fastify({ frameworkErrors })
+ */
+export function frameworkErrors(error: Error, request: FastifyRequest, reply: FastifyReply): void {
+  adapter.sendFrameworkError(error, request, reply)
+}
+
 // eslint-disable-next-line @typescript-eslint/require-await -- so that a bad setting rejects, and is not uncaught
 const plugin: FastifyPluginAsync<Settings> = async (fastify, settings) => {
-  register(fastify, settings)
+  adapter.register(fastify, settings)
+}
+
+/** What fastify-plugin would set. That package cannot be put into an ES bundle. */
+const MARKS = {
+  [Symbol.for('skip-override')]: true,
+  [Symbol.for('fastify.display-name')]: 'wireshape',
+  [Symbol.for('plugin-meta')]: { fastify: '5.x', name: 'wireshape' },
 }
 
 /**
  * Shapes every JSON response and request body in the scope where it is registered.
  * @example await app.register(wireshape, { keys: 'camel', dates: 'iso', omit: 'null', envelope: true })
  */
-export const wireshape: FastifyPluginAsync<Settings> = fastifyPlugin(plugin, { fastify: '5.x', name: 'wireshape' })
+export const wireshape: FastifyPluginAsync<Settings> = Object.assign(plugin, MARKS)
 
 /** What `require` gives: the plugin itself, with the other exports on it. */
 const required = Object.assign(wireshape, { default: wireshape, wireshape, ajvPlugin, frameworkErrors })
 
 export default wireshape
-export { ajvPlugin, frameworkErrors, required as 'module.exports' }
+export { ajvPlugin, required as 'module.exports' }

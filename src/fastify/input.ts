@@ -1,149 +1,105 @@
-import type { FastifyRequest } from 'fastify'
-import { readBody } from '../http/body.js'
+import { WireError } from '../errors/wire-error.js'
 import { bodyLoggerOf, logRequestBody } from '../http/logging.js'
-import { JSON_TYPE, mediaTypeOf } from '../http/media-type.js'
+import { mediaTypeOf } from '../http/media-type.js'
+import type { Reader } from '../read/reader.js'
 import type { ReadOptions } from '../read/reading.js'
 import { describesItself } from '../schema/foreign.js'
-import { isArray, isEmpty, isPlainObject } from '../support/objects.js'
-import { translateValidation } from './errors.js'
-import { FastifyExchange } from './exchange.js'
-import type { BodyParser, Hook, ParserTable } from './internals.js'
-import type { Route, Routes } from './routes.js'
+import { isArray, isEmpty, isObject, isPlainObject, prototypeOf, setOwn, type Members } from '../support/objects.js'
+import { Failure } from '../values/outcomes.js'
+import { conceal } from './errors.js'
+import type { FastifyExchange, Input } from './exchange.js'
+import { formatValidation } from './validation-errors.js'
 
-const PARTS = ['body', 'query'] as const
+type Source = Pick<ReadOptions, 'isQuery' | 'isParsedElsewhere' | 'isValidatedNext'>
 
-function readOptionsOf({ context, request }: FastifyExchange, isQuery = false): ReadOptions {
-  const { onProtoPoisoning, onConstructorPoisoning } = request.server.initialConfig
-  return { context, onProtoPoisoning, onConstructorPoisoning, isQuery }
+export function readOptionsOf({ context, routeContext }: FastifyExchange, source: Source): ReadOptions {
+  const { onProtoPoisoning, onConstructorPoisoning } = routeContext.server.initialConfig
+  const { isQuery, isParsedElsewhere, isValidatedNext } = source
+  return { context, onProtoPoisoning, onConstructorPoisoning, isQuery, isParsedElsewhere, isValidatedNext }
 }
 
-function parseBody(exchange: FastifyExchange, bytes: Buffer): unknown {
-  const { request, endpoint } = exchange
-  const contentType = request.headers['content-type']
-  const mediaType = mediaTypeOf(contentType)
-  if (endpoint.scope.settings.request.rawBody) request.rawBody = bytes
-  const reader = endpoint.bodyReader(mediaType)
-  const result = readBody(reader, bytes, contentType, readOptionsOf(exchange))
-  exchange.isBodyRead = true
-  if (result !== undefined) exchange.body = { reader, result, schema: endpoint.schemas.bodyFor(mediaType) }
-  return result?.value
+/** The reader's own errors are for the client. Any other comes from a function in the settings, and is not. */
+export function forErrorHandlers(exchange: FastifyExchange, error: unknown): unknown {
+  return error instanceof WireError || error instanceof Failure ? error : conceal(exchange, error)
 }
 
-/** A parser table for one route: its JSON goes to the reader, and all else to the parsers of its scope. */
-function parserTableFor({ context, endpoint }: Route): ParserTable {
-  const { scope, schemas } = endpoint
-  const stock = context.contentTypeParser
-  const parser: BodyParser = {
-    asString: false,
-    asBuffer: true,
-    bodyLimit: scope.limit ?? context.server.initialConfig.bodyLimit,
-    fn(request, bytes, done) {
-      let body: unknown
-      try {
-        body = parseBody(FastifyExchange.find(request) as FastifyExchange, bytes)
-      } catch (error) {
-        done(error)
-        return
-      }
-      done(null, body)
-    },
-  }
-  const builtIn = stock.customParsers.get(JSON_TYPE)
-  const isOurs = (mediaType: string | undefined, found: BodyParser | undefined): boolean => {
-    if (!scope.readsAsJson(mediaType) || (mediaType !== JSON_TYPE && schemas.wouldSkipValidation(mediaType ?? ''))) {
-      return false
-    }
-    if (scope.listsType(mediaType)) return true
-    return found === undefined ? builtIn !== undefined : found === builtIn && !stock.existingParser(JSON_TYPE)
-  }
-  const table = Object.create(stock) as ParserTable
-  table.getParser = (contentType) => {
-    const found = stock.getParser(contentType)
-    return isOurs(mediaTypeOf(String(contentType)), found) ? parser : found
-  }
-  return table
+/** Reading makes a plain object. This gives it what else the parser's own had: its prototype and its symbols. */
+function likeParsed({ parsed }: Input, value: unknown): unknown {
+  if (parsed === undefined || value === parsed || !isPlainObject(value)) return value
+  const prototype = prototypeOf(parsed)
+  const symbols = Object.getOwnPropertySymbols(parsed)
+  if (prototype === prototypeOf(value) && symbols.every((symbol) => symbol in value)) return value
+  const result = Object.create(prototype) as Members
+  for (const key of Object.keys(value)) setOwn(result, key, value[key])
+  for (const symbol of symbols)
+    Object.defineProperty(result, symbol, Object.getOwnPropertyDescriptor(parsed, symbol) ?? {})
+  return result
 }
 
-/** Reads the query, and a JSON body that a parser of the application's made. */
-function readParsedInput(exchange: FastifyExchange): void {
-  const { request, endpoint } = exchange
-  const { queryReader, schemas, scope } = endpoint
-  if (!scope.isOn) return
-  const { querystring } = schemas.declared
-  if (queryReader !== undefined && (querystring !== undefined || !isEmpty(request.query as object))) {
-    const result = queryReader.readParsed(
-      isPlainObject(request.query) ? request.query : { ...(request.query as object) },
-      readOptionsOf(exchange, true),
-    )
-    exchange.query = { reader: queryReader, result, schema: querystring }
-    request.query = result.value
-  }
-
-  if (exchange.isBodyRead || !(isArray(request.body) || isPlainObject(request.body))) return
-  const mediaType = mediaTypeOf(request.headers['content-type'])
-  if (!scope.readsAsJson(mediaType)) return
-  const reader = endpoint.bodyReader(mediaType)
-  exchange.body = {
+function inputOf(reader: Reader, parsed: object, schema: unknown, options: ReadOptions): Input {
+  const plain = isArray(parsed) || isPlainObject(parsed) ? parsed : { ...parsed }
+  return {
     reader,
-    result: reader.readParsed(request.body, { ...readOptionsOf(exchange), isParsedElsewhere: true }),
-    schema: schemas.bodyFor(mediaType),
-  }
-  request.body = exchange.body.result.value
-}
-
-function showPlainForms(exchange: FastifyExchange): void {
-  const { request } = exchange
-  for (const part of PARTS) {
-    const input = exchange[part]
-    if (input?.schema === undefined) continue
-    input.form = input.reader.plainFormOf({ ...input.result, value: request[part] }, describesItself(input.schema))
-    if (input.form !== undefined) request[part] = input.form.value
+    result: reader.readParsed(plain, options),
+    schema,
+    parsed: isArray(parsed) ? undefined : parsed,
+    form: undefined,
   }
 }
 
-function finishInput(exchange: FastifyExchange): void {
-  const request: FastifyRequest = exchange.request
-  for (const part of PARTS) {
-    const input = exchange[part]
-    if (input?.form !== undefined) request[part] = input.reader.restore(input.form, request[part])
-  }
+function readQuery(exchange: FastifyExchange): void {
+  const { request, endpoint } = exchange
+  const { query } = request
+  const schema = endpoint.schemas.declared.querystring
+  if (!isObject(query) || !endpoint.changesInput) return
+  // An object without keys may be one such as URLSearchParams, which has its content elsewhere.
+  if (isEmpty(query) ? schema === undefined || !isPlainObject(query) : Symbol.iterator in query) return
+  const reader = endpoint.queryReader
+  if (reader === undefined) return
+  exchange.query = inputOf(reader, query, schema, readOptionsOf(exchange, { isQuery: true }))
+  request.query = likeParsed(exchange.query, exchange.query.result.value)
+}
+
+/** Reads a body that a parser of the application's has made, once it is there. */
+export function readParsedBody(exchange: FastifyExchange): void {
+  const { request, endpoint } = exchange
+  const { body } = request
+  if (exchange.bodyState !== 'parsed' || body === undefined) return
+  exchange.bodyState = 'read'
+  if (!endpoint.hasInputWork || !(isArray(body) || isPlainObject(body))) return
+  const mediaType = mediaTypeOf(request.headers['content-type'])
+  if (!endpoint.scope.readsAsJson(mediaType)) return
+  const options = readOptionsOf(exchange, { isParsedElsewhere: true })
+  exchange.body = inputOf(endpoint.bodyReader(mediaType), body, endpoint.schemas.bodyFor(mediaType), options)
+  request.body = likeParsed(exchange.body, exchange.body.result.value)
+}
+
+export function readParsedInput(exchange: FastifyExchange): void {
+  readQuery(exchange)
+  readParsedBody(exchange)
+}
+
+function plainFormOf(input: Input, value: unknown): unknown {
+  const result = value === input.result.value ? input.result : { ...input.result, value }
+  input.form = input.reader.plainFormOf(result, describesItself(input.schema))
+  return input.form === undefined ? value : likeParsed(input, input.form.value)
+}
+
+/** Puts the input into the plain JSON terms that a validator knows. */
+export function showPlainForms({ request, body, query }: FastifyExchange): void {
+  if (body?.schema !== undefined) request.body = plainFormOf(body, request.body)
+  if (query?.schema !== undefined) request.query = plainFormOf(query, request.query)
+}
+
+/** Gives the validated input its rich values. */
+export function finishInput(exchange: FastifyExchange): void {
+  const { request, body, query } = exchange
+  if (body?.form !== undefined) request.body = body.reader.restore(body.form, request.body)
+  if (query?.form !== undefined) request.query = query.reader.restore(query.form, request.query)
   if (request.validationError !== undefined) {
-    translateValidation(exchange, request.validationError)
+    Object.assign(request, { validationError: formatValidation(exchange, request.validationError) })
     return
   }
   const log = bodyLoggerOf(exchange.endpoint.scope, exchange.log)
-  if (log !== undefined && exchange.body !== undefined) {
-    logRequestBody(log, exchange.route, exchange.body.reader.root, request.body)
-  }
-}
-
-/** Puts the reader around a route's validation, so that the application's hooks see only code-side values. */
-export function attachInput(routes: Routes, route: Route): void {
-  const { context, endpoint } = route
-  const hookFor =
-    (step: (exchange: FastifyExchange) => void): Hook =>
-    (_request, reply, done) => {
-      try {
-        step(FastifyExchange.of(routes, reply))
-      } catch (error) {
-        done(error)
-        return
-      }
-      done()
-    }
-  const { body, querystring } = endpoint.schemas.declared
-  const isValidated = body !== undefined || querystring !== undefined
-  const mayHaveBody = context.config.method !== 'GET' && context.config.method !== 'HEAD'
-
-  if (mayHaveBody) {
-    // A parser is not given the reply, so the exchange has to be there before it runs.
-    context.onRequest = [...(context.onRequest ?? []), hookFor(() => undefined)]
-    context.contentTypeParser = parserTableFor(route)
-  }
-  context.preValidation = [
-    hookFor(readParsedInput),
-    ...(context.preValidation ?? []),
-    ...(isValidated ? [hookFor(showPlainForms)] : []),
-  ]
-  if (isValidated || mayHaveBody) context.preHandler = [hookFor(finishInput), ...(context.preHandler ?? [])]
+  if (log !== undefined && body !== undefined) logRequestBody(log, exchange.route, body.reader.root, request.body)
 }

@@ -8,6 +8,7 @@ import type { SerializerOptions } from '../schema/resolver.js'
 import { prototypeOf } from '../support/objects.js'
 
 export type Hook = (request: FastifyRequest, reply: FastifyReply, done: (error?: unknown) => void) => void
+export type PayloadHook = (request: FastifyRequest, reply: FastifyReply, payload: unknown, done: () => void) => void
 export type Send = (this: FastifyReply, payload?: unknown) => FastifyReply
 export type ReplySerializer = (payload: unknown, statusCode?: number) => unknown
 
@@ -19,6 +20,7 @@ export interface BodyParser {
 }
 
 export interface ParserTable {
+  run: (contentType: unknown, handler: unknown, request: FastifyRequest, reply: FastifyReply) => void
   getParser(contentType: unknown): BodyParser | undefined
   customParsers: ReadonlyMap<string, BodyParser>
   /** True for a parser that the application added. */
@@ -31,17 +33,30 @@ export interface RouteContext {
   config: { url?: string; method?: string | string[]; wireshape?: unknown }
   schema?: FastifySchema & { query?: unknown }
   errorHandler: object
-  schemaErrorFormatter(issues: readonly object[], part: string): Error
+  schemaErrorFormatter: (issues: unknown, part: string) => Error & { statusCode?: unknown; code?: unknown }
+  validatorCompiler: unknown
   serializerCompiler: unknown
   contentTypeParser: ParserTable
-  onRequest: Hook[] | null
   preValidation: Hook[] | null
   preHandler: Hook[] | null
+  preSerialization: PayloadHook[] | null
   onSend: unknown[] | null
 }
 
+interface AppOptions {
+  ajv: { plugins: unknown[] }
+  serializerOpts?: SerializerOptions
+  disableRequestLogging?: boolean | ((request: FastifyRequest) => boolean)
+  logController?: { isLogDisabled(request: FastifyRequest): boolean }
+}
+
+interface SchemaController {
+  isCustomValidatorCompiler: boolean
+  isCustomSerializerCompiler: boolean
+}
+
 type Holder = Record<symbol, unknown>
-type ReplyClass = new (raw: object, request: object, log: object) => object
+type ReplyClass = new (raw: object, request: object, log: object) => { send: Send }
 
 function findSymbol(holder: object, description: string, fastify: FastifyInstance): symbol {
   for (let owner: object | null = holder; owner !== null; owner = prototypeOf(owner)) {
@@ -53,12 +68,13 @@ function findSymbol(holder: object, description: string, fastify: FastifyInstanc
 
 /** The symbols are looked up on the instance, so they are those of whichever copy of Fastify the application loaded. */
 export class Internals {
-  private readonly options: symbol
+  /** Fastify's own `reply.send`. */
+  readonly send: Send
+  private readonly options: AppOptions
   private readonly notFoundRouter: symbol
   private readonly notFoundContext: symbol
   private readonly schemaController: symbol
   private readonly defaultSerializer: symbol
-  private readonly replyClass: symbol
   private readonly context: symbol
   private readonly isError: symbol
   private readonly serializer: symbol
@@ -66,13 +82,13 @@ export class Internals {
 
   constructor(fastify: FastifyInstance) {
     const find = (holder: object, name: string): symbol => findSymbol(holder, `fastify.${name}`, fastify)
-    this.options = find(fastify, 'options')
+    this.options = read(fastify, find(fastify, 'options')) as AppOptions
     this.notFoundRouter = find(fastify, '404')
     this.notFoundContext = find(fastify, '404ContextKey')
     this.schemaController = find(fastify, 'schemaController')
     this.defaultSerializer = find(fastify, 'replySerializerDefault')
-    this.replyClass = find(fastify, 'Reply')
-    const reply = new (read(fastify, this.replyClass) as ReplyClass)({}, {}, {})
+    const reply = new (read(fastify, find(fastify, 'Reply')) as ReplyClass)({}, {}, {})
+    this.send = reply.send
     this.context = find(reply, 'context')
     this.isError = find(reply, 'reply.isError')
     this.serializer = find(reply, 'reply.serializer')
@@ -91,17 +107,19 @@ export class Internals {
   }
 
   /** Reaches every Ajv that Fastify makes, since it makes them only when the app gets ready. */
-  addAjvPlugin(fastify: FastifyInstance, plugin: unknown): void {
-    const { ajv } = read(fastify, this.options) as { ajv: { plugins: unknown[] } }
+  addAjvPlugin(plugin: unknown): void {
+    const { ajv } = this.options
     ajv.plugins = [...ajv.plugins, plugin]
   }
 
-  serializerOptionsOf(fastify: FastifyInstance): SerializerOptions {
-    return (read(fastify, this.options) as { serializerOpts?: SerializerOptions }).serializerOpts ?? {}
+  get serializerOptions(): SerializerOptions {
+    return this.options.serializerOpts ?? {}
   }
 
-  sendOf(fastify: FastifyInstance): Send {
-    return (read(fastify, this.replyClass) as { prototype: { send: Send } }).prototype.send
+  isLoggingDisabled(request: FastifyRequest): boolean {
+    const { logController, disableRequestLogging = false } = this.options
+    if (logController !== undefined) return logController.isLogDisabled(request)
+    return typeof disableRequestLogging === 'function' ? disableRequestLogging(request) : disableRequestLogging
   }
 
   contextOf(request: FastifyRequest): RouteContext {
@@ -114,8 +132,13 @@ export class Internals {
   }
 
   hasOwnCompiler({ serializerCompiler, server }: RouteContext): boolean {
-    const controller = read(server, this.schemaController) as { isCustomSerializerCompiler: boolean }
+    const controller = read(server, this.schemaController) as SchemaController
     return typeof serializerCompiler === 'function' || controller.isCustomSerializerCompiler
+  }
+
+  hasOwnValidator({ validatorCompiler, server }: RouteContext): boolean {
+    const controller = read(server, this.schemaController) as SchemaController
+    return typeof validatorCompiler === 'function' || controller.isCustomValidatorCompiler
   }
 
   /** What `setReplySerializer` set for a route. */

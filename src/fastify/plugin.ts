@@ -7,8 +7,9 @@ import { checkSettings } from '../settings/check-settings.js'
 import type { Settings } from '../settings/types.js'
 import { cached } from '../support/cache.js'
 import { EXCHANGE, FastifyExchange } from './exchange.js'
-import { attachInput } from './input.js'
+import { attachInputHooks, mayHaveBody } from './input-hooks.js'
 import { Internals, type RouteContext } from './internals.js'
+import { attachParser } from './parser.js'
 import { Routes } from './routes.js'
 import { createSend } from './send.js'
 
@@ -25,7 +26,7 @@ function setUpApp(fastify: FastifyInstance): Routes {
   const routes = new Routes(internals)
   const contexts = new Set<RouteContext>()
   const instances = new Set([fastify])
-  internals.addAjvPlugin(fastify, ajvPlugin)
+  internals.addAjvPlugin(ajvPlugin)
   internals.onEveryRoute(fastify, (context) => {
     contexts.add(context)
     instances.add(context.server)
@@ -50,7 +51,8 @@ function prepareRoutes(routes: Routes, contexts: readonly RouteContext[]): void 
       route.endpoint.prepare()
       if (url !== undefined) routes.shareWithNotFound(route)
       if (context.schema !== undefined) rememberSchema(context.config, context.schema, route.endpoint)
-      if (route.endpoint.scope.isOn) attachInput(routes, route)
+      if (route.endpoint.scope.isOn && mayHaveBody(route)) attachParser(routes, context)
+      if (route.endpoint.hasInputWork) attachInputHooks(routes, route)
     })
   }
   problems.throwIfAny()
@@ -71,9 +73,11 @@ export function register(fastify: FastifyInstance, options: Settings): void {
   if (isNested) return
 
   fastify.decorateRequest(EXCHANGE, null)
-  fastify.decorateReply('send', createSend(routes, routes.internals.sendOf(fastify)))
+  fastify.decorateReply('send', createSend(routes))
   fastify.decorateReply('shape', function (this: FastifyReply, layer: Layer) {
-    FastifyExchange.of(routes, this).override(layer)
+    const exchange = FastifyExchange.of(routes, this)
+    exchange.override(layer)
+    if (exchange.endpoint.hasInputWork && exchange.target.endpoint.scope.isOn) attachInputHooks(routes, exchange.target)
     return this
   })
   fastify.addHook('onRoute', function (route) {

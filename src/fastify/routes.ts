@@ -1,22 +1,33 @@
 import type { FastifyInstance } from 'fastify'
 import { Endpoint } from '../http/endpoint.js'
 import { RouteSchemas, type DeclaredSchemas } from '../http/route-schemas.js'
-import { Scope } from '../http/scope.js'
+import { Scope, type Layer } from '../http/scope.js'
 import { SchemaIndex } from '../schema/resolver.js'
 import { checkSettings } from '../settings/check-settings.js'
 import type { Settings } from '../settings/types.js'
 import { cached } from '../support/cache.js'
-import { prototypeOf } from '../support/objects.js'
-import type { Internals, RouteContext } from './internals.js'
+import { listOf, prototypeOf } from '../support/objects.js'
+import type { Internals, ReplySerializer, RouteContext } from './internals.js'
 
 export interface Route {
   readonly context: RouteContext
   readonly endpoint: Endpoint
   /** The method and the URL as declared. */
   readonly name: string
+  /** What `setReplySerializer` set for it. */
+  readonly defaultSerializer: ReplySerializer | undefined
+  hasInputHooks: boolean
+  /** Nothing of the application's sees its body before Fastify's Ajv does. */
+  isValidatedFirst: boolean
 }
 
 type Declaration = Pick<RouteContext, 'server' | 'config' | 'schema'>
+
+function checkedLayer(layer: unknown): Layer {
+  if (layer === false) return layer
+  checkSettings(layer)
+  return layer
+}
 
 /** The settings of one app: what each registration gave, and what that makes of each route. */
 export class Routes {
@@ -42,9 +53,10 @@ export class Routes {
   }
 
   endpointOf({ server, config, schema }: Declaration, hasOwnSerializer = false): Endpoint {
-    const layer = config.wireshape
-    if (layer !== undefined && layer !== false) checkSettings(layer)
-    const scope = this.scopeOf(server)?.under(layer) ?? this.root.under(false)
+    // Nest gives a list: the settings of a controller, then those of its handler.
+    const layers = listOf(config.wireshape === undefined ? [] : config.wireshape).map(checkedLayer)
+    const outer = this.scopeOf(server)
+    const scope = outer ? layers.reduce((inner, layer) => inner.under(layer), outer) : this.root.under(false)
     const endpoint = new Endpoint(scope, this.schemasOf(server, schema), hasOwnSerializer)
     // The declared URL decides, so that no client can choose a parameter that switches the rules off.
     return config.url !== undefined && scope.excludes(config.url) ? endpoint.excluded : endpoint
@@ -56,7 +68,7 @@ export class Routes {
       cached(this.routes, context, () => {
         const { method, url } = context.config
         const endpoint = this.endpointOf(context, this.internals.hasOwnCompiler(context))
-        return { context, endpoint, name: url === undefined ? 'not found' : `${String(method)} ${url}` }
+        return this.create(context, endpoint, url === undefined ? 'not found' : `${String(method)} ${url}`)
       })
     )
   }
@@ -66,14 +78,19 @@ export class Routes {
     const notFound = this.internals.notFoundContextOf(context)
     if (notFound === undefined) return
     const schemas = this.schemasOf(notFound.server, notFound.schema)
-    this.routes.set(notFound, { context: notFound, name, endpoint: new Endpoint(endpoint.scope, schemas) })
+    this.routes.set(notFound, this.create(notFound, new Endpoint(endpoint.scope, schemas), name))
+  }
+
+  private create(context: RouteContext, endpoint: Endpoint, name: string): Route {
+    const defaultSerializer = this.internals.defaultSerializerOf(context)
+    return { context, endpoint, name, defaultSerializer, hasInputHooks: false, isValidatedFirst: false }
   }
 
   private schemasOf(server: FastifyInstance, schema: Declaration['schema']): RouteSchemas {
     const shared = cached(
       this.shared,
       server,
-      () => new SchemaIndex(Object.values(server.getSchemas()), this.internals.serializerOptionsOf(server)),
+      () => new SchemaIndex(Object.values(server.getSchemas()), this.internals.serializerOptions),
     )
     const declared: DeclaredSchemas = {
       body: schema?.body,

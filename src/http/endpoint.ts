@@ -10,8 +10,6 @@ import type { Layer, Scope } from './scope.js'
 export interface ResponsePlan {
   readonly match: ResponseMatch | undefined
   readonly node: Node
-  /** Another serializer applies the schema first, and the node only shapes what that lets through. */
-  readonly isFilteredFirst: boolean
 }
 
 /** A route's schemas under one scope's settings. */
@@ -40,11 +38,31 @@ export class Endpoint {
     return layers === undefined ? this : this.in(layers.reduce((scope, layer) => scope.overriddenBy(layer), this.scope))
   }
 
+  /** Whether a setting or a rule asks for anything to be done to input. */
+  get changesInput(): boolean {
+    return this.scope.changesInput || (this.scope.isOn && this.schemas.hasRules)
+  }
+
+  /** Input that nothing changes is still read where a null in it has to be kept from a validator's coercion. */
+  get hasInputWork(): boolean {
+    const { scope, schemas } = this
+    return this.changesInput || (scope.isOn && !scope.conventions.coercesNull && schemas.declared.body !== undefined)
+  }
+
+  get changesOutput(): boolean {
+    return this.scope.changesOutput || (this.scope.isOn && this.schemas.hasRules)
+  }
+
+  /** Whether a rule may be hiding or converting part of a response, which nothing else may then look at. */
+  get hasOutputRules(): boolean {
+    const { fields, types } = this.scope.settings.response
+    return (fields ?? types) !== undefined || this.schemas.hasRules
+  }
+
   /** For a URL that `exclude` covers: off, but for the route's own guards. */
   get excluded(): Endpoint {
     const { scope, schemas } = this
-    const hasGuards = (schema: unknown): boolean => schemas.rulesIn(schema).some(isGuard)
-    return (this.madeExcluded ??= this.in(scope.excluded(scope.isOn && schemas.all.some(hasGuards))))
+    return (this.madeExcluded ??= this.in(scope.excluded(scope.isOn && schemas.rules.some(isGuard))))
   }
 
   bodyReader(mediaType: string | undefined): Reader {
@@ -71,13 +89,16 @@ export class Endpoint {
 
   private planResponse(status: number, mediaType: string): ResponsePlan {
     const match = this.schemas.responseFor(status, mediaType)
-    return { match, ...this.planSchema(match?.schema) }
+    return { match, node: this.writerFor(match?.schema) }
   }
 
-  private planSchema(schema: unknown): Omit<ResponsePlan, 'match'> {
-    const { scope, schemas } = this
-    const isFilteredFirst = schema !== undefined && (this.hasOwnSerializer || !schemas.canFilterBy(schema))
-    return { node: scope.writer(schemas.load(schema), isFilteredFirst), isFilteredFirst }
+  /** Whether another serializer applies a response schema, so that the plan only shapes what that lets through. */
+  isFilteredFirst(schema: unknown): boolean {
+    return this.hasOwnSerializer || this.schemas.isOpaque(schema)
+  }
+
+  private writerFor(schema: unknown): Node {
+    return this.scope.writer(this.schemas.load(schema), this.isFilteredFirst(schema))
   }
 
   /** Makes every plan now, so that a problem stops start-up. */
@@ -93,7 +114,7 @@ export class Endpoint {
     problems.collect('response', () => scope.writer(undefined))
     for (const [status, declared] of schemas.responses) {
       for (const [, schema] of schemasIn(declared)) {
-        problems.collect(`response ${status}`, () => this.planSchema(schema))
+        problems.collect(`response ${status}`, () => this.writerFor(schema))
       }
     }
     problems.throwIfAny()

@@ -1,7 +1,8 @@
 import { loadSchema, rulesIn, salvageSchema, type LoadedSchema } from '../schema/loaded-schema.js'
 import { NO_SHARED_SCHEMAS, SchemaIndex } from '../schema/resolver.js'
 import type { FieldRule } from '../settings/rule-types.js'
-import { isPlainObject, isRecord, type Members } from '../support/objects.js'
+import { cached } from '../support/cache.js'
+import { isObject, isPlainObject, isRecord, type Members } from '../support/objects.js'
 import { isNdjsonType, JSON_TYPE, mediaTypeOf, PROBLEM_TYPE } from './media-type.js'
 
 export interface DeclaredSchemas {
@@ -35,7 +36,8 @@ function keyIn(content: Members, mediaType: string | undefined): string | undefi
 /** A route's schemas, looked up as Fastify looks them up. */
 export class RouteSchemas {
   readonly responses: ReadonlyMap<string, unknown>
-  private readonly salvaged = new Map<unknown, LoadedSchema | undefined>()
+  private foundRules: readonly FieldRule[] | undefined = undefined
+  private readonly loaded = new WeakMap<object, LoadedSchema | null>()
 
   constructor(
     readonly declared: DeclaredSchemas = {},
@@ -59,25 +61,37 @@ export class RouteSchemas {
     return [querystring, ...[body, ...this.responses.values()].flatMap(schemasIn).map(([, schema]) => schema)]
   }
 
-  /** A schema that the framework has compiled is in order, whether or not it can be read here. */
   load(schema: unknown): LoadedSchema | undefined {
-    if (this.salvaged.has(schema)) return this.salvaged.get(schema)
+    if (!isObject(schema) && typeof schema !== 'function') return undefined
+    return this.loaded.get(schema) ?? cached(this.loaded, schema, () => this.loadOrSalvage(schema) ?? null) ?? undefined
+  }
+
+  private loadOrSalvage(schema: unknown): LoadedSchema | undefined {
     try {
       return loadSchema(schema, this.shared)
     } catch (error) {
+      // A schema that the framework has compiled is in order, whether or not it can be read here.
       if (this.shared.framework === undefined || !this.all.includes(schema)) throw error
-      return this.salvaged.set(schema, salvageSchema(schema, this.shared)).get(schema)
+      return salvageSchema(schema, this.shared)
     }
   }
 
-  /** The rules in a schema, which need not be one that can be loaded. */
+  /** All that stands under `x-wire` in the route's schemas. */
+  get rules(): readonly FieldRule[] {
+    return (this.foundRules ??= this.all.flatMap((schema) => this.rulesIn(schema)))
+  }
+
   rulesIn(schema: unknown): readonly FieldRule[] {
     return rulesIn(schema, this.shared)
   }
 
-  /** Whether a plan can do all the filtering that a response schema asks for. */
-  canFilterBy(schema: unknown): boolean {
-    return typeof schema === 'boolean' || this.load(schema)?.isPartial === false
+  get hasRules(): boolean {
+    return this.rules.length > 0
+  }
+
+  /** Whether a response schema is one that no plan can see all of, and so none can filter by. */
+  isOpaque(schema: unknown): boolean {
+    return schema !== undefined && typeof schema !== 'boolean' && this.load(schema)?.isPartial !== false
   }
 
   bodyFor(mediaType: string | undefined): unknown {

@@ -27,6 +27,14 @@ export function querySettingsOf({ keys, dates, bigint, maxDepth, types }: SideSe
   return { keys, dates, bigint, maxDepth, types: types?.filter((rule) => typeof rule.for === 'object') }
 }
 
+/** Whether one direction has a setting that bears on values, and so gives a plan something to do. */
+function asksForChange(side: SideSettings): boolean {
+  const { keys, dates, bigint, omit, fields, types, unknown, cycles, indent, escapeHtml, maxDepth, logBodies } = side
+  return [keys, dates, bigint, omit, fields, types, unknown, cycles, indent, escapeHtml, maxDepth, logBodies].some(
+    Boolean,
+  )
+}
+
 /** The layers down to one place, with the plans made from them. Routes with the same settings share one. */
 export class Scope {
   readonly conventions: Conventions
@@ -36,6 +44,8 @@ export class Scope {
   readonly limit: number | undefined
   /** Equal for scopes that read a request in the same way. */
   readonly inputKey: string
+  readonly changesInput: boolean
+  readonly changesOutput: boolean
   private readonly fixed = new WeakMap<Settings, Scope>()
   private readonly overrides = new BoundedMap<string, Scope>(MAX_CACHED_OVERRIDES)
   private readonly strictWriters = new WeakMap<object, Node>()
@@ -59,6 +69,8 @@ export class Scope {
     this.envelope = isOn ? createEnvelope(settings.response) : undefined
     this.excludes = excludeMatcher(settings.response.exclude)
     this.limit = parseSize(settings.request.limit)
+    this.changesInput = isOn && asksForChange(settings.request)
+    this.changesOutput = isOn && (this.envelope !== undefined || asksForChange(settings.response))
     this.inputKey = fingerprint([
       isOn,
       keys,

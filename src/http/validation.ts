@@ -17,11 +17,13 @@ export interface Issue {
 /** The parameters of an issue that name a property of the object at its path. */
 const PROPERTY_PARAMS = ['missingProperty', 'additionalProperty', 'property']
 
+export function isIssue(value: unknown): value is Issue {
+  return isRecord(value) && typeof value.instancePath === 'string'
+}
+
 export function issuesOf(error: unknown): Issue[] | undefined {
   const issues = isRecord(error) ? error.validation : undefined
-  return isArray(issues)
-    ? issues.filter((issue): issue is Issue => isRecord(issue) && typeof issue.instancePath === 'string')
-    : undefined
+  return isArray(issues) ? issues.filter(isIssue) : undefined
 }
 
 /** The message that Fastify gives to a failed validation. */

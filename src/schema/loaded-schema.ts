@@ -48,13 +48,13 @@ export function salvageSchema(schema: unknown, shared: SchemaIndex): LoadedSchem
   return rulesIn(schema, shared).length === 0 ? undefined : load(toJsonSchema(schema), shared, 'dangling')
 }
 
+/** The rules in a schema, even in one that cannot be loaded. */
 export function rulesIn(schema: unknown, shared: SchemaIndex): Survey['rules'] {
   try {
+    return loadSchema(schema, shared)?.rules ?? []
+  } catch {
     const described = toJsonSchema(schema)
     return survey(locate(described), new Resolver(described, shared)).rules
-  } catch {
-    // A library that refuses to describe its schema shows no rules either.
-    return []
   }
 }
 
