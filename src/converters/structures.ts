@@ -53,6 +53,7 @@ export function wrapped(key = 'value'): Converter {
   return rearranging(`wrapped ${key}`, 0, (names) => {
     const wireKey = names.ofOwnKey(key)
     return {
+      layout: { kind: 'wrapped', key: wireKey },
       write: (value) => ({ [wireKey]: value }),
       read: (value) => exactly(value, [wireKey])[0],
       locate: (path) => [wireKey, ...path],
@@ -72,6 +73,7 @@ export function tuple(fields: readonly string[]): Converter {
   return rearranging(`tuple ${JSON.stringify(fields)}`, 1, (names) => {
     const keys = fields.map((field) => names.ofField(field))
     return {
+      layout: { kind: 'tuple', fields, keys },
       write(value) {
         if (!isPlainObject(value)) throw mustBe('an object')
         return keys.map((key) => getMember(value, key) ?? null)
@@ -122,6 +124,7 @@ export function table(): Converter {
   return rearranging('table', 2, (names) => {
     const [columnsKey, rowsKey] = [names.ofOwnKey('columns'), names.ofOwnKey('rows')]
     return {
+      layout: { kind: 'table', columnsKey, rowsKey },
       write(value) {
         if (!isArray(value) || !value.every(isPlainObject)) throw mustBe('a list of objects')
         const columns = [...new Set(value.flatMap((row) => Object.keys(row)))]

@@ -1,3 +1,4 @@
+import { brand } from '../support/copies.js'
 import { quoteKey, toPointer } from './pointer.js'
 import { WireError, type WireErrorCode } from './wire-error.js'
 
@@ -6,6 +7,10 @@ import { WireError, type WireErrorCode } from './wire-error.js'
  * writer keep no path while all goes well.
  */
 export class Fault extends Error {
+  static {
+    brand(this, 'Fault')
+  }
+
   /** Other keys, beside the last segment, of which the same is true. */
   siblings: readonly string[] = []
 

@@ -9,6 +9,9 @@ export type KeysSetting = KeyCase | Rename | { wire: KeyCase | Rename; code?: Ke
 /** Puts the prefix of a flattened field on a wire name, and takes it off again. */
 export interface Prefix {
   add: Rename
+  /** The two parts that `add` puts together: the same text for every key, and the key as it follows that. */
+  lead: string
+  join: Rename
   /** The names that the key may have been made from, the likelier first. None if it does not carry the prefix. */
   remove(key: string): string[]
 }
@@ -33,12 +36,15 @@ export class KeyStyle {
     const { wire, toWire } = this
     const stem = text.replace(/[_-]+$/, '')
     if (typeof wire === 'function' || wire === 'preserve' || parseName(stem) === undefined) {
-      return { add: (key) => text + key, remove: (key) => after(text, key) }
+      return { add: (key) => text + key, lead: text, join: preserve, remove: (key) => after(text, key) }
     }
     const start = toWire(stem) + SEPARATORS[wire]
     const joinsByCapital = SEPARATORS[wire] === ''
+    const join = remembering(joinsByCapital ? capitalize : preserve)
     return {
-      add: remembering((key) => start + (joinsByCapital ? capitalize(key) : key)),
+      add: (key) => start + join(key),
+      lead: start,
+      join,
       remove(key) {
         const [rest] = [...after(start, key), ...after(start, toWire(key))]
         if (rest === undefined || (joinsByCapital && /^\p{Ll}/u.test(rest))) return []

@@ -120,7 +120,7 @@ export class Spellings {
     const isRuled = member.placement !== undefined || member.rule.readOnly === true
     const isUnknown = this.isClosed
       ? member.source === 'undeclared' && !isRuled
-      : this.rest !== undefined && !this.node.named.has(name)
+      : this.rest !== undefined && !this.node.named.has(name) && !isRuled
     return { kind: isUnknown ? 'unknown' : 'field', name, member }
   }
 
@@ -152,7 +152,7 @@ export class Spellings {
     if (spellings.exact.has(key)) return true
     const target = spellings.search(key)
     if (target.kind === 'group' || target.kind === 'flattened') return true
-    return target.kind === 'field' && node.named.has(target.name)
+    return target.kind === 'field' && (node.named.has(target.name) || target.member.rule.readOnly === true)
   }
 }
 

@@ -17,7 +17,22 @@ export interface WireStage {
   bind(names: WireNames, maxDepth: number): BoundWireStage
 }
 
+export interface TupleLayout {
+  readonly kind: 'tuple'
+  /** The code names in the order of their positions, and the wire name that the plan gives each. */
+  readonly fields: readonly string[]
+  readonly keys: readonly string[]
+}
+
+export interface TableLayout {
+  readonly kind: 'table'
+  readonly columnsKey: string
+  readonly rowsKey: string
+}
+
 export interface BoundWireStage extends TraitedConverter {
+  /** What `write` makes, so that the writer can put each part in its place without calling it. */
+  layout?: { readonly kind: 'wrapped'; readonly key: string } | TupleLayout | TableLayout
   /** Where a path into the value lies once it is converted. */
   locate(path: string[]): string[]
   describe(inner: Members): Members
@@ -36,6 +51,8 @@ export interface ConverterTraits {
   takesNull?: boolean
   /** It gets an `ExactNumber` where a number would lose digits. */
   takesDigits?: boolean
+  /** The words that it writes for some values, so that they can be encoded ahead. */
+  words?: ReadonlyMap<unknown, string>
   wire?: WireStage
   /** The wire schema, from that of the value that goes in. */
   describe?(inner: Members): Members

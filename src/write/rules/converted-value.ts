@@ -1,13 +1,16 @@
 import { parseExact } from '../../json/exact-parser.js'
 import type { Conversion } from '../../plan/conversion.js'
-import type { Node } from '../../plan/node.js'
-import { wireStagesOf } from '../../plan/wire-stages.js'
-import { isObject } from '../../support/objects.js'
-import { itemsOf } from '../../values/collections.js'
-import { applyConverters } from './call-converters.js'
-import { Filter } from './filter.js'
-import type { Output } from '../bytes/output.js'
+import type { Node, Planned } from '../../plan/node.js'
+import { wireStagesOf, type Stage } from '../../plan/wire-stages.js'
+import { isNullAt, writeNull } from '../bytes/literals.js'
+import { OPEN_OBJECT, type Output } from '../bytes/output.js'
 import { writeJsonText } from '../bytes/strings.js'
+import { writeKey } from '../shapes/member.js'
+import { applyConverters } from './call-converters.js'
+import { convertCodeSide } from './code-side.js'
+import { closeGroup } from './groups.js'
+import { writeTable, writeTuple } from './positions.js'
+import { unfold } from './unfold.js'
 
 export function writeConverted(
   out: Output,
@@ -16,31 +19,51 @@ export function writeConverted(
   value: unknown,
   key: string | number,
 ): void {
-  const start = out.position
-  writeCodeSide(out, node, conversion, value, key)
-  if (conversion.wireSide.length === 0 || out.position === start) return
-
-  let text = out.takeText(start)
-  for (const { converter, depth } of wireStagesOf(node)) {
-    const input = text === 'null' ? null : parseExact(text, { maxDepth: Infinity, rawAtDepth: depth })
-    text = out.textOf(node.literal, applyConverters(out, node, [converter], input), key)
-    if (text === '') return
-  }
-  writeJsonText(out, text)
+  const inner = convertCodeSide(out, node, conversion, value)
+  if (conversion.wireSide.length === 0) out.write(inner.node, inner.value, key)
+  else writeThrough(out, node, conversion.wireSide.length, inner, key)
 }
 
-function writeCodeSide(out: Output, node: Node, conversion: Conversion, value: unknown, key: string | number): void {
-  const { codeSide, wireSide, perItem, selective } = conversion
-  if (codeSide.length === 0) {
-    out.write(node.converted, value, key)
-  } else if (perItem && itemsOf(value) !== undefined) {
-    out.write(node.convertingItems, value, key)
-  } else {
-    // A converter of single values takes no fields out of an object, so it needs no filtered copy.
-    const input = perItem ? value : new Filter(out).forConverter(node.converted, value)
-    const result = applyConverters(out, node, codeSide, input)
-    const isPassedOver = Object.is(result, value) && (selective || isObject(value))
-    if (!isPassedOver) out.write(node.converted.loose, result, key)
-    else out.write(selective && wireSide.length === 0 ? node.unconverted : node.converted, value, key)
+/** Writes a value as the first `count` converters of the wire side leave it. */
+function writeThrough(out: Output, node: Node, count: number, inner: Planned, key: string | number): void {
+  if (count === 0) {
+    out.write(inner.node, inner.value, key)
+    return
   }
+  const stage = wireStagesOf(node)[count - 1] as Stage
+  const { layout } = stage.converter
+  const start = out.position
+  if (layout?.kind === 'wrapped') {
+    writeKey(out, layout.key)
+    const valueStart = out.position
+    writeThrough(out, node, count - 1, inner, key)
+    closeWrapper(out, start, valueStart)
+    return
+  }
+  if (layout !== undefined && count === 1) {
+    const { object, array, whole } = unfold(out, inner, key)
+    const isWritten =
+      layout.kind === 'tuple' ? object && writeTuple(out, layout, object) : array && writeTable(out, layout, array)
+    if (isWritten) return
+    inner = whole
+  }
+  writeThrough(out, node, count - 1, inner, key)
+  convertText(out, node, stage, start, key)
+}
+
+/** Makes an object of the key and the value that were written since `start`. Null passes by a converter. */
+export function closeWrapper(out: Output, start: number, valueStart: number): void {
+  const length = out.position - valueStart
+  if (length === 0 || (length === 4 && isNullAt(out, valueStart))) {
+    out.rewind(start)
+    if (length > 0) writeNull(out)
+  } else closeGroup(out, start)
+}
+
+/** For a converter that needs the written form itself: takes back the text since `start`, and writes its result. */
+function convertText(out: Output, node: Node, { converter, depth }: Stage, start: number, key: string | number): void {
+  if (out.position === start || (converter.traits?.takesNull && out.bytes[start] === OPEN_OBJECT)) return
+  const text = out.takeText(start)
+  const input = text === 'null' ? null : parseExact(text, { maxDepth: Infinity, rawAtDepth: depth })
+  writeJsonText(out, out.textOf(node.literal, applyConverters(out, node, [converter], input), key))
 }

@@ -4,14 +4,15 @@ import { OMIT } from '../../plan/style.js'
 import { FunctionSource, quote } from '../../support/codegen.js'
 import { getMember } from '../../support/objects.js'
 import { keyText, toConstant, writeNull } from '../bytes/literals.js'
-import { beginObject, interpretArray, interpretObject, listedMembersOf, unlistedRequiredNames } from './interpreter.js'
-import { lanesFor, type Lane } from './lanes.js'
+import { checkUnlistedRequired, interpretArray, interpretObject, unlistedRequiredNames } from './interpreter.js'
+import { lanesFor, plainObjectTest, type Lane } from './lanes.js'
 import { countsAsNull, isUnconditional, writeMember } from './member.js'
 import { writeNumberRun } from './number-runs.js'
 import { isOmitted } from '../rules/omission.js'
 import { CLOSE_ARRAY, CLOSE_OBJECT, COMMA, OPEN_ARRAY, OPEN_OBJECT, type Output } from '../bytes/output.js'
-import { placedMembersOf } from '../rules/placement.js'
-import { walkMembers } from './walker.js'
+import { closeGroup } from '../rules/groups.js'
+import { staticPlacesOf, type Place } from './static-places.js'
+import { walkMembers, writeTag } from './walker.js'
 
 type ContainerType = 'object' | 'array'
 
@@ -34,37 +35,90 @@ function lanesOf(code: FunctionSource, node: Node, key: string): Lane[] {
 }
 
 function objectWriter(node: Node): ContainerWriter {
-  if (!node.plan.compiles) {
-    return (out, source, identity) => {
-      interpretObject(out, node, source, identity)
-    }
+  const interpret: ContainerWriter = (out, source, identity) => {
+    interpretObject(out, node, source, identity)
   }
+  const places = node.plan.compiles ? staticPlacesOf(node) : undefined
+  if (places === undefined) return interpret
+
   const code = new FunctionSource()
   const self = code.refer(node)
-  const members = listedMembersOf(node)
-  const needsBeginning =
-    node.spec.tag !== undefined || placedMembersOf(node).length + unlistedRequiredNames(node).length > 0
+  const members = new MembersSource(code, `return ${code.refer(interpret)}(out, source, identity);`)
+  const body = members.of(places, 'source', [])
   return code.build(`function writeObject(out, source, identity) {
+    ${members.preamble.join('\n')}
     if (!out.enter(identity, ${self})) return;
     const start = out.position;
-    const placed = ${needsBeginning ? `${code.refer(beginObject)}(out, ${self}, source)` : 'undefined'};
+    ${unlistedRequiredNames(node).length > 0 ? `${code.refer(checkUnlistedRequired)}(${self}, source);` : ''}
+    ${node.spec.tag === undefined ? '' : `${code.refer(writeTag)}(out, ${self});`}
     let at = 0, value, position;
     try {
-      ${members.map(([name, member], index) => `at = ${index}; ${memberSource(code, node, name, member)}`).join('\n')}
+      ${body}
     } catch (error) {
-      throw ${code.refer(within)}(error, ${code.refer(members.map(([name]) => name))}[at]);
+      throw ${code.refer(within)}(error, ...${code.refer(members.paths)}[at]);
     }
-    ${node.hasUnlistedMembers ? `${code.refer(walkMembers)}(out, ${self}, source, placed, undefined);` : ''}
+    ${node.hasUnlistedMembers ? `${code.refer(walkMembers)}(out, ${self}, source);` : ''}
     out.close(start, ${OPEN_OBJECT}, ${CLOSE_OBJECT});
   }`) as ContainerWriter
 }
 
-function memberSource(code: FunctionSource, node: Node, name: string, member: Member): string {
-  if (member.placement !== undefined) return `placed.write(${quote(name)});`
-  const wireName = node.wireName(name, member)
-  const read = name in Object.prototype ? `${code.refer(getMember)}(source, ${quote(name)})` : `source[${quote(name)}]`
+/** The source that writes the members of one object, and those of the objects that are flattened into it. */
+class MembersSource {
+  /** Reads the flattened objects. Any but a plain one may bring other keys, so then `giveUp` runs, with nothing written. */
+  readonly preamble: string[] = []
+  /** The path of the member that is being written, by the number in `at`. */
+  readonly paths: string[][] = []
+
+  constructor(
+    private readonly code: FunctionSource,
+    private readonly giveUp: string,
+  ) {}
+
+  /** `holder` is the variable that holds the object, which stands at `path`. */
+  of(places: readonly Place[], holder: string, path: readonly string[]): string {
+    return places.map((place) => this.ofPlace(place, holder, path)).join('\n')
+  }
+
+  private ofPlace(place: Place, holder: string, around: readonly string[]): string {
+    const { code } = this
+    if (place.kind === 'group') {
+      return `{ ${constantSource(keyText(place.key))} const keyStart = position, groupStart = out.position;
+        ${this.of(place.places, holder, around)}
+        if (!${code.refer(closeGroup)}(out, groupStart)) out.position = keyStart; }`
+    }
+    const { name, member } = place
+    const path = [...around, name]
+    const at = this.paths.push(path) - 1
+    const read =
+      name in Object.prototype ? `${code.refer(getMember)}(${holder}, ${quote(name)})` : `${holder}[${quote(name)}]`
+    if (place.kind === 'field') return `at = ${at}; value = ${read}; ${memberSource(code, place.key, name, member)}`
+
+    const part = `part${at}`
+    const expected = [
+      plainObjectTest(part),
+      ...(takesNullShortcut(member) ? [`${part} === null`] : []),
+      ...(member.required ? [] : [`${part} === undefined`]),
+    ]
+    this.preamble.push(
+      `const ${part} = ${holder} && ${read}; if (${holder} && !(${expected.join(' || ')})) ${this.giveUp}`,
+    )
+    return `at = ${at}; if (${part} && out.enter(${part}, ${code.refer(member.node)})) {
+      ${this.of(place.places, part, path)}
+      out.depth--; }`
+  }
+}
+
+/** Whether a null is sure to be left out or written as null. */
+function takesNullShortcut(member: Member): boolean {
+  const { node } = member
+  const isCoerced = node.plan.conventions.coercesNull && node.refusesNull && (member.omit & OMIT.null) === 0
+  return countsAsNull(member, null) && node.choice === undefined && !isCoerced
+}
+
+/** Writes the member that is held in `value`. */
+function memberSource(code: FunctionSource, wireName: string, name: string, member: Member): string {
   const general = `${code.refer(writeMember)}(out, ${code.refer(member)}, ${quote(name)}, ${quote(wireName)}, value);`
-  if (!isUnconditional(member)) return `value = ${read}; ${general}`
+  if (!isUnconditional({ ...member, placement: undefined })) return general
 
   const key = keyText(wireName)
   const cases = lanesOf(code, member.node, quote(name)).map(({ test, write, mayBeOmitted }) => {
@@ -72,11 +126,11 @@ function memberSource(code: FunctionSource, node: Node, name: string, member: Me
     const omission = `if (${code.refer(isOmitted)}(out, ${valueStart}, ${member.omit})) out.rewind(position);`
     return `if (${test}) { ${constantSource(key)} ${write}; ${mayBeOmitted ? omission : ''} }`
   })
-  if (countsAsNull(member, null) && member.node.choice === undefined) {
+  if (takesNullShortcut(member)) {
     cases.push(`if (value === null) { ${(member.omit & OMIT.null) === 0 ? constantSource(`${key}null`) : ''} }`)
   }
   if (!member.required && member.fallback === undefined) cases.push('if (value === undefined) {}')
-  return `value = ${read}; ${[...cases, general].join(' else ')}`
+  return [...cases, general].join(' else ')
 }
 
 /** Leaves `position` at the constant's start. Its text enters the code only as numbers. */
@@ -94,7 +148,7 @@ function arrayWriter(node: Node): ContainerWriter {
   }
   const code = new FunctionSource()
   const item = code.refer(node.items)
-  const cases = lanesOf(code, node.items, 'index').map(({ test, write }) => `if (${test}) ${write};`)
+  const cases = lanesOf(code, node.items, 'index').map(({ test, write }) => `if (${test}) { ${write}; }`)
   return code.build(`function writeArray(out, items, identity) {
     if (!out.enter(identity, ${code.refer(node)}) || ${code.refer(writeNumberRun)}(out, ${item}, items)) return;
     const start = out.position;

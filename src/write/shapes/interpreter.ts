@@ -1,14 +1,19 @@
 import { within } from '../../errors/fault.js'
 import type { Member, Node } from '../../plan/node.js'
+import { cached } from '../../support/cache.js'
 import { getMember } from '../../support/objects.js'
 import { fitsType, mismatch } from './coercion.js'
 import { missingField, writeMember } from './member.js'
 import { CLOSE_OBJECT, OPEN_OBJECT, type Output } from '../bytes/output.js'
-import { PlacedFields, placedMembersOf } from '../rules/placement.js'
+import { holdsPlaced, writePlacedObject } from '../rules/placement.js'
 import { walkArray, walkMembers, writeTag } from './walker.js'
 
-export function listedMembersOf(node: Node): [string, Member][] {
-  return [...node.named].filter(([, member]) => member.source === 'listed' && !member.hidden)
+const listedByNode = new WeakMap<Node, [string, Member][]>()
+
+export function listedMembersOf(node: Node): readonly [string, Member][] {
+  return cached(listedByNode, node, () =>
+    [...node.named].filter(([, member]) => member.source === 'listed' && !member.hidden),
+  )
 }
 
 /** The names that the schema requires without listing them. They must be there, but are not written. */
@@ -16,31 +21,33 @@ export function unlistedRequiredNames(node: Node): string[] {
   return [...(node.shape?.required ?? [])].filter((name) => node.objectShape?.properties.has(name) === false)
 }
 
-/** Does all that comes before the listed members, and gives the placed fields if there are any. */
-export function beginObject(out: Output, node: Node, source: object): PlacedFields | undefined {
+/** `pathOf` gives the path of a name that is missing. */
+export function checkUnlistedRequired(node: Node, source: object, pathOf = (name: string) => [name]): void {
   for (const name of unlistedRequiredNames(node)) {
     if (getMember(source, name) === undefined && node.wireName(name) !== node.spec.tag?.by) {
-      throw within(missingField(), name)
+      throw within(missingField(), ...pathOf(name))
     }
   }
-  writeTag(out, node)
-  return placedMembersOf(node).length > 0 ? new PlacedFields(out, node, source) : undefined
 }
 
 /** Writes a declared object without generated code. The compiled writer does the same, faster. */
 export function interpretObject(out: Output, node: Node, source: object, identity: unknown): void {
+  if (holdsPlaced(node, source)) {
+    writePlacedObject(out, node, source, identity)
+    return
+  }
   if (!out.enter(identity, node)) return
   const start = out.position
-  const placed = beginObject(out, node, source)
+  checkUnlistedRequired(node, source)
+  writeTag(out, node)
   for (const [name, member] of listedMembersOf(node)) {
     try {
-      if (member.placement !== undefined) placed?.write(name)
-      else writeMember(out, member, name, node.wireName(name, member), getMember(source, name))
+      writeMember(out, member, name, node.wireName(name, member), getMember(source, name))
     } catch (error) {
       throw within(error, name)
     }
   }
-  if (node.hasUnlistedMembers) walkMembers(out, node, source, placed)
+  if (node.hasUnlistedMembers) walkMembers(out, node, source)
   out.close(start, OPEN_OBJECT, CLOSE_OBJECT)
 }
 

@@ -2,6 +2,7 @@ import type { Node } from '../../plan/node.js'
 import type { FunctionSource } from '../../support/codegen.js'
 import { writeBoolean } from '../bytes/literals.js'
 import { writeDate } from '../bytes/dates.js'
+import { convertingLanes } from './converting-lanes.js'
 import { isUnruled } from './number-runs.js'
 import { writeNumber } from '../bytes/numbers.js'
 import { writeString } from '../bytes/strings.js'
@@ -20,11 +21,18 @@ export type ReferToWriter = (node: Node, type: 'object' | 'array') => string
 
 const SAMPLE_DATE = new Date(0)
 
+export function plainObjectTest(value: string): string {
+  return `(typeof ${value} === "object" && ${value} !== null && ${value}.constructor === Object && ${value}.toJSON === undefined)`
+}
+
 export function lanesFor(code: FunctionSource, node: Node, key: string, referToWriter: ReferToWriter): Lane[] {
   const self = (): string => code.refer(node)
   if (node.isOpen) {
     const write = `${code.refer(walk)}(out, ${self()}, value, ${key}, undefined)`
     return [{ test: 'value !== undefined && value !== null && typeof value !== "function"', write, mayBeOmitted: true }]
+  }
+  if (node.conversion !== undefined) {
+    return convertingLanes(code, node, node.conversion, key, (inner) => lanesFor(code, inner, key, referToWriter))
   }
   if (!node.isStrict) return []
 
@@ -32,7 +40,6 @@ export function lanesFor(code: FunctionSource, node: Node, key: string, referToW
   const add = (sample: unknown, test: string, write: () => string, mayBeOmitted = false): void => {
     if (isUnruled(node, sample)) lanes.push({ test, write: write(), mayBeOmitted })
   }
-  const isPlain = (constructor: string): string => `value.constructor === ${constructor} && value.toJSON === undefined`
   for (const type of node.shape?.types ?? []) {
     switch (type) {
       case 'string': {
@@ -58,8 +65,8 @@ export function lanesFor(code: FunctionSource, node: Node, key: string, referToW
       case 'array': {
         const test =
           type === 'array'
-            ? `Array.isArray(value) && ${isPlain('Array')}`
-            : `typeof value === "object" && value !== null && ${isPlain('Object')}`
+            ? 'Array.isArray(value) && value.constructor === Array && value.toJSON === undefined'
+            : plainObjectTest('value')
         add({}, test, () => `${referToWriter(node, type)}(out, value, value)`, true)
         break
       }

@@ -10,7 +10,7 @@ import { writeNumberRun } from './number-runs.js'
 import { writeNumber } from '../bytes/numbers.js'
 import { isOmitted } from '../rules/omission.js'
 import { CLOSE_ARRAY, CLOSE_OBJECT, COMMA, OPEN_ARRAY, OPEN_OBJECT, type Output } from '../bytes/output.js'
-import { PlacedFields } from '../rules/placement.js'
+import { holdsPlaced, writePlacedObject } from '../rules/placement.js'
 import { writeString } from '../bytes/strings.js'
 
 const OMIT_NULL = OMIT.null
@@ -75,11 +75,14 @@ export function walkArray(
 }
 
 export function walkObject(out: Output, node: Node, source: object, identity: unknown, around?: KeyEntry): void {
+  if (KeyTable.of(node).hasPlaced && holdsPlaced(node, source)) {
+    writePlacedObject(out, node, source, identity)
+    return
+  }
   if (!out.enter(identity, node)) return
   const start = out.position
-  const table = KeyTable.of(node)
   if (node.spec.tag !== undefined) writeTag(out, node)
-  walkMembers(out, node, source, table.hasPlaced ? new PlacedFields(out, node, source) : undefined, around)
+  walkMembers(out, node, source, around)
   out.close(start, OPEN_OBJECT, CLOSE_OBJECT)
 }
 
@@ -90,7 +93,7 @@ export function writeTag(out: Output, { spec: { tag } }: Node): void {
 }
 
 /** Writes an object's own members, but for those that a strict node lists. */
-export function walkMembers(out: Output, node: Node, source: object, placed?: PlacedFields, around?: KeyEntry): void {
+export function walkMembers(out: Output, node: Node, source: object, around?: KeyEntry): void {
   const table = KeyTable.of(node)
   if (table.dataMember !== undefined) {
     walkDictionary(out, table.dataMember, source as Members)
@@ -113,7 +116,7 @@ export function walkMembers(out: Output, node: Node, source: object, placed?: Pl
     previous = entry
 
     if (!entry.isPlain) {
-      writeRuled(out, node, source, entry, value, placed)
+      writeRuled(out, node, source, entry, value)
     } else if (value !== null || (entry.omit & OMIT_NULL) === 0) {
       const start = out.position
       writeConstant(out, entry)
@@ -168,20 +171,9 @@ function isWritten(node: Node, source: object, name: string): boolean {
   return (isDeclared || Object.hasOwn(source, name)) && !isAbsent(getMember(source, name))
 }
 
-function writeRuled(
-  out: Output,
-  node: Node,
-  source: object,
-  entry: KeyEntry,
-  value: unknown,
-  placed?: PlacedFields,
-): void {
+function writeRuled(out: Output, node: Node, source: object, entry: KeyEntry, value: unknown): void {
   const { name, wireName, member } = entry
   if (member.hidden || isAbsent(value) || (node.isStrict && member.source === 'listed')) return
-  if (member.placement !== undefined) {
-    placed?.write(name)
-    return
-  }
   const rival = entry.rivals.find((other) => isWritten(node, source, other))
   if (rival !== undefined) throw keyCollision(rival, name, wireName)
   writeUnlisted(out, node, member, name, wireName, value)
