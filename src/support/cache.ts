@@ -1,3 +1,5 @@
+import { shared } from './copies.js'
+
 interface Store<Key, Value> {
   get(key: Key): Value | undefined
   set(key: Key, value: Value): unknown
@@ -21,10 +23,10 @@ export class BoundedMap<Key, Value> extends Map<Key, Value> {
   }
 }
 
-const identities = new WeakMap<object, number>()
-let lastIdentity = 0
+// A converter from another copy brings its key along.
+const identities = shared('identities', () => ({ known: new WeakMap<object, number>(), last: 0 }))
 
 /** A number that stands for an object in a cache key. */
 export function identityOf(value: object | undefined): number {
-  return value === undefined ? 0 : cached(identities, value, () => ++lastIdentity)
+  return value === undefined ? 0 : cached(identities.known, value, () => ++identities.last)
 }

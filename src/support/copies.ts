@@ -1,5 +1,4 @@
 // A process may load the ES build and the CommonJS build, or hold a second copy in a bundle. Here they meet.
-import { cached } from './cache.js'
 
 /** Only copies of one release can rely on each other's internals. */
 const RELEASE = 'wireshape@0.1.0'
@@ -9,7 +8,8 @@ const registry = (host[Symbol.for(RELEASE)] ??= new Map())
 
 /** One value for all copies: the first to ask makes it. */
 export function shared<Value>(name: string, create: () => Value): Value {
-  return cached(registry, name, create) as Value
+  if (!registry.has(name)) registry.set(name, create())
+  return registry.get(name) as Value
 }
 
 /**
