@@ -56,3 +56,4 @@ const required = Object.assign(wireshape, { default: wireshape, wireshape, ajvPl
 
 export default wireshape
 export { ajvPlugin, required as 'module.exports' }
+export type { WireTypeProvider } from './type-provider.js'

@@ -42,17 +42,29 @@ function createAjv(options: Options = {}): Ajv {
 export class BranchValidator {
   private ajv: Ajv | undefined
   private readonly validators = new Map<Members, ValidateFunction>()
+  private readonly outlineValidators = new Map<Members, ValidateFunction>()
 
   constructor(private readonly resolver: Resolver) {}
 
   matches(test: Located, plainValue: unknown): boolean {
-    const ajv = (this.ajv ??= createAjv(this.resolver.shared.framework?.ajv))
-    return cached(this.validators, test.schema, () => ajv.compile(this.bundle(test)))(plainValue)
+    return cached(this.validators, test.schema, () => this.compile(this.bundle(test, false)))(plainValue)
+  }
+
+  /**
+   * The same, but it accepts whatever stands where a schema contains itself. Asked on every level of a client's value,
+   * the whole test would take quadratic time at best.
+   */
+  matchesOutline(test: Located, plainValue: unknown): boolean {
+    return cached(this.outlineValidators, test.schema, () => this.compile(this.bundle(test, true)))(plainValue)
+  }
+
+  private compile(schema: Members): ValidateFunction {
+    return (this.ajv ??= createAjv(this.resolver.shared.framework?.ajv)).compile(schema)
   }
 
   /** One schema with all that it refers to inside, so that Ajv and the plan cannot resolve a `$ref` differently. */
-  private bundle(test: Located): Members {
-    const definitions: Members = {}
+  private bundle(test: Located, cutsCycles: boolean): Members {
+    const definitions: Members = { anything: {} }
     const names = new Map<Members, string>()
 
     const refer = (target: Located): string => {
@@ -61,7 +73,8 @@ export class BranchValidator {
         names.set(target.schema, (name = `schema${names.size}`))
         definitions[name] = copy(target)
       }
-      return `#/definitions/${name}`
+      // A schema has no definition yet while it is being copied.
+      return `#/definitions/${cutsCycles && !(name in definitions) ? 'anything' : name}`
     }
     const copy = ({ schema, document }: Located): Members => {
       const kept = Object.fromEntries(Object.entries(schema).filter(([keyword]) => !LEFT_OUT.has(keyword)))

@@ -24,6 +24,9 @@ type Writable<Declared> = Unmarked<Declared> | RawJson | Dictionary<Unmarked<Dec
 type Data<Declared> =
   Writable<Declared> | (Declared extends readonly (infer Item)[] ? AsyncIterable<Writable<Item>> : never)
 
+/** All that a handler may send under a schema whose plain type is `Declared`. */
+export type Sendable<Declared> = Data<Declared> | Ok<Data<Declared>> | Failure
+
 /** TypeScript checks a handler without parameters before it has read the route's schema. `never` fits any schema. */
 type Known<Declared> = unknown extends Declared ? never : Declared
 
@@ -32,6 +35,6 @@ type Known<Declared> = unknown extends Declared ? never : Declared
  * declares it, and still checks the fields: a Date may stand for a string, `raw()` for anything.
  * @example async (request) => shaped(ok({ id: 1, paid_at: new Date() }))
  */
-export function shaped<Declared>(value: NoInfer<Data<Declared> | Ok<Data<Declared>> | Failure>): Known<Declared> {
+export function shaped<Declared>(value: NoInfer<Sendable<Declared>>): Known<Declared> {
   return value as Known<Declared>
 }

@@ -1,0 +1,45 @@
+import type { FastifyTypeProvider } from 'fastify'
+import type { Sendable } from '../values/shaped.js'
+
+// TypeBox's types forget a string's format. This overload keeps it, in a mark that is optional and so changes nothing
+// for any other provider. It names no type of TypeBox's, so that it compiles where TypeBox is absent.
+// eslint-disable-next-line @typescript-eslint/ban-ts-comment -- whether there is an error depends on what is installed
+// @ts-ignore
+declare module 'typebox' {
+  function String(options: {
+    format: 'date-time' | 'date'
+    minLength?: number
+    maxLength?: number
+    [option: string]: unknown
+  }): { '~kind': 'String'; type: 'string'; '~date'?: true }
+}
+
+type Each<Schemas> = { [Key in keyof Schemas]: WithDates<Schemas[Key]> }
+
+/** A TypeBox schema in which each date is a `Type.Unsafe<Date>`. Any other schema stays as it is. */
+type WithDates<Schema> = Schema extends { '~kind': string }
+  ? '~date' extends keyof Schema
+    ? { '~unsafe': Date } & Pick<Schema, keyof Schema & ('~optional' | '~readonly')>
+    : {
+        [Key in keyof Schema]: Key extends 'properties' | 'patternProperties' | 'anyOf' | 'allOf' | '$defs'
+          ? Each<Schema[Key]>
+          : Key extends 'items'
+            ? Schema[Key] extends readonly unknown[]
+              ? Each<Schema[Key]>
+              : WithDates<Schema[Key]>
+            : Schema[Key]
+      }
+  : Schema
+
+type Applied<Provider, Schema> = Provider & { schema: Schema }
+type Sent<Declared> = unknown extends Declared ? unknown : Sendable<Declared>
+
+/**
+ * Wraps a type provider, for an app that has `dates` set. A handler may then return `ok()`, `fail()`, `raw()` and
+ * Dates, and a TypeBox date in a body or a query is typed as the `Date` that it arrives as.
+ * @example const app = Fastify().withTypeProvider<WireTypeProvider<TypeBoxTypeProvider>>()
+ */
+export interface WireTypeProvider<Provider extends FastifyTypeProvider> extends FastifyTypeProvider {
+  readonly validator: Applied<Provider, WithDates<this['schema']>>['validator']
+  readonly serializer: Sent<Applied<Provider, this['schema']>['serializer']>
+}
