@@ -1,16 +1,14 @@
-import type { Conversion } from '../plan/conversion.js'
 import { listedValues } from '../plan/branch-filter.js'
 import type { Node } from '../plan/node.js'
 import { listedTagName } from '../plan/variants.js'
-import { wireStagesOf } from '../plan/wire-stages.js'
 import type { JsonType } from '../schema/keywords.js'
 import type { Shape } from '../schema/shape.js'
-import type { TraitedConverter } from '../settings/converter-traits.js'
 import type { Variants } from '../settings/rule-types.js'
-import { isArray, isRecord, withoutUndefined, type Members } from '../support/objects.js'
+import { isArray, withoutUndefined, type Members } from '../support/objects.js'
+import { describeConverted } from './converted.js'
 import { describeDate, describeLeaf } from './leaves.js'
 import { describeObject, type Describing } from './objects.js'
-import { anyOf, mayHaveType, orNull, pickKeywords, withoutNull } from './schema-parts.js'
+import { anyOf, orNull, pickKeywords } from './schema-parts.js'
 
 const ANNOTATIONS = ['title', 'description', 'deprecated', 'readOnly', 'writeOnly', 'externalDocs']
 
@@ -31,7 +29,7 @@ export class Describer implements Describing {
   private readonly refs = new Map<Node, string>()
   private readonly underWay = new Set<Node>()
 
-  constructor(private readonly toWire: ToWire) {}
+  constructor(readonly toWire: ToWire) {}
 
   readonly resolve = (schema: Members): Members => {
     const target = typeof schema.$ref === 'string' ? this.definitions.get(schema.$ref)?.schema : undefined
@@ -87,7 +85,7 @@ export class Describer implements Describing {
     const { shape, choice, conversion, rule } = node
     if (rule.raw && (shape?.types === undefined || node.leaf.kind === 'string')) return {}
     if (rule.raw) return this.describe(node.rawContent)
-    if (conversion !== undefined) return this.describeConverted(node, conversion)
+    if (conversion !== undefined) return describeConverted(this, node, conversion)
     if (
       rule.variants !== undefined &&
       node.spec.tag === undefined &&
@@ -129,31 +127,6 @@ export class Describer implements Describing {
     )
     return anyOf(described)
   }
-
-  private describeConverted(node: Node, { codeSide, perItem }: Conversion): Members {
-    const convertsItems = perItem && node.arrayShape !== undefined
-    const stages = wireStagesOf(node).map(({ converter }) => converter)
-    const converters: readonly (TraitedConverter & { describe?(inner: Members): Members })[] = convertsItems
-      ? stages
-      : [...codeSide, ...stages]
-    const { present, nullable = false } = node.shape ?? {}
-    const source = present ? node.withShape(present) : node
-    let schema = withoutKeywords(this.resolve(this.describe(convertsItems ? source.convertingItems : source.converted)))
-    let mayBeNull = nullable
-    for (const converter of converters) {
-      const { traits } = converter
-      if (traits?.takesNull && !mayBeNull && !mayHaveType(schema, 'null', this.resolve)) continue
-      if (traits?.takesNull && node.plan.direction === 'output') [mayBeNull, schema] = [false, withoutNull(schema)]
-      const given = converter.describe?.(schema) ?? traits?.describe?.(schema) ?? converter.schema
-      schema = isRecord(given) ? anyOf([given]) : {}
-    }
-    return mayBeNull ? orNull(schema) : schema
-  }
-}
-
-/** What a converter makes of a value has no use for the null, the default and the examples of the code side. */
-function withoutKeywords(schema: Members): Members {
-  return withoutNull(withoutUndefined({ ...schema, default: undefined, examples: undefined }))
 }
 
 function mayCarryItsTag(branch: Node): boolean {

@@ -8,6 +8,8 @@ const TEXT_KEYWORDS = ['format', 'minLength', 'maxLength', 'pattern', 'contentEn
 const NUMBER_KEYWORDS = ['format', 'minimum', 'maximum', 'exclusiveMinimum', 'exclusiveMaximum', 'multipleOf']
 const SAMPLE_TIME = Date.UTC(2027, 0, 31, 14, 30)
 
+export const QUOTED_INTEGER: Members = { type: 'string', format: 'int64', pattern: '^-?[0-9]+$' }
+
 const DATE_SCHEMAS: Record<DateForm, Members> = {
   iso: { type: 'string', format: 'date-time' },
   date: { type: 'string', format: 'date' },
@@ -34,7 +36,7 @@ export function isDate({ leaf, shape, plan }: Node): boolean {
 export function describeLeaf(node: Node, type: Exclude<JsonType, 'object' | 'array'>): Members {
   if (type === 'null' || type === 'boolean') return { type }
   if (isDate(node)) return describeDate(node)
-  if (node.leaf.quotesInteger) return { type: 'string', format: 'int64', pattern: '^-?[0-9]+$' }
+  if (node.leaf.quotesInteger) return QUOTED_INTEGER
   const schema = { type, ...pickKeywords(node.shape, type === 'string' ? TEXT_KEYWORDS : NUMBER_KEYWORDS) }
   return node.shape?.format === 'unsafe' ? { ...schema, format: undefined } : schema
 }

@@ -6,6 +6,8 @@ import { anyOf, mayHaveType, withoutNull } from './schema-parts.js'
 
 export interface Describing {
   describe(node: Node): Members
+  /** The wire form of a value, or undefined when it has none. */
+  toWire(node: Node, value: unknown): unknown
   /** The schema that a `$ref` stands for, or the given one. */
   readonly resolve: (schema: Members) => Members
 }

@@ -9,7 +9,7 @@ function isOnly(schema: Members, keyword: string): boolean {
   return keyword in schema && Object.keys(schema).length === 1
 }
 
-function optionsOf(schema: Members): Members[] {
+export function optionsOf(schema: Members): Members[] {
   return isOnly(schema, 'anyOf') && isArray(schema.anyOf) ? schema.anyOf.filter(isRecord).flatMap(optionsOf) : [schema]
 }
 

@@ -1,5 +1,9 @@
+import { formatForValidator } from '../dates/iso.js'
 import { hasToJson, isObject, type Members } from '../support/objects.js'
+import { silence } from '../support/promises.js'
 import { itemsOf, membersOfMap, toBase64 } from '../values/collections.js'
+import { isBytes, isDate, isMap } from '../values/kinds.js'
+import { ownJsonOf } from '../values/own-json.js'
 
 /** Runs ahead of `toJSON`, as a class rule's converter does. */
 export type Prepare = (value: object) => unknown
@@ -9,10 +13,11 @@ export function toPlainTop(given: unknown, prepare?: Prepare): unknown {
   const value = prepare !== undefined && isObject(given) ? prepare(given) : given
   if (typeof value === 'bigint') return Math.max(-Number.MAX_VALUE, Math.min(Number(value), Number.MAX_VALUE))
   if (!isObject(value)) return value
-  if (value instanceof Uint8Array) return toBase64(value)
-  const plain = hasToJson(value) ? value.toJSON('') : value
-  if (plain instanceof Date) return plain.toJSON()
-  return plain instanceof Map ? membersOfMap(plain) : (itemsOf(plain) ?? plain)
+  if (isBytes(value)) return toBase64(value)
+  const plain = hasToJson(value) && !isDate(value) ? ownJsonOf(value, '') : value
+  silence(plain)
+  if (isDate(plain)) return Number.isNaN(plain.getTime()) ? null : formatForValidator(plain.getTime())
+  return isMap(plain) ? membersOfMap(plain) : (itemsOf(plain) ?? plain)
 }
 
 /**

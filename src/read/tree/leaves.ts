@@ -57,8 +57,8 @@ const SPELLING_KEYWORDS = ['const', 'enum', 'pattern', 'minLength', 'maxLength']
 
 /** Notes a timestamp's own text for the validator, if the schema could tell it from that of the Date. */
 function spelledAs(reading: Reading, { shape }: Node, given: unknown, date: Date): Date {
-  const isJudged = SPELLING_KEYWORDS.some((keyword) => shape?.keyword(keyword) !== undefined)
-  if (isJudged && typeof given === 'string' && isFullTimestamp(given)) {
+  if (typeof given !== 'string' || !isFullTimestamp(given)) return date
+  if (SPELLING_KEYWORDS.some((keyword) => shape?.keyword(keyword) !== undefined)) {
     ;(reading.dateTexts ??= new Map()).set(date, given)
   }
   return date

@@ -1,9 +1,11 @@
-import { mayMatch } from '../../plan/branch-filter.js'
+import { listedValues, mayMatch } from '../../plan/branch-filter.js'
 import type { Node } from '../../plan/node.js'
 import { plainView, toPlainTop, type Prepare } from '../../plan/plain-view.js'
 import { listedTagName } from '../../plan/variants.js'
 import type { Branch, Choice, Shape } from '../../schema/shape.js'
-import { getMember, isObject, isRecord, prototypeOf, type Members } from '../../support/objects.js'
+import { cached } from '../../support/cache.js'
+import { getMember, isObject, isRecord, type Members } from '../../support/objects.js'
+import { classOf, toNative } from '../../values/kinds.js'
 import { mismatch } from './coercion.js'
 import { applyConverters } from '../rules/call-converters.js'
 import type { Output } from '../bytes/output.js'
@@ -27,7 +29,7 @@ function membersMayMatch(shape: Shape, read: (name: string) => unknown): boolean
 function classConverter(out: Output, node: Node): Prepare | undefined {
   if (!node.plan.types.hasClasses) return undefined
   return (value) =>
-    applyConverters(out, node, node.withShape(undefined).withClass(prototypeOf(value) ?? {}).converters, value)
+    applyConverters(out, node, node.withShape(undefined).withClass(classOf(value) ?? {}).converters, value)
 }
 
 /** The tag of a value's class, under the name by which the branches know it. */
@@ -37,8 +39,31 @@ function tagMembers(node: Node): Members | undefined {
   return name === undefined ? undefined : { [name]: tag?.value }
 }
 
-/** The node of the branch that a value takes: by its type and constants where they decide, else by Ajv. */
-export function chooseBranch(out: Output, node: Node, choice: Choice, value: unknown): Node {
+function isNull({ testShape }: Branch): boolean {
+  if (testShape === undefined) return false
+  const isEvery = (list: readonly unknown[] | undefined, item: unknown): boolean =>
+    list?.every((each) => each === item) === true
+  return isEvery(testShape.statedTypes, 'null') || isEvery(listedValues(testShape), null)
+}
+
+const onlyBranches = new WeakMap<Choice, Branch | null>()
+
+/** The one branch of "this or null", which takes a value just as it would on its own. */
+function onlyBranchOf(choice: Choice): Branch | null {
+  return cached(onlyBranches, choice, () => {
+    const others = choice.branches.filter((branch) => !isNull(branch))
+    const isNullable = choice.keyword !== 'if' && others.length === 1 && choice.branches.length > 1
+    return isNullable ? (others[0] as Branch) : null
+  })
+}
+
+interface Candidates {
+  readonly possible: readonly Branch[]
+  readonly chosen: Branch | undefined
+}
+
+/** By type and constants where they decide, else by Ajv, which sees each object as `prepare` gives it. */
+function findBranch(node: Node, choice: Choice, value: unknown, prepare: Prepare | undefined): Candidates {
   const plain = toPlainTop(value)
   const added = isRecord(plain) ? tagMembers(node) : undefined
   const read = (name: string): unknown => (added && getMember(added, name)) ?? getMember(plain as object, name)
@@ -46,15 +71,27 @@ export function chooseBranch(out: Output, node: Node, choice: Choice, value: unk
     testShape === undefined ||
     (mayBe(testShape, value, plain) && (!isRecord(plain) || membersMayMatch(testShape, read)))
   const passes = ({ test }: Branch): boolean =>
-    test === undefined ||
-    node.plan.validator?.matches(test, plainView(value, classConverter(out, node), added)) === true
+    test === undefined || node.plan.validator?.matches(test, plainView(value, prepare, added)) === true
 
   const possible = choice.branches.filter(isPossible)
   const isDecided = possible.length === 1 && possible[0]?.testShape?.choice === undefined
   const chosen = isDecided
     ? possible[0]
     : (possible.find(passes) ?? (typeof value === 'bigint' ? possible[0] : undefined))
+  return { possible, chosen }
+}
+
+/** The node of the branch that a value takes. A library's value tries its own JSON first, and then its native form. */
+export function chooseBranch(out: Output, node: Node, choice: Choice, value: unknown): Node {
+  const only = value === null ? null : onlyBranchOf(choice)
+  if (only !== null) return node.withShape(only.shape)
+
+  const convert = classConverter(out, node)
+  const asNative: Prepare = (inner) => toNative(convert === undefined ? inner : convert(inner))
+  const { possible, chosen: byOwnJson } = findBranch(node, choice, value, convert)
+  const chosen = byOwnJson ?? (isObject(value) ? findBranch(node, choice, toNative(value), asNative).chosen : undefined)
   if (chosen !== undefined) return node.withShape(chosen.shape)
+  if (value === null && node.shape?.nullable) return node.withShape(choice.common)
   // A loose schema does not filter, but its rules must not be lost with the branch.
   const fallback = node.spec.loose ? (possible[0]?.shape ?? choice.common) : undefined
   if (fallback === undefined) throw mismatch(`one of the branches of its ${choice.keyword}`)

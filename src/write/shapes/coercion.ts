@@ -2,6 +2,7 @@ import { Fault } from '../../errors/fault.js'
 import type { Node } from '../../plan/node.js'
 import type { JsonType } from '../../schema/keywords.js'
 import { hasToJson, isObject, prototypeOf } from '../../support/objects.js'
+import { silence } from '../../support/promises.js'
 import { isList } from '../../values/collections.js'
 import { ExactNumber, isHeldByDouble, isNumberText, splitDigits } from '../../values/exact-number.js'
 import { isBytes, isDate } from '../../values/kinds.js'
@@ -108,6 +109,7 @@ function toText(node: Node, value: unknown): unknown {
   const takesJson = isObject(value) && hasToJson(value) && (wantsDate || !(coercesAsStock || printsItself(value)))
   const plain = takesJson ? value.toJSON() : value
   if (typeof plain === 'string' || plain === null) return plain
+  if (takesJson && silence(plain)) throw new Fault('UNAWAITED_VALUE', 'has a toJSON that returned a promise')
   if (wantsDate) {
     // pg gives `infinity` as a number.
     if (typeof plain === 'number' && !Number.isFinite(plain) && node.shape?.nullable) return null
