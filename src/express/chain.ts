@@ -10,7 +10,6 @@ import type { RouteContract } from './schemas/route-contract.js'
 export interface Step {
   readonly layer: Layer
   readonly contract?: RouteContract | undefined
-  readonly hasReadOnly?: boolean
 }
 
 /** The mark is a plain property, which the packages that wrap handlers copy. */
@@ -39,7 +38,6 @@ export class Chain {
   readonly endpoint: Endpoint
   /** The app has asked for stock behaviour. Schemas and guards may hold even so. */
   readonly isOff: boolean
-  readonly hasReadOnly: boolean
   /** Whether some request has gone on to further settings. */
   isContinued = false
   private readonly longer = new WeakMap<Step, Chain>()
@@ -53,7 +51,6 @@ export class Chain {
   ) {
     this.endpoint = withSchemasInForce(layered)
     this.isOff = state !== 'on'
-    this.hasReadOnly = this.endpoint.scope.isOn && steps.some((step) => step.hasReadOnly)
   }
 
   get exclusions(): Settings['exclude'] {

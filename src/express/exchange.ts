@@ -1,7 +1,7 @@
 import type { NextFunction, Request, Response } from 'express'
 import type { Endpoint } from '../http/endpoint.js'
 import { statusOfError } from '../http/failure.js'
-import { bodyLoggerOf, logFailure, logRequestBody } from '../http/logging.js'
+import { bodyLoggerOf, isLogger, logFailure, logRequestBody } from '../http/logging.js'
 import { mediaTypeOf } from '../http/media-type.js'
 import type { Exchange, Serializer } from '../http/response.js'
 import type { Layer } from '../http/scope.js'
@@ -14,7 +14,6 @@ import { fromParserError } from './input/parser-errors.js'
 import { layoutOfApp, replacerOfApp } from './output/app-settings.js'
 import { appsAround, stackOfApp, watchStack, type OnEnter, type Route } from './router/layers.js'
 import { Position } from './router/position.js'
-import { isLogger } from './pending.js'
 
 const EXCHANGE = Symbol('wireshape.exchange')
 
@@ -148,7 +147,7 @@ export class ExpressExchange implements Exchange {
     if (error === this.lastLogged) return error
     this.lastLogged = error
     const status = statusOfError(error, this.status)
-    logFailure(this.log ?? STANDARD_ERROR, this.route, status, fromParserError(error))
+    logFailure(this.log ?? STANDARD_ERROR, this.route, status, fromParserError(error), this.endpoint.scope)
     return error
   }
 }

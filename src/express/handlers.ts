@@ -15,7 +15,7 @@ import { routedPath } from './router/lookahead.js'
 export type ErrorMiddleware = (error: unknown, ...rest: Parameters<Middleware>) => void
 
 /** The settings in force, or the app's for an error that came before its middleware could run. */
-function chainOf({ position, req }: ExpressExchange): Chain {
+export function chainOf({ position, req }: ExpressExchange): Chain {
   if (position.hasMetSettings) return position.chain
   const steps = stackOfApp(req.app).flatMap((layer) => (matchOf(layer, req.path) && stepOf(layer.handle)) ?? [])
   return steps.reduce((chain, step) => chain.with(step), Chain.EMPTY).atRequested(routedPath(req))

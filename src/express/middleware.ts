@@ -11,6 +11,7 @@ import { patchResponse } from './output/methods.js'
 import { whenMounted } from './router/mounting.js'
 import { RouteContract } from './schemas/route-contract.js'
 import type { RouteSchemasOption } from './schemas/schemas-option.js'
+import { checkAppSoon, checkStepSoon } from './start-up.js'
 
 /**
  * Express middleware. The request and the response are not typed, so that it does not narrow the types that Express
@@ -26,8 +27,12 @@ function createStep(layer: Layer, option: RouteSchemasOption | undefined): Step 
   problems.throwIfAny()
 
   // The layers around this one are known only when a request comes, so what can be checked now is this one alone.
-  new Endpoint(BLANK.scope.under(layer || undefined), contract?.schemas ?? BLANK.schemas).prepare()
-  return { layer, contract, hasReadOnly: noteReadOnly(layer, contract?.schemas) }
+  const alone = new Endpoint(BLANK.scope.under(layer || undefined), contract?.schemas ?? BLANK.schemas)
+  const step = { layer, contract }
+  alone.prepare()
+  noteReadOnly(alone)
+  checkStepSoon(step, alone)
+  return step
 }
 
 function validate(exchange: ExpressExchange, contract: RouteContract, next: NextFunction): void {
@@ -60,6 +65,6 @@ export function createMiddleware(layer: Layer, option: RouteSchemasOption | unde
       else validate(exchange, contract, next)
     })
   }
-  whenMounted(wireshape, () => undefined)
+  whenMounted(wireshape, checkAppSoon)
   return Object.assign(wireshape as Middleware, { wireshapeStep: step })
 }

@@ -6,6 +6,7 @@ const lazy = {
   ajv2019: (): typeof import('ajv/dist/2019.js') => require('ajv/dist/2019.js') as typeof import('ajv/dist/2019.js'),
   ajvFormats: (): typeof import('ajv-formats').default =>
     (require('ajv-formats') as typeof import('ajv-formats')).default,
+  express: (): typeof import('express') => require('express') as typeof import('express'),
 }
 
 export = lazy

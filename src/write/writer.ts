@@ -59,7 +59,7 @@ export class Writer extends Output {
   take(layout: Layout): Buffer {
     const bytes = this.takeBytes()
     const json = layout.indent === '' ? bytes : indentJson(bytes, layout.indent, this.rawRanges ?? [])
-    return layout.escapeHtml ? escapeHtml(json) : json
+    return layout.escapeHtml ? escapeHtml(json, layout.escapeHtml) : json
   }
 
   private takeBytes(): Buffer {

@@ -3,7 +3,7 @@ import type { Request, Response } from 'express'
 import { readBody } from '../../http/body.js'
 import { unsupportedMediaType } from '../../http/failure.js'
 import { charsetOf, JSON_TYPE, mediaTypeOf } from '../../http/media-type.js'
-import { readParsedBody } from '../pending.js'
+import { hasReadOnly, readParsedBody } from '../../http/parsed-body.js'
 import { decodeText } from '../../json/charsets.js'
 import type { Reader } from '../../read/reader.js'
 import type { WireContext } from '../../settings/rule-types.js'
@@ -12,7 +12,7 @@ import { Chain } from '../chain.js'
 import { isExpress4 } from '../router/layers.js'
 import type { Position } from '../router/position.js'
 import { markAsParserError, parserError } from './parser-errors.js'
-import { keyOf, Part, STOCK, type Amend, type Reading } from './part.js'
+import { keyOf, Part, type Amend, type Reading } from './part.js'
 import { concealDropped, isReadOnlyUsed } from './read-only.js'
 import { asksForBody, isPlainJson, leavesToParsers, limitOf } from './stock-parser.js'
 import { BodyStream } from './stream.js'
@@ -101,9 +101,8 @@ export class Body extends Part {
     const { scope } = chain.endpoint
     stream.offer(leavesToParsers(chain))
     if (scope.isOn && scope.settings.request.rawBody && stream.bytes !== undefined) this.req.rawBody = stream.bytes
-    const isGuarded = chain.hasReadOnly || scope.settings.request.forms === true
     const waits = stream.isOffered && !isFinal && leavesToParsers(chain)
-    const mayChange = stream.isOffered ? this.isStandingIn || isGuarded : chain.isContinued || isReadOnlyUsed()
+    const mayChange = stream.isOffered ? this.isStandingIn || this.isGuarded : chain.isContinued || isReadOnlyUsed()
     if (mayChange && (stream.isOffered || stream.bytes !== undefined || this.parsed !== undefined)) this.watch()
 
     this.isDue = waits && stream.bytes !== undefined
@@ -137,6 +136,12 @@ export class Body extends Part {
     const { mediaType } = this
     const { scope, schemas } = this.chain.endpoint
     return scope.readsAsJson(mediaType) && (mediaType === JSON_TYPE || !schemas.wouldSkipValidation(mediaType))
+  }
+
+  /** Whether the settings hold for a body that is not JSON. */
+  private get isGuarded(): boolean {
+    const { endpoint } = this.chain
+    return endpoint.scope.settings.request.forms === true || hasReadOnly(endpoint, this.mediaType)
   }
 
   private get reader(): Reader | undefined {
@@ -174,14 +179,13 @@ export class Body extends Part {
 
   private readParsed(parsed: unknown): unknown {
     if (!isArray(parsed) && !isPlainObject(parsed)) return undefined
-    const { chain, mediaType, context } = this
-    const { endpoint } = chain
-    const isRead = this.isJson || chain.hasReadOnly || endpoint.scope.settings.request.forms === true
-    const reader = isRead ? this.reader : undefined
+    const { mediaType, context } = this
+    const { endpoint } = this.chain
+    const reader = this.isJson || this.isGuarded ? this.reader : undefined
     return this.update(keyOf(reader, endpoint.scope), (amend) => {
       const value = amend ? amend(parsed) : parsed
-      const reading = reader && readParsedBody(endpoint, mediaType, value, { context, isParsedElsewhere: this.isJson })
-      return reading?.reader ? reading : { value: deepCopy(reading ? reading.value : value) }
+      const reading = reader && readParsedBody(endpoint, mediaType, value, { context })
+      return reading?.reader ? reading : { value: deepCopy(reading?.value ?? value) }
     })
   }
 
@@ -236,7 +240,7 @@ export class Body extends Part {
 
     this.isConcealed = true
     const ahead = this.position.isAtLastHandler ? undefined : this.position.ahead.chain
-    if (!ahead?.hasReadOnly) return
+    if (ahead === undefined || !hasReadOnly(ahead.endpoint, this.mediaType)) return
     const guarded = readParsedBody(ahead.endpoint, undefined, this.held, { context: this.context }).value
     if (guarded === this.held) return
     concealDropped(this.held, guarded)

@@ -2,6 +2,8 @@ import { isDeepStrictEqual } from 'node:util'
 import { fold } from '../../naming/words.js'
 import { deepCopy, isArray, isPlainObject, setOwn, type Members } from '../../support/objects.js'
 
+type Keys = ReadonlySet<string> | undefined
+
 function has(object: unknown, key: string): boolean {
   return isPlainObject(object) && Object.prototype.propertyIsEnumerable.call(object, key)
 }
@@ -12,12 +14,15 @@ function keyFinder(object: Members): (key: string) => string {
   return (key) => (has(object, key) ? key : (keys.get(fold(key)) ?? key))
 }
 
-/** Tells whether a new key holds what the client sent under one that has gone: by its spelling, or by its value. */
-function renameTest(original: Members, edited: Members): (key: string) => boolean {
+/**
+ * Tells whether a new key may hold what the client sent: under a key that has gone, by its spelling or its value, or
+ * in another item of the list, since items may have changed places.
+ */
+function movedTest(original: Members, edited: Members, inItems: Keys): (key: string) => boolean {
   const gone = Object.keys(original).filter((key) => !has(edited, key))
   const spellings = new Set(gone.map(fold))
   const values = new Set(gone.map((key) => original[key]))
-  return (key) => spellings.has(fold(key)) || values.has(edited[key])
+  return (key) => spellings.has(fold(key)) || values.has(edited[key]) || inItems?.has(key) === true
 }
 
 function keysIn(value: unknown, keys: Set<string>): Set<string> {
@@ -34,38 +39,38 @@ function haveOneLength(...values: unknown[]): boolean {
  * Repeats on the parsed input what middleware did to an earlier reading of it, such as trimming a value or removing
  * a key. Otherwise reading it again for a route would bring the client's values back.
  */
-export function carryEdits(original: unknown, edited: unknown, parsed: unknown): unknown {
+export function carryEdits(original: unknown, edited: unknown, parsed: unknown, inItems?: Keys): unknown {
   if (isArray(original) && isArray(edited) && isArray(parsed) && haveOneLength(original, edited, parsed)) {
-    return parsed.map((item, index) => carryEdits(original[index], edited[index], item))
+    const keys = inItems ?? keysIn(original, new Set())
+    return parsed.map((item, index) => carryEdits(original[index], edited[index], item, keys))
   }
   if (!isPlainObject(original) || !isPlainObject(edited) || !isPlainObject(parsed)) {
     return isDeepStrictEqual(original, edited) ? parsed : edited
   }
 
   const keyInParsed = keyFinder(parsed)
-  const isRenamed = renameTest(original, edited)
+  const isMoved = movedTest(original, edited, inItems)
   const result = { ...parsed }
   for (const key of Object.keys(original)) if (!has(edited, key)) Reflect.deleteProperty(result, keyInParsed(key))
   for (const key of Object.keys(edited)) {
-    if (has(original, key) ? isDeepStrictEqual(original[key], edited[key]) : !isRenamed(key)) continue
+    if (has(original, key) ? isDeepStrictEqual(original[key], edited[key]) : !isMoved(key)) continue
     const target = keyInParsed(key)
-    setOwn(result, target, carryEdits(original[key], edited[key], parsed[target]))
+    setOwn(result, target, carryEdits(original[key], edited[key], parsed[target], inItems))
   }
   return result
 }
 
 /** Adds to a new reading the keys that middleware added to an earlier one. They are the server's, so no rule drops them. */
-export function carryAdditions(original: unknown, edited: unknown, fresh: unknown, sent?: Set<string>): unknown {
+export function carryAdditions(original: unknown, edited: unknown, fresh: unknown, inItems?: Keys): unknown {
   if (isArray(original) && isArray(edited) && isArray(fresh) && haveOneLength(original, edited, fresh)) {
-    // Items may have changed places, so a key that the client sent in any of them is not known to be new.
-    const inItems = sent ?? keysIn(original, new Set())
-    fresh.forEach((item, index) => carryAdditions(original[index], edited[index], item, inItems))
+    const keys = inItems ?? keysIn(original, new Set())
+    fresh.forEach((item, index) => carryAdditions(original[index], edited[index], item, keys))
   } else if (isPlainObject(original) && isPlainObject(edited) && isPlainObject(fresh)) {
     const keyInFresh = keyFinder(fresh)
-    const isRenamed = renameTest(original, edited)
+    const isMoved = movedTest(original, edited, inItems)
     for (const key of Object.keys(edited)) {
-      if (has(original, key)) carryAdditions(original[key], edited[key], fresh[keyInFresh(key)], sent)
-      else if (!isRenamed(key) && !sent?.has(key)) setOwn(fresh, key, deepCopy(edited[key]))
+      if (has(original, key)) carryAdditions(original[key], edited[key], fresh[keyInFresh(key)], inItems)
+      else if (!isMoved(key)) setOwn(fresh, key, deepCopy(edited[key]))
     }
   }
   return fresh

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util'
 import type { Scope } from '../../http/scope.js'
 import type { Reader, ReadResult } from '../../read/reader.js'
 import { cached, identityOf } from '../../support/cache.js'
+import { deepCopy } from '../../support/objects.js'
 import { carryAdditions, carryEdits } from './edits.js'
 
 export interface Reading {
@@ -15,7 +16,7 @@ export type Amend = (parsed: unknown) => unknown
 export type Read = (amend: Amend | undefined) => Reading
 
 /** The key of a reading that no setting has a part in. */
-export const STOCK = 'stock'
+const STOCK = 'stock'
 
 const keys = new WeakMap<Reader, string>()
 
@@ -62,12 +63,14 @@ export abstract class Part {
   }
 
   protected keepEdits(): void {
-    const { reread: read, amend, value: edited } = this
-    if (read === undefined || !this.isTouched) return
-    const original = read(amend).value
-    const isEdited = !isDeepStrictEqual(original, edited)
-    if (isEdited) this.amend = (parsed) => carryEdits(original, edited, amend ? amend(parsed) : parsed)
-    this.complete = isEdited ? (fresh) => carryAdditions(original, edited, fresh) : undefined
+    const { reread, amend } = this
+    if (reread === undefined || !this.isTouched) return
+    const original = reread(amend).value
+    this.complete = undefined
+    if (isDeepStrictEqual(original, this.value)) return
+    const edited = deepCopy(this.value)
+    this.amend = (parsed) => carryEdits(original, edited, amend ? amend(parsed) : parsed)
+    this.complete = (fresh) => carryAdditions(original, edited, fresh)
   }
 
   /** Takes the value that another parser has made as the stock reading, in place of all that came before. */

@@ -1,7 +1,7 @@
 /** Keeps `readOnly` on a route from removing what middleware ahead of that route has set. */
-import type { RouteSchemas } from '../../http/route-schemas.js'
-import type { Layer } from '../../http/scope.js'
-import type { FieldRules } from '../../settings/rule-types.js'
+import type { Endpoint } from '../../http/endpoint.js'
+import { hasReadOnly } from '../../http/parsed-body.js'
+import { schemasIn } from '../../http/route-schemas.js'
 import { defineOwn, isObject, type Members } from '../../support/objects.js'
 
 let isUsed = false
@@ -11,14 +11,8 @@ export function isReadOnlyUsed(): boolean {
   return isUsed
 }
 
-/** Tells whether one middleware has a `readOnly` rule, and remembers that one has. */
-export function noteReadOnly(layer: Layer, schemas: RouteSchemas | undefined): boolean {
-  const sides = layer === false ? [] : [layer, layer.request ?? {}]
-  const fields = sides.flatMap((side) => [side, ...(side.types ?? [])]).map((each): FieldRules => each.fields ?? {})
-  const inSchemas = schemas?.all.flatMap((schema) => schemas.rulesIn(schema)) ?? []
-  const hasRule = [...fields.flatMap((each) => Object.values(each)), ...inSchemas].some((rule) => rule.readOnly)
-  isUsed ||= hasRule
-  return hasRule
+export function noteReadOnly(endpoint: Endpoint): void {
+  isUsed ||= schemasIn(endpoint.schemas.declared.body).some(([mediaType]) => hasReadOnly(endpoint, mediaType))
 }
 
 /**

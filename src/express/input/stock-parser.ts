@@ -2,8 +2,8 @@
 import type { Request, Response } from 'express'
 import type { Scope } from '../../http/scope.js'
 import { cached } from '../../support/cache.js'
+import lazy from '../../support/lazy.cjs'
 import type { Chain } from '../chain.js'
-import load from './load-express.cjs'
 
 /** That of `express.json()`. */
 const DEFAULT_LIMIT = 100 * 1024
@@ -38,5 +38,5 @@ export function isPlainJson(bytes: Buffer, charset = 'utf-8'): boolean {
 
 /** Lets `express.json()` take the stream, so that its result and its errors are exactly its own. */
 export function runStockParser(req: Request, res: Response, scope: Scope, done: (error?: unknown) => void): void {
-  void load.express().json({ limit: limitOf(scope), type: () => true })(req, res, done)
+  void lazy.express().json({ limit: limitOf(scope), type: () => true })(req, res, done)
 }

@@ -1,6 +1,11 @@
 import type { Application, Response } from 'express'
 import { isJsonType, mediaTypeOf } from '../../http/media-type.js'
+import type { Exchange } from '../../http/response.js'
 import { prototypeOf } from '../../support/objects.js'
+import { isAsyncIterable } from '../../values/collections.js'
+import { Failure } from '../../values/outcomes.js'
+import { withOutput } from '../../write/encode.js'
+import { Filter } from '../../write/rules/filter.js'
 
 export type JsonMethod = 'json' | 'jsonp'
 
@@ -14,6 +19,13 @@ export function isWrapper(res: Response, name: JsonMethod, method: unknown): boo
     if (Object.hasOwn(holder, name)) stock = Reflect.get(holder, name)
   }
   return method !== stock
+}
+
+/** A wrapper may move the value away from the paths of its guards, so they are applied first. */
+export function withoutGuarded({ endpoint, context }: Exchange, data: unknown): unknown {
+  const node = endpoint.scope.writer(undefined)
+  if (!node.plan.guards.withholds || isAsyncIterable(data) || data instanceof Failure) return data
+  return withOutput(node, context, (out) => new Filter(out).apply(node, data, ''))
 }
 
 /**

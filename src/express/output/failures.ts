@@ -1,7 +1,7 @@
 import type { Response } from 'express'
 import { statusText } from '../../http/envelope.js'
 import { errorAsData, partsOfError, statusOfError } from '../../http/failure.js'
-import { isInternal, PLAIN_500 } from '../pending.js'
+import { isInternal, PLAIN_500 } from '../../http/internal-error.js'
 import { JSON_TYPE } from '../../http/media-type.js'
 import { NO_OPTIONS, renderData, renderError, type Body } from '../../http/response.js'
 import { isRecord } from '../../support/objects.js'

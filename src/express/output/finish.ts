@@ -12,7 +12,8 @@ function labelFor(given: unknown, mediaType: string): string {
 
 /** Ends through `res.send`, which sees to the ETag, 304 and HEAD. */
 export const finishJson: Finish = ({ res, endpoint }, { content, mediaType }) => {
-  res.setHeader('Content-Type', labelFor(res.getHeader('content-type'), mediaType))
+  const given = res.getHeader('content-type')
+  if (content !== undefined || given === undefined) res.setHeader('Content-Type', labelFor(given, mediaType))
   res.send(endpoint.scope.conventions.sendsText && Buffer.isBuffer(content) ? content.toString() : content)
 }
 

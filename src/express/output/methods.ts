@@ -1,22 +1,30 @@
 import type { Response } from 'express'
 import { toError } from '../../http/failure.js'
 import { JSON_TYPE } from '../../http/media-type.js'
-import { envelopeFor, isBodiless, renderData, unwrap, type Body } from '../../http/response.js'
+import { isBodiless, renderData, unwrap, type Body } from '../../http/response.js'
 import type { Layer } from '../../http/scope.js'
-import { isAbsent, prototypeOf } from '../../support/objects.js'
+import { hasToJson, isAbsent, isObject, prototypeOf } from '../../support/objects.js'
 import { isAsyncIterable } from '../../values/collections.js'
 import { Failure, Ok } from '../../values/outcomes.js'
 import type { ExpressExchange } from '../exchange.js'
 import { isExpress4 } from '../router/layers.js'
-import { catchOutcome, isWrapper, type JsonMethod } from './earlier-wrapper.js'
+import { catchOutcome, isWrapper, withoutGuarded, type JsonMethod } from './earlier-wrapper.js'
 import { raise, sendError } from './failures.js'
 import { finishJson, finishJsonp, type Finish } from './finish.js'
 import { isStream, sendBytes, sendItems } from './streams.js'
 
 const NO_BODY: Body = { content: undefined, mediaType: JSON_TYPE }
 
+/** Where `JSON.stringify` gives no text, the writer gives null, and Express sends nothing. */
+function isNothing(exchange: ExpressExchange, data: unknown, { content }: Body): boolean {
+  if (!Buffer.isBuffer(content) || content.length !== 4 || content.toString() !== 'null') return false
+  const serializer = exchange.serializerFor()
+  return serializer ? serializer.serialize(data) === undefined : isAbsent(hasToJson(data) ? data.toJSON('') : data)
+}
+
 function sendPayload(exchange: ExpressExchange, payload: unknown, finish: Finish): void {
   const { res } = exchange
+  const { scope, schemas } = exchange.endpoint
   const { data, options } = unwrap(payload)
   if (isAsyncIterable(data) && (payload instanceof Ok || !isStream(data))) {
     sendItems(exchange, data, options).catch((error: unknown) =>
@@ -24,7 +32,8 @@ function sendPayload(exchange: ExpressExchange, payload: unknown, finish: Finish
     )
   } else if (isStream(data)) {
     sendBytes(exchange, data)
-  } else if (isBodiless(res.statusCode) || (isAbsent(data) && envelopeFor(exchange) === undefined)) {
+  } else if (isBodiless(res.statusCode) && !(scope.conventions.sendsText && schemas.responses.size === 0)) {
+    // Stock Express writes even a body that it then drops, and `res.send` makes an ETag of that.
     finish(exchange, NO_BODY)
   } else {
     let body: Body
@@ -32,10 +41,10 @@ function sendPayload(exchange: ExpressExchange, payload: unknown, finish: Finish
       body = renderData(exchange, data, options)
     } catch (thrown) {
       const error = exchange.report(thrown)
-      if (exchange.endpoint.scope.conventions.throwsFromJson) throw error
+      if (scope.conventions.throwsFromJson) throw error
       return raise(exchange, error)
     }
-    finish(exchange, body)
+    finish(exchange, isNothing(exchange, data, body) ? NO_BODY : body)
   }
 }
 
@@ -74,12 +83,14 @@ function shapedMethod(exchange: ExpressExchange, name: JsonMethod, finish: Finis
     if (!isOn && !(payload instanceof Failure)) {
       earlier.call(res, data)
     } else if (conventions.callsEarlierJson && isWrapper(res, name, earlier)) {
+      const shown = withoutGuarded(exchange, data)
       stopCatching = catchOutcome(res, (outcome) => {
         if ('text' in outcome) exchange.serializer = { replacesFilter: false, serialize: () => outcome.text }
-        const isSame = 'text' in outcome || outcome.value === data
-        answer(exchange, isSame ? payload : new Ok(outcome.value, options), finish)
+        // The data lends its Dates and classes to a serializer's text.
+        const value = 'text' in outcome ? (isObject(data) ? data : {}) : outcome.value
+        answer(exchange, value === shown ? payload : new Ok(value, options), finish)
       })
-      earlier.call(res, data)
+      earlier.call(res, shown)
     } else {
       answer(exchange, payload, finish)
     }

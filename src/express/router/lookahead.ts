@@ -1,5 +1,5 @@
 import type { Application, Request } from 'express'
-import { listOf } from '../../support/objects.js'
+import { isArray, listOf } from '../../support/objects.js'
 import { Chain, stepOf } from '../chain.js'
 import { handlersOf, matchOf, stackInside, stackOfApp, takesAnyMethod } from './layers.js'
 import type { Layer, Match, Route } from './layers.js'
@@ -65,7 +65,8 @@ function stopsIn(app: Application, req: Request): Stop[] {
 
 /** Applies `exclude`. Only what the app has declared switches guards off, and not what a client has sent. */
 function excludeAt(chain: Chain, req: Request, mount: string, route: Route | undefined): Chain {
-  const path = route?.path
+  const given = route?.path
+  const path = isArray(given) ? given.find((each) => routedPath(req) === mount + String(each)) : given
   if (typeof path === 'string') return chain.at(mount + path)
   const declared = chain.at(mount)
   return declared === chain ? chain.atRequested(routedPath(req)) : declared

@@ -1,6 +1,9 @@
 import type { Application } from 'express'
 import { noteSubApp, routerOf, stackOfApp } from './layers.js'
 
+/** Is told of an app each time that something is mounted on it. */
+type OnMount = (app: Application) => void
+
 const knownApps = new WeakSet<Application>()
 
 function isApp(value: unknown): value is Application {
@@ -8,7 +11,7 @@ function isApp(value: unknown): value is Application {
 }
 
 /** Notes the layer that each later `app.use(subApp)` adds. Express emits `mount` just after it has added one. */
-function noteSubAppsOf(app: Application): void {
+function watchMounts(app: Application, onMount: OnMount): void {
   if (knownApps.has(app)) return
   knownApps.add(app)
   const use = Reflect.get(app, 'use') as (...args: unknown[]) => unknown
@@ -17,9 +20,10 @@ function noteSubAppsOf(app: Application): void {
       subApp.once('mount', () => {
         const layer = stackOfApp(app).at(-1)
         if (layer !== undefined) noteSubApp(layer, subApp)
-        noteSubAppsOf(subApp)
+        watchMounts(subApp, onMount)
       })
     }
+    onMount(app)
     return use.apply(this, args)
   })
 }
@@ -28,13 +32,13 @@ function noteSubAppsOf(app: Application): void {
  * Lets middleware learn the app that it is mounted on. `app.use` tells that only to what looks like a sub-app, so it
  * poses as one, and then takes the place of the layer that Express has made for a sub-app.
  */
-export function whenMounted(middleware: object, listener: (app: Application) => void): void {
+export function whenMounted(middleware: object, onMount: OnMount): void {
   const emit = (_mount: string, app: Application): void => {
     const router = routerOf(app)
     router?.stack.pop()
     router?.use(Reflect.get(middleware, 'mountpath'), middleware)
-    noteSubAppsOf(app)
-    listener(app)
+    watchMounts(app, onMount)
+    onMount(app)
   }
   // None is enumerable, so no wrapper that copies properties poses as a sub-app too.
   for (const [name, value] of Object.entries({ handle: middleware, set: true, emit, parent: null, mountpath: '/' })) {

@@ -3,7 +3,8 @@ import { CLOSE_ARRAY, CLOSE_OBJECT, COMMA, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from
 /** How finished JSON is laid out. Both are passes of their own, so that output without them pays nothing. */
 export interface Layout {
   readonly indent: string
-  readonly escapeHtml: boolean
+  /** `'markup'` leaves the line separators alone, as Express's `json escape` does. */
+  readonly escapeHtml: boolean | 'markup'
 }
 
 export const COMPACT: Layout = { indent: '', escapeHtml: false }
@@ -59,7 +60,7 @@ export function indentJson(json: Buffer, indent: string, rawRanges: readonly num
 }
 
 /** These characters can stand only inside JSON strings, where an escape means the same. */
-export function escapeHtml(json: Buffer): Buffer {
+export function escapeHtml(json: Buffer, mode: true | 'markup'): Buffer {
   const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
-  return Buffer.from(json.toString().replace(/[<>&\u2028\u2029]/g, escape))
+  return Buffer.from(json.toString().replace(mode === 'markup' ? /[<>&]/g : /[<>&\u2028\u2029]/g, escape))
 }
