@@ -1,4 +1,3 @@
-import { formatUtc } from '../../dates/iso.js'
 import type { Member, Node } from '../../plan/node.js'
 import { NATIVE_VALUE } from '../../schema/keywords.js'
 import { cached } from '../../support/cache.js'
@@ -17,7 +16,9 @@ export interface PlainForm {
 export function plainDate({ shape, style, leaf }: Node, date: Date, spelled?: string): string | number {
   const time = date.getTime()
   if (shape?.admits('string') === false) return style.dates.format(time, leaf.dateForm === 'unix' ? 'unix' : 'unix-ms')
-  return shape?.format === 'date' ? style.dates.format(time, 'date') : (spelled ?? formatUtc(time))
+  return shape?.format === 'date'
+    ? style.dates.forValidator(time, 'date')
+    : (spelled ?? style.dates.forValidator(time, 'iso'))
 }
 
 const KEYWORDS_BEYOND_TEXT = ['const', 'enum', 'pattern', 'minLength', 'maxLength', NATIVE_VALUE]

@@ -11,10 +11,10 @@ export interface Constant {
 
 export function toConstant(json: string): Constant {
   const length = Buffer.byteLength(json)
-  const padded = Buffer.alloc(Math.ceil(length / 8) * 8, ' ')
+  const padded = Buffer.alloc(Math.max(Math.ceil(length / 8) * 8, 16), ' ')
   padded.write(json)
   const words: number[] = []
-  for (let at = 0; at < length; at += 8) words.push(padded.readDoubleLE(at))
+  for (let at = 0; at < padded.length; at += 8) words.push(padded.readDoubleLE(at))
   return { words, length }
 }
 
@@ -25,7 +25,10 @@ export function keyText(wireName: string): string {
 export function writeConstant(out: Output, { words, length }: Constant): void {
   const position = out.reserve(length)
   const { view } = out
-  for (let index = 0; index < words.length; index++) view.setFloat64(position + 8 * index, words[index] as number, true)
+  // Most keys fit in the two words that every constant has.
+  view.setFloat64(position, words[0] as number, true)
+  view.setFloat64(position + 8, words[1] as number, true)
+  for (let index = 2; index < words.length; index++) view.setFloat64(position + 8 * index, words[index] as number, true)
   out.position = position + length
 }
 

@@ -95,7 +95,7 @@ class MembersSource {
 
     const part = `part${at}`
     const expected = [
-      plainObjectTest(part),
+      plainObjectTest(code, member.node, part),
       ...(takesNullShortcut(member) ? [`${part} === null`] : []),
       ...(member.required ? [] : [`${part} === undefined`]),
     ]
@@ -136,7 +136,9 @@ function memberSource(code: FunctionSource, wireName: string, name: string, memb
 /** Leaves `position` at the constant's start. Its text enters the code only as numbers. */
 function constantSource(json: string): string {
   const { words, length } = toConstant(json)
-  const stores = words.map((word, index) => `out.view.setFloat64(position + ${8 * index}, ${word}, true);`)
+  const stores = words
+    .slice(0, Math.ceil(length / 8))
+    .map((word, index) => `out.view.setFloat64(position + ${8 * index}, ${word}, true);`)
   return `position = out.reserve(${length}); ${stores.join(' ')} out.position = position + ${length};`
 }
 

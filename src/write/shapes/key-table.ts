@@ -1,12 +1,15 @@
 import type { Member, Node } from '../../plan/node.js'
 import { MAX_CACHED_KEY_LENGTH, MAX_CACHED_KEYS } from '../../support/limits.js'
 import { keyText, toConstant, type Constant } from '../bytes/literals.js'
+import { InstanceTest } from './instances.js'
 import { isUnconditional } from './member.js'
 import { placedMembersOf } from '../rules/placement.js'
 
 /** So many keys must have missed a full table before it is replaced, or huge objects would keep refilling it. */
-const MISSES_BEFORE_RENEWAL = 100 * MAX_CACHED_KEYS
+const MISSES_BEFORE_RENEWAL = 10 * MAX_CACHED_KEYS
 const MAX_RIVALS = 8
+/** The bits of a small integer. */
+const MARKS = 30
 
 /** A key that the walker has met, with all that it needs to write it again. */
 export class KeyEntry implements Constant {
@@ -14,28 +17,35 @@ export class KeyEntry implements Constant {
   readonly length: number
   readonly node: Node
   readonly omit: number
-  /** The walker can write it without asking any rule, and no other key is known to land on its wire name. */
-  isPlain: boolean
+  /** The walker can write it without asking any rule. */
+  readonly isPlain: boolean
+  readonly instances: InstanceTest
   /** The other keys that land on its wire name. */
   readonly rivals: string[] = []
+  /** The same as `mark` once it has rivals. Only an object that has had a key with this mark can have a collision. */
+  rivalMark = 0
   /** The keys that followed it lately. Objects of one kind repeat their order, so these spare most look-ups. */
   next: KeyEntry = this
   otherNext: KeyEntry = this
   /** The first key of the object that was last seen under it. */
-  firstInside: KeyEntry = this
+  firstInside: KeyEntry | undefined = undefined
 
   constructor(
     readonly table: KeyTable,
     readonly name: string,
     readonly wireName: string,
     readonly member: Member,
+    /** One bit, which it shares with its rivals and with few other keys. */
+    readonly mark: number,
   ) {
     const { words, length } = toConstant(keyText(wireName))
     this.words = words
     this.length = length
     this.node = member.node
     this.omit = member.omit
-    this.isPlain = isUnconditional(member) && member.node.isOpen && !(table.skipsListed && member.source === 'listed')
+    const isWrittenElsewhere = (table.skipsListed && member.source === 'listed') || wireName === table.tagKey
+    this.isPlain = isUnconditional(member) && member.node.isOpen && !isWrittenElsewhere
+    this.instances = new InstanceTest(member.node.plan.types)
   }
 }
 
@@ -44,19 +54,24 @@ export class KeyTable {
   /** The listed members are written by the declared writer. */
   readonly skipsListed: boolean
   readonly hasPlaced: boolean
+  readonly tagKey: string | undefined
+  /** Stands for the key around a value that is under none. */
+  readonly outside: KeyEntry
   /** The one member of all keys, when they are data and no rule tells them apart. */
   readonly dataMember: Member | undefined
   private readonly byName = new Map<string, KeyEntry>()
   private readonly byWireName = new Map<string, KeyEntry[]>()
   private misses = 0
 
-  private constructor(private readonly node: Node) {
+  private constructor(readonly node: Node) {
     this.skipsListed = node.isStrict
+    this.tagKey = node.spec.tag?.by
     this.hasPlaced = placedMembersOf(node).length > 0
     const object = node.objectShape
     const other = node.unnamedMember(object?.additional)
     const isUniform = node.named.size === 0 && !object?.patterns.length && node.spec.tag === undefined
     this.dataMember = isUniform && other.keepsKey ? other : undefined
+    this.outside = new KeyEntry(this, '', '', other, 0)
     for (const name of node.named.keys()) this.add(name)
   }
 
@@ -81,13 +96,12 @@ export class KeyTable {
     const rivals = takesKey ? (this.byWireName.get(wireName) ?? []) : []
     if (rivals.length >= MAX_RIVALS) return undefined
 
-    const entry = new KeyEntry(this, name, wireName, member)
+    const entry = new KeyEntry(this, name, wireName, member, rivals[0]?.mark ?? 1 << (this.byName.size % MARKS))
     for (const rival of rivals) {
       rival.rivals.push(name)
       entry.rivals.push(rival.name)
-      rival.isPlain = entry.isPlain = false
+      rival.rivalMark = entry.rivalMark = entry.mark
     }
-    if (wireName === this.node.spec.tag?.by) entry.isPlain = false
     if (takesKey) this.byWireName.set(wireName, [...rivals, entry])
     this.byName.set(name, entry)
     return entry

@@ -1,7 +1,10 @@
 import type { Node } from '../../plan/node.js'
 import type { FunctionSource } from '../../support/codegen.js'
+import { isDate } from '../../values/kinds.js'
 import { writeBoolean } from '../bytes/literals.js'
-import { writeDate } from '../bytes/dates.js'
+import { writeDate, writeText } from '../bytes/dates.js'
+import { printsAheadOf } from './coercion.js'
+import { fieldsOfModel, InstanceTest } from './instances.js'
 import { convertingLanes } from './converting-lanes.js'
 import { isUnruled } from './number-runs.js'
 import { writeNumber } from '../bytes/numbers.js'
@@ -21,8 +24,11 @@ export type ReferToWriter = (node: Node, type: 'object' | 'array') => string
 
 const SAMPLE_DATE = new Date(0)
 
-export function plainObjectTest(value: string): string {
-  return `(typeof ${value} === "object" && ${value} !== null && ${value}.constructor === Object && ${value}.toJSON === undefined)`
+/** Tests that a variable holds an object that is no more than its fields. */
+export function plainObjectTest(code: FunctionSource, node: Node, value: string): string {
+  const instances = code.refer(new InstanceTest(node.plan.types))
+  return `(typeof ${value} === "object" && ${value} !== null && ${value}.toJSON === undefined && (${value}.constructor === Object
+    || Object.getPrototypeOf(${value}) === ${instances}.passed || ${instances}.passes(${value})))`
 }
 
 export function lanesFor(code: FunctionSource, node: Node, key: string, referToWriter: ReferToWriter): Lane[] {
@@ -45,9 +51,11 @@ export function lanesFor(code: FunctionSource, node: Node, key: string, referToW
       case 'string': {
         const dateCall = (): string => `${code.refer(writeDate)}(out, ${self()}, value.getTime())`
         const takesDates = node.leaf.kind === 'date' && node.withClass(Date.prototype).converters.length === 0
-        if (takesDates) add(SAMPLE_DATE, 'value instanceof Date && value.constructor === Date', dateCall, true)
-        const textCall = (): string => `${code.refer(writeString)}(out, value)`
-        if (!node.leaf.reformsDateText) add('', 'typeof value === "string" && value.length > 0', textCall)
+        if (takesDates) add(SAMPLE_DATE, `value?.constructor === Date && ${code.refer(isDate)}(value)`, dateCall, true)
+        const { reformsDateText } = node.leaf
+        const textCall = (): string =>
+          reformsDateText ? `${code.refer(writeText)}(out, ${self()}, value)` : `${code.refer(writeString)}(out, value)`
+        add('', 'typeof value === "string" && value.length > 0', textCall, reformsDateText)
         break
       }
       case 'integer':
@@ -63,11 +71,18 @@ export function lanesFor(code: FunctionSource, node: Node, key: string, referToW
         break
       case 'object':
       case 'array': {
+        if (printsAheadOf(node, type)) break
         const test =
           type === 'array'
             ? 'Array.isArray(value) && value.constructor === Array && value.toJSON === undefined'
-            : plainObjectTest('value')
+            : plainObjectTest(code, node, 'value')
         add({}, test, () => `${referToWriter(node, type)}(out, value, value)`, true)
+        if (type === 'object' && node.shape?.types?.length === 1) {
+          const isModel = `typeof value === "object" && value !== null && ${code.refer(new InstanceTest(node.plan.types))}.passes(value)`
+          const write = (): string => `const fields = ${code.refer(fieldsOfModel)}(out, ${self()}, value, ${key});
+            if (fields !== undefined) ${referToWriter(node, type)}(out, fields, value)`
+          add({}, isModel, write, true)
+        }
         break
       }
       case 'null':

@@ -4,6 +4,8 @@ import { OMIT } from '../../plan/style.js'
 import { getMember, isAbsent, type Members } from '../../support/objects.js'
 import { writeBoolean, writeConstant, writeNull } from '../bytes/literals.js'
 import { writeDate } from '../bytes/dates.js'
+import { isDate } from '../../values/kinds.js'
+import { fieldsOfModel } from './instances.js'
 import { KeyTable, type KeyEntry } from './key-table.js'
 import { isUnconditional, writeKey, writeMember } from './member.js'
 import { writeNumberRun } from './number-runs.js'
@@ -17,7 +19,7 @@ const OMIT_NULL = OMIT.null
 // eslint-disable-next-line @typescript-eslint/unbound-method -- V8 knows this very function, and drops it from a for-in
 const { hasOwnProperty } = Object.prototype
 // eslint-disable-next-line @typescript-eslint/unbound-method -- only compared
-export const DATE_TO_JSON: unknown = Date.prototype.toJSON
+const DATE_TO_JSON: unknown = Date.prototype.toJSON
 
 /**
  * Writes a value under an open node. Plain data stays here, and all else goes back to the general writer. `around` is
@@ -35,15 +37,21 @@ export function walk(
   else if (typeof value === 'boolean') writeBoolean(out, value)
   else if (value === null) writeNull(out)
   else if (typeof value !== 'object') out.write(node, value, key)
-  else {
-    const { constructor, toJSON } = value as Members
-    if (toJSON === undefined && constructor === Object) walkObject(out, node, value, value, around)
-    else if (toJSON === undefined && constructor === Array && Array.isArray(value)) {
-      walkArray(out, node, value, value, around)
-    } else if (toJSON === DATE_TO_JSON && value instanceof Date && !node.plan.types.hasClasses) {
-      writeDate(out, node, value.getTime())
-    } else out.write(node, value, key)
-  }
+  else walkContainer(out, node, value as Members, key, around ?? KeyTable.of(node).outside)
+}
+
+function walkContainer(out: Output, node: Node, value: Members, key: string | number, around: KeyEntry): void {
+  const { constructor, toJSON } = value
+  if (toJSON === undefined) {
+    if (constructor === Array && Array.isArray(value)) walkArray(out, node, value, value, around)
+    else if (constructor === Object || around.instances.passes(value)) walkObject(out, node, value, value, around)
+    else out.write(node, value, key)
+  } else if (toJSON === DATE_TO_JSON && isDate(value) && !node.plan.types.hasClasses) {
+    writeDate(out, node, value.getTime())
+  } else if (around.instances.passes(value)) {
+    const fields = fieldsOfModel(out, node, value, key)
+    if (fields !== undefined) walkObject(out, node, fields, value, around)
+  } else out.write(node, value, key)
 }
 
 export function walkArray(
@@ -75,14 +83,15 @@ export function walkArray(
 }
 
 export function walkObject(out: Output, node: Node, source: object, identity: unknown, around?: KeyEntry): void {
-  if (KeyTable.of(node).hasPlaced && holdsPlaced(node, source)) {
+  const table = KeyTable.of(node)
+  if (table.hasPlaced && holdsPlaced(node, source)) {
     writePlacedObject(out, node, source, identity)
     return
   }
   if (!out.enter(identity, node)) return
   const start = out.position
-  if (node.spec.tag !== undefined) writeTag(out, node)
-  walkMembers(out, node, source, around)
+  if (table.tagKey !== undefined) writeTag(out, node)
+  walkKeys(out, table, source as Members, around ?? table.outside)
   out.close(start, OPEN_OBJECT, CLOSE_OBJECT)
 }
 
@@ -93,30 +102,39 @@ export function writeTag(out: Output, { spec: { tag } }: Node): void {
 }
 
 /** Writes an object's own members, but for those that a strict node lists. */
-export function walkMembers(out: Output, node: Node, source: object, around?: KeyEntry): void {
+export function walkMembers(out: Output, node: Node, source: object): void {
   const table = KeyTable.of(node)
+  walkKeys(out, table, source as Members, table.outside)
+}
+
+function walkKeys(out: Output, table: KeyTable, source: Members, around: KeyEntry): void {
   if (table.dataMember !== undefined) {
-    walkDictionary(out, table.dataMember, source as Members)
+    walkDictionary(out, table.dataMember, source)
     return
   }
   let previous: KeyEntry | undefined
+  let guess = around.firstInside?.table === table ? around.firstInside : undefined
   let uncachedNames: Map<string, string> | undefined
+  // The marks of the keys so far. Those that the declared writer has written are not known here.
+  let marks = table.skipsListed ? -1 : 0
   for (const name in source) {
     if (!hasOwnProperty.call(source, name)) continue
-    const value = (source as Members)[name]
-
-    let entry = previous === undefined ? around?.firstInside : previous.next
-    if (entry === undefined || entry.name !== name || entry.table !== table) {
-      entry = findEntry(table, name, previous, around)
-    }
+    const value = source[name]
+    const entry = guess !== undefined && guess.name === name ? guess : findEntry(table, name, previous, around)
     if (entry === undefined) {
-      writeUncached(out, node, source, name, (uncachedNames ??= wireNamesOf(node, source)))
+      writeUncached(out, table.node, source, name, (uncachedNames ??= wireNamesOf(table.node, source)))
       continue
     }
     previous = entry
+    guess = entry.next
+    if ((marks & entry.rivalMark) !== 0) checkRivals(table.node, source, entry)
+    marks |= entry.mark
 
     if (!entry.isPlain) {
-      writeRuled(out, node, source, entry, value)
+      writeRuled(out, table.node, entry, value)
+    } else if (typeof value === 'string' && value !== '') {
+      writeConstant(out, entry)
+      writeString(out, value)
     } else if (value !== null || (entry.omit & OMIT_NULL) === 0) {
       const start = out.position
       writeConstant(out, entry)
@@ -126,20 +144,25 @@ export function walkMembers(out: Output, node: Node, source: object, around?: Ke
       } catch (error) {
         throw within(error, name)
       }
-      if (isOmitted(out, valueStart, entry.omit)) out.rewind(start)
+      if (out.position - valueStart <= 4 && isOmitted(out, valueStart, entry.omit)) out.rewind(start)
     }
   }
 }
 
-function findEntry(table: KeyTable, name: string, previous?: KeyEntry, around?: KeyEntry): KeyEntry | undefined {
+function findEntry(
+  table: KeyTable,
+  name: string,
+  previous: KeyEntry | undefined,
+  around: KeyEntry,
+): KeyEntry | undefined {
   if (previous?.otherNext.name === name) return previous.otherNext
   const entry = table.find(name)
   if (entry === undefined) return undefined
-  if (previous !== undefined) {
+  if (previous === undefined) {
+    around.firstInside = entry
+  } else {
     previous.otherNext = previous.next
     previous.next = entry
-  } else if (around !== undefined) {
-    around.firstInside = entry
   }
   return entry
 }
@@ -171,11 +194,16 @@ function isWritten(node: Node, source: object, name: string): boolean {
   return (isDeclared || Object.hasOwn(source, name)) && !isAbsent(getMember(source, name))
 }
 
-function writeRuled(out: Output, node: Node, source: object, entry: KeyEntry, value: unknown): void {
-  const { name, wireName, member } = entry
+function checkRivals(node: Node, source: object, { name, wireName, rivals }: KeyEntry): void {
+  for (const rival of rivals) {
+    const isThere = rival in source || node.isStrict
+    if (isThere && isWritten(node, source, rival) && isWritten(node, source, name))
+      throw keyCollision(rival, name, wireName)
+  }
+}
+
+function writeRuled(out: Output, node: Node, { name, wireName, member }: KeyEntry, value: unknown): void {
   if (member.hidden || isAbsent(value) || (node.isStrict && member.source === 'listed')) return
-  const rival = entry.rivals.find((other) => isWritten(node, source, other))
-  if (rival !== undefined) throw keyCollision(rival, name, wireName)
   writeUnlisted(out, node, member, name, wireName, value)
 }
 
