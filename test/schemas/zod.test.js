@@ -39,6 +39,13 @@ t.test('the handler gets what the schema gives', async (t) => {
       { note: '' },
     ],
     [z.object({ userId: z.number() }).transform(({ userId }) => new Set([userId])), '{"user_id":1}', new Set([1])],
+    [
+      z.object({ at: z.preprocess((text) => new Date(`${text} UTC`), z.date()) }),
+      '{"at":"Jan 1 1970"}',
+      { at: new Date(0) },
+      { dates: false },
+    ],
+    [z.object({ id: z.literal(1n) }), '{"id":1}', { id: 1n }],
     [z.object({ price: money }), '{"price":5}', { price: new Money() }],
     [z.object({ at: z.date() }).readonly(), '{"at":60}', { at: new Date(60_000) }],
     [z.object({ pageNo: z.number() }).default({ pageNo: 1 }), undefined, { pageNo: 1 }],
@@ -47,6 +54,17 @@ t.test('the handler gets what the schema gives', async (t) => {
     t.equal(await summaryOf(t, { body }, (value) => ((got = value), 1), sent, settings), success(1), sent)
     t.strictSame(got, expected)
   }
+})
+
+t.test('a query gives a list of one as a single value', async (t) => {
+  const querystring = z.object({
+    tagList: z.array(z.string()),
+    idList: z.preprocess((text) => text.split(','), z.array(z.string())),
+  })
+  const app = express().get('/', wireshape({}, { querystring }), (req, res) => res.json(req.query))
+  const call = await listen(t, app)
+  t.equal((await call('GET /?tagList=a&idList=1,2')).text, '{"tagList":["a"],"idList":["1","2"]}')
+  t.equal((await call('GET /?tagList=a&tagList=b&idList=1')).text, '{"tagList":["a","b"],"idList":["1"]}')
 })
 
 t.test('failures', async (t) => {
@@ -102,6 +120,8 @@ t.test('responses', async (t) => {
     [chain, { name: 'a', next: { name: 'b', pin } }, success('{"name":"a!","next":{"name":"b!"}}')],
     [z.object({ a: z.string(), pin: z.string() }).transform(({ a }) => ({ a })), { a: 'a', pin }, success('{"a":"a"}')],
     [z.object({ a: z.number() }).and(z.object({ b: z.number() })), { a: 1, b: 2, pin }, success('{"a":1,"b":2}')],
+    [z.union([z.string(), z.undefined()]), { pin }, SERVER_ERROR],
+    [z.void(), { pin }, success(null)],
     [z.object({ a: z.number() }), { pin }, SERVER_ERROR],
   ]) {
     t.equal(await summaryOf(t, { response: { 200: schema } }, () => value), expected)

@@ -1,20 +1,21 @@
-import type { Members } from '../../support/objects.js'
+import { isEmpty, type Members } from '../../support/objects.js'
 import type { StandardSchema } from './standard-schema.js'
-import type { Translation } from './translation.js'
+import { NO_VALUE, type Translation } from './translation.js'
 
 /** What ArkType tells of a part that JSON Schema has no word for. `base` is the rest of that place's schema. */
 interface Gap {
   readonly code: string
   readonly base: Members
   readonly domain?: string
+  readonly unit?: unknown
 }
 
 export function translateArkType(schema: StandardSchema, translation: Translation): Members | undefined {
-  const fallback = ({ code, base, domain }: Gap): Members | undefined => {
+  const fallback = ({ code, base, domain, unit }: Gap): Members | undefined => {
     if (code === 'date') return { ...base, ...translation.native('date') }
-    if (domain === 'bigint') return { ...base, ...translation.native('bigint') }
-    if (code === 'proto') return { ...base, ...translation.opaque('instance') }
-    if (code !== 'defaultValue') return base
+    if (domain === 'bigint' || typeof unit === 'bigint') return { ...base, ...translation.native('bigint') }
+    if (code === 'unit' && unit === undefined) return NO_VALUE
+    if (code !== 'defaultValue') return code === 'proto' || isEmpty(base) ? translation.opaque(code) : base
     translation.transforms = true
     return undefined
   }

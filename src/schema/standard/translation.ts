@@ -5,6 +5,12 @@ import type { StandardSchema } from './standard-schema.js'
 /** Marks a date or int64 that its validator takes in no other form, so that input becomes one without a setting. */
 export const NATIVE_ONLY = 'x-wire-native-only'
 
+/** Marks a place whose schema describes what a function makes of the input, and not the input. */
+export const PREPROCESSED = 'x-wire-preprocessed'
+
+/** For `undefined`, `void` and `never`, which no JSON value is. */
+export const NO_VALUE: Members = { not: {} }
+
 export type Side = 'input' | 'output'
 
 interface Describable {

@@ -1,7 +1,7 @@
 import { types } from 'node:util'
 import { mapValues, type Members } from '../../support/objects.js'
 import type { StandardSchema } from './standard-schema.js'
-import type { Translation } from './translation.js'
+import { NO_VALUE, type Translation } from './translation.js'
 import { isTransforming, keywordsOf, type Action } from './valibot-actions.js'
 
 /** A Valibot schema is plain data. Which of these fields it has depends on its `type`. */
@@ -88,6 +88,10 @@ class ValibotTranslator {
       case 'any':
       case 'unknown':
         return {}
+      case 'never':
+      case 'undefined':
+      case 'void':
+        return NO_VALUE
       case 'date':
       case 'bigint':
         return translation.native(type)
@@ -110,7 +114,7 @@ class ValibotTranslator {
         return { anyOf: [translate(schema.wrapped), { type: 'null' }] }
       case 'union':
       case 'variant':
-        return { anyOf: schema.options.filter((option) => !isNoValue(option)).map(translate) }
+        return { anyOf: schema.options.map(translate) }
       case 'intersect':
         return { allOf: schema.options.map(translate) }
       case 'lazy':
@@ -133,31 +137,22 @@ class ValibotTranslator {
     const isRequired = (entry: Schema): boolean => !OPTIONAL_TYPES.has(entry.type) && entry.fallback === undefined
     return {
       type: 'object',
-      properties: mapValues(entries, (entry) => this.member(entry)),
+      properties: mapValues(entries, this.translate),
       required: Object.entries(entries).flatMap(([name, entry]) => (isRequired(entry) ? [name] : [])),
       ...this.surplus(schema, 'additionalProperties'),
     }
   }
 
   private tuple(schema: Schema): Members {
-    const items = schema.items.map((item) => this.member(item))
+    const items = schema.items.map(this.translate)
     return { type: 'array', items, ...this.surplus(schema, 'additionalItems') }
-  }
-
-  private member(schema: Schema): Members | false {
-    return !isNoValue(schema) && this.translate(schema)
   }
 
   /** What an object or a tuple says of the members that it does not list. */
   private surplus(schema: Schema, keyword: string): Members {
-    if (schema.type.endsWith('_with_rest')) return { [keyword]: this.member(schema.rest) }
+    if (schema.type.endsWith('_with_rest')) return { [keyword]: this.translate(schema.rest) }
     return /^(?:loose|strict)_/.test(schema.type) ? { [keyword]: schema.type.startsWith('loose') } : {}
   }
-}
-
-/** Whether no JSON value fits a schema. */
-function isNoValue({ type, wrapped }: Schema): boolean {
-  return /^(?:never|undefined|void)$/.test(type) || (/optional$/.test(type) && isNoValue(wrapped))
 }
 
 /** Valibot has no JSON Schema of its own, unless another package has wrapped the schema in one. */

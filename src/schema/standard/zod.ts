@@ -2,7 +2,7 @@ import { isDeepStrictEqual, types } from 'node:util'
 import { isRecord, type Members } from '../../support/objects.js'
 import { mapSubschemas } from '../subschemas.js'
 import type { StandardSchema } from './standard-schema.js'
-import type { Translation } from './translation.js'
+import { NATIVE_ONLY, NO_VALUE, PREPROCESSED, type Translation } from './translation.js'
 
 /** The part of Zod 4's core that is read, which Zod documents for the authors of libraries. */
 interface ZodNode {
@@ -17,6 +17,7 @@ interface ZodNode {
       readonly transform?: unknown
       readonly reverseTransform?: unknown
       readonly defaultValue?: unknown
+      readonly values?: readonly unknown[]
     }
     readonly bag?: { readonly Class?: unknown }
   }
@@ -35,11 +36,19 @@ function hasChangingDefault({ _zod: { def } }: ZodNode): boolean {
   return types.isDate(first) ? first !== second : !isDeepStrictEqual(first, second)
 }
 
+/** A literal and a class count as the type that they are of, where Zod has no JSON Schema for that. */
+function typeOf({ _zod: { def, bag } }: ZodNode): string {
+  const isLiteralOf = (type: string): boolean => def.values?.every((value) => typeof value === type) === true
+  return bag?.Class === Date ? 'date' : (['bigint', 'undefined'].find(isLiteralOf) ?? def.type)
+}
+
 function complete(translation: Translation, node: ZodNode, json: Members): void {
-  const { def, bag } = node._zod
-  const type = bag?.Class === Date ? 'date' : def.type
+  const { def } = node._zod
+  const type = typeOf(node)
   translation.isAsync ||= runsAsync(node)
   if (type === 'date' || type === 'bigint') Object.assign(json, translation.native(type, def.coerce))
+  else if (type === 'undefined' || type === 'void') Object.assign(json, NO_VALUE)
+  else if (type === 'nan') json.type = 'number'
   else if (OPAQUE_TYPES.has(type)) Object.assign(json, translation.opaque(type))
   else if (def.reverseTransform !== undefined) translation.hasCodec = true
   else if (type === 'pipe') translation.transforms = true
@@ -49,8 +58,10 @@ function complete(translation: Translation, node: ZodNode, json: Members): void 
   }
   // Zod means a frozen value, and OpenAPI a field that clients do not send.
   if (type === 'readonly') delete json.readOnly
-  // Zod describes what the function gives, which need not be what it takes.
-  if (def.in?._zod.def.type === 'transform') translation.unseen.add('preprocess')
+  if (def.in?._zod.def.type === 'transform') {
+    translation.unseen.add('preprocess')
+    Object.assign(json, { [PREPROCESSED]: true, [NATIVE_ONLY]: false })
+  }
 }
 
 export function translateZod(schema: StandardSchema, translation: Translation): Members | undefined {

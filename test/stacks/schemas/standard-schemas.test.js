@@ -43,6 +43,7 @@ const LIBRARIES = {
       prices: z.record(z.string(), z.object({ netPrice: z.number() })),
       tree,
       masked: z.object({ mailTo: z.string().transform(mask) }).transform((user) => ({ ...user, isMasked: true })),
+      absent: z.object({ pin: z.undefined(), code: z.never().optional() }),
       opaque: z.object({ owner: z.instanceof(Map) }),
       refined: z.object({ userName: z.string().refine(isFree, 'is taken') }),
     }
@@ -78,6 +79,7 @@ const LIBRARIES = {
         v.object({ mailTo: v.pipe(v.string(), v.transform(mask)) }),
         v.transform((user) => ({ ...user, isMasked: true })),
       ),
+      absent: v.object({ pin: v.undefined(), code: v.optional(v.never()) }),
       opaque: v.object({ owner: v.instance(Map) }),
       refined: v.objectAsync({ userName: v.pipeAsync(v.string(), v.checkAsync(isFree, 'is taken')) }),
     }
@@ -97,6 +99,7 @@ const LIBRARIES = {
     prices: type({ '[string]': { netPrice: 'number' } }),
     tree: type.module({ tree: { madeAt: 'Date', subTrees: 'tree[]' } }).tree,
     masked: type({ mailTo: type('string').pipe(mask) }).pipe((user) => ({ ...user, isMasked: true })),
+    absent: type({ pin: 'undefined', 'code?': 'never' }),
     opaque: type({ owner: 'Map' }),
   }),
 }
@@ -186,6 +189,7 @@ for (const [library, makeSchemas] of Object.entries(LIBRARIES)) {
         { made_at: 60, sub_trees: [{ made_at: 60, sub_trees: [] }] },
       ],
       ['masked', { mailTo: 'ada@example.com', pin }, { mail_to: 'a***', is_masked: true }],
+      ['absent', { pin, code: pin }, {}],
       ['masked', { mailTo: 5, pin }, null],
     ]) {
       const post = await serve(t, express, { response: { 200: schemas[name] } }, { sends })
