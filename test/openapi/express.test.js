@@ -168,6 +168,21 @@ t.test('parameters, notes, and routes whose settings are off', async (t) => {
   t.strictSame(servers, [{ url: '/api' }])
 })
 
+t.test('paths that the router reads in its own way', async (t) => {
+  const { 'Express 4': express4, 'Express 5': express5 } = EXPRESSES
+  const inner = express5.Router().get('/orders', answer)
+  for (const [app, lines] of [
+    [express4().get('*', answer), ['GET /{0}']],
+    [express4().get('/:id([a-f]+).:format?', answer), ['GET /{id}', 'GET /{id}.{format}']],
+    [express4().get('/ab+c', answer).get('users', answer), []],
+    [express5().get('{*rest}', answer), ['GET /', 'GET /{rest}']],
+    [express5().get('/a\\:b/:from-:to', answer), ['GET /a:b/{from}-{to}']],
+    [express5().use('/api{/:version}', inner), ['GET /api/{version}/orders']],
+  ]) {
+    t.strictSame(linesOf(await documentOf(t, app)), lines)
+  }
+})
+
 t.test('bad options', async (t) => {
   const express = EXPRESSES['Express 5']
   t.throws(() => openapi(express()), { message: /info.title/ })

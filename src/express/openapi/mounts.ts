@@ -28,13 +28,26 @@ interface NamedMount {
   isFound: boolean
 }
 
-export function pathsOf(layer: PathKeeper, declared: unknown): Path[] {
+function pathsOf(layer: PathKeeper, declared: unknown): Path[] {
   return parsePath(declared, layer.regexp !== undefined)
 }
 
 /** A URL that a path takes. */
 export function sampleOf(path: Path): string {
   return printPath(path, () => '0') || '/'
+}
+
+/** The paths of a route that its layer really takes. No sample can be made for a parameter with a pattern. */
+export function routePathsOf(layer: Layer, declared: unknown): Path[] {
+  return pathsOf(layer, declared)
+    .map((path) => (sampleOf(path).startsWith('/') ? path : ['/', ...path]))
+    .filter((path) => parametersOf(path).some(({ pattern }) => pattern) || matchOf(layer, sampleOf(path)) !== undefined)
+}
+
+/** False where a wildcard or an optional part of a mount would swallow the path of a route inside. */
+export function mountTakes(layer: Layer, mount: Path, inner: Path): boolean {
+  const taken = matchOf(layer, sampleOf([...mount, ...inner]))?.path
+  return taken?.replace(/\/$/, '') === printPath(mount, () => '0')
 }
 
 /** Express 4 makes the same expression of every plain path, so that one can be read back. Any other gives nothing. */

@@ -1,7 +1,7 @@
 import { listOf } from '../../support/objects.js'
 import { stepOf, type Step } from '../chain.js'
 import { matchOf, stackInside, takesAnyMethod, type Layer, type Route } from '../router/layers.js'
-import { pathsOf, sampleOf, type Mounts } from './mounts.js'
+import { mountTakes, routePathsOf, sampleOf, type Mounts } from './mounts.js'
 import { printPath, type Path } from './paths.js'
 
 /** One method at one path, with the `wireshape()` middleware that a request meets on its way there. */
@@ -55,7 +55,7 @@ export class RouteLister {
     return methodsOf(route).flatMap((method) => {
       const steps = stepsIn(route.stack.filter((each) => (each.method ?? method) === method))
       return listOf(route.path).flatMap((declared) => {
-        const paths = pathsOf(layer, declared)
+        const paths = routePathsOf(layer, declared)
         if (paths.length === 0 && !steps.some(({ contract }) => contract?.option.hide)) {
           this.omissions.add(`${method.toUpperCase()} ${String(declared)}: OpenAPI cannot spell this path.`)
         }
@@ -68,11 +68,13 @@ export class RouteLister {
     const mounts = this.mounts.at(layer, siblings)
     if (mounts?.length === 0) this.noteUnplaced(layer)
     return (mounts ?? []).flatMap(({ path, stack }) =>
-      this.list(stack).map((route) => {
-        const isRoot = path.length > 0 && sampleOf(route.path) === '/'
-        const declared = printPath(path, ({ name }) => `:${name}`) + route.declared
-        return { ...route, path: isRoot ? path : [...path, ...route.path], declared }
-      }),
+      this.list(stack)
+        .filter((route) => mountTakes(layer, path, route.path))
+        .map((route) => {
+          const isRoot = path.length > 0 && sampleOf(route.path) === '/'
+          const declared = printPath(path, ({ name }) => `:${name}`) + route.declared
+          return { ...route, path: isRoot ? path : [...path, ...route.path], declared }
+        }),
     )
   }
 

@@ -1,8 +1,9 @@
+import { Validator } from '@seriousme/openapi-schema-validator'
 import { type } from 'arktype'
 import Joi from 'joi'
 import t from 'tap'
 import * as v from 'valibot'
-import wireshape, { errorHandler } from 'wireshape/express'
+import wireshape, { errorHandler, openapi } from 'wireshape/express'
 import * as yup from 'yup'
 import { z } from 'zod'
 import * as mini from 'zod/mini'
@@ -199,6 +200,28 @@ for (const [library, makeSchemas] of Object.entries(LIBRARIES)) {
     t.throws(() => wireshape({}, { response: { 200: schemas.opaque } }), { message: /response 200: .* cannot filter/ })
   })
 
+  t.test(`${library}: the document`, async (t) => {
+    const app = express().use(wireshape(SETTINGS))
+    for (const name of ['order', 'user', 'pet', 'prices', 'tree', 'masked', 'absent']) {
+      app.post(
+        `/${name}`,
+        wireshape({}, { body: schemas[name], querystring: schemas.query, response: { 200: schemas[name] } }),
+      )
+    }
+    for (const version of ['3.0.3', '3.1.0']) {
+      const document = openapi(app, { openapi: version, info: { title: library, version: '1' } })
+      t.strictSame(await new Validator().validate(structuredClone(document)), { valid: true })
+      const { parameters, requestBody } = document.paths['/order'].post
+      t.match(parameters, [
+        { name: 'not_before', required: true, schema: { type: 'integer' } },
+        { name: 'page_size', required: false },
+      ])
+      const { properties, required } = requestBody.content['application/json'].schema
+      t.strictSame(required.toSorted(), ['order_id', 'paid_at', 'ship_to', 'tag_list'])
+      t.strictSame(properties.ship_to.properties, { zip_code: { type: 'string', minLength: 5 } })
+    }
+  })
+
   // ArkType has no asynchronous checks.
   if (schemas.refined === undefined) continue
   t.test(`${library}: an async refinement`, async (t) => {
@@ -233,4 +256,10 @@ t.test('a schema that gives no JSON Schema cannot filter', async (t) => {
   for (const schema of [yup.object({ id: yup.number() }), mini.object({ id: mini.number() })]) {
     t.throws(() => wireshape({}, { response: { 200: schema } }), { message: /response 200: .* gives no JSON Schema/ })
   }
+})
+
+t.test('a library that gives only JSON Schema 2020-12 filters by that', async (t) => {
+  const response = { 200: Joi.object({ lastSeen: Joi.date() }) }
+  const post = await serve(t, EXPRESSES['Express 5'], { response }, { sends: { lastSeen: MINUTE, pin: 1 } })
+  t.strictSame((await post()).data, { last_seen: 60 })
 })
