@@ -1,5 +1,6 @@
 import type { Members } from '../../support/objects.js'
 import type { PlainForm } from './plain-form.js'
+import { isCoercedNull } from './undo.js'
 
 /** One value that stands in its plain form until it has been validated. */
 export class Swap {
@@ -24,8 +25,7 @@ export class Swaps implements PlainForm {
   restore(validated: unknown): unknown {
     for (const { container, key, plain, rich } of this.swaps) {
       const current = (container as Members)[key]
-      // Ajv makes `""`, 0 or false of a null while it tries the first branch of "this or null".
-      const isStill = current === plain || (plain === null && !current && current !== undefined)
+      const isStill = current === plain || (plain === null && isCoercedNull(current))
       if (isStill) (container as Members)[key] = rich
     }
     return validated

@@ -17,10 +17,15 @@ export type Undo =
     }
   | { readonly key: Key; readonly inner: readonly Undo[]; readonly recipe?: Recipe | undefined }
 
+/** Ajv makes `""`, 0, false or a list of one of those of a null, while it tries the first branch of "this or null". */
+export function isCoercedNull(value: unknown): boolean {
+  return isArray(value) ? value.length === 1 && isCoercedNull(value[0]) : !value && value !== undefined
+}
+
 /** Whether a value is still the plain form, though perhaps coerced, and was not replaced by a hook or a transform. */
 function isStill(plain: unknown, current: unknown): boolean {
+  if (plain === null) return isCoercedNull(current)
   if (isObject(plain) || isObject(current)) return plain === current || isDeepStrictEqual(plain, current)
-  if (plain === null) return !current
   return plain === current || (typeof plain !== typeof current && Number(plain) === Number(current))
 }
 
