@@ -1,7 +1,10 @@
 import { Planned, type Node } from '../plan/node.js'
+import type { EnvelopeParts } from '../settings/types.js'
 import { getMember, isArray, isObject, isPlainObject, mapValues } from '../support/objects.js'
+import { silence } from '../support/promises.js'
 import { Filter } from '../write/rules/filter.js'
 import type { Output } from '../write/bytes/output.js'
+import type { Surroundings } from './surroundings.js'
 
 const TRAPS = ['get', 'set', 'has', 'ownKeys', 'getOwnPropertyDescriptor', 'defineProperty', 'deleteProperty'] as const
 
@@ -56,14 +59,42 @@ export class EnvelopeData extends Filter {
     return copy
   }
 
-  /** The function's result, with each part that came from `data` joined to its node. `others` are joined to theirs. */
-  attach(result: unknown, others: ReadonlyMap<unknown, Node>, key?: string): unknown {
-    if (result === this.shown && !this.isTouched) return new Planned(this.node, this.value)
-    const node =
-      (result === null ? undefined : this.nodes.get(result)) ?? others.get(result) ?? this.nodeOfSpread(result, key)
-    if (node !== undefined) return new Planned(node, result)
-    if (isArray(result)) return result.map((item) => this.attach(item, others))
-    return isPlainObject(result) ? mapValues(result, (member, name) => this.attach(member, others, name)) : result
+  /** The function's result, with each part of it that came from `parts` joined to its node. */
+  attach(result: unknown, parts: EnvelopeParts, around: Surroundings): unknown {
+    const others = new Map<unknown, Node>([
+      [parts.meta, around.meta],
+      [parts.errors, around.errors],
+    ])
+    const isPart = ([key, member]: [string, unknown]): boolean =>
+      member !== undefined && (member === getMember(parts, key) || (member !== null && member === parts.message))
+    let joined = 0
+    const join = (value: unknown, key?: string): unknown => {
+      const part = this.plannedPart(value, others, key)
+      if (part !== undefined) {
+        joined++
+        return part
+      }
+      if (!isObject(value) || silence(value)) return value
+
+      const before = joined
+      const isPlain = isPlainObject(value)
+      const copy = isArray(value) ? value.map((item) => join(item)) : isPlain ? mapValues(value, join) : value
+      if (isPlain && Object.entries(value).some(isPart)) joined++
+      // An object that holds no part is not the envelope's own, but one that the function has found elsewhere.
+      return value === result || joined > before ? copy : new Planned(around.extras, copy)
+    }
+    return join(result)
+  }
+
+  private plannedPart(
+    value: unknown,
+    others: ReadonlyMap<unknown, Node>,
+    key: string | undefined,
+  ): Planned | undefined {
+    if (value === this.shown && !this.isTouched) return new Planned(this.node, this.value)
+    const known = value === null ? undefined : this.nodes.get(value)
+    const node = known ?? (isObject(value) ? others.get(value) : undefined) ?? this.nodeOfSpread(value, key)
+    return node && new Planned(node, value)
   }
 
   /** A value that was copied out of `data` under its own key keeps its field's converters. */

@@ -1,6 +1,9 @@
 import { WireError } from '../errors/wire-error.js'
+import type { Node } from '../plan/node.js'
 import { isObject } from '../support/objects.js'
+import { Failure } from '../values/outcomes.js'
 import { statusText } from './envelope.js'
+import { withoutSecrets } from './error-secrets.js'
 import { JSON_TYPE } from './media-type.js'
 
 /** What the frameworks and their error handlers take as an order to show an error, or to send another status. */
@@ -26,4 +29,9 @@ export function asInternal(thrown: unknown): Error {
   const error = isUsable ? thrown : new Error('The response could not be written', { cause: thrown })
   marked.add(error)
   return error
+}
+
+/** What to throw when some values could not be written. Only `fail()` is meant for the client. */
+export function failureToWrite(error: unknown, node: Node, values: readonly unknown[]): unknown {
+  return error instanceof Failure ? error : asInternal(withoutSecrets(error, node, values))
 }

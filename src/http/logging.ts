@@ -7,7 +7,9 @@ import { isObject } from '../support/objects.js'
 import { silence } from '../support/promises.js'
 import { withOutput } from '../write/encode.js'
 import { Filter, isLeaf } from '../write/rules/filter.js'
-import { redact, REDACTED } from '../write/rules/redact.js'
+import { REDACTED } from '../write/rules/guards/follow.js'
+import { Trail } from '../write/rules/guards/trail.js'
+import { redact } from '../write/rules/redact.js'
 import { withoutSecrets } from './error-secrets.js'
 import type { Scope } from './scope.js'
 import { issuesOf, toDetails } from './validation.js'
@@ -100,6 +102,7 @@ class LogFilter extends Filter {
 }
 
 export function logResponseBody(log: Logger, route: string, root: Node, data: unknown, context: WireContext): void {
-  const shown = (): unknown => withOutput(root, context, (out) => new LogFilter(out).apply(root, data, ''))
+  const shown = (): unknown =>
+    withOutput(root, context, (out) => new LogFilter(new Trail('log').resumeIn(out)).apply(root, data, ''))
   attempt(() => logBody(log, route, 'response body', redact([root], shown())))
 }

@@ -1,29 +1,21 @@
-import { parseExact } from '../json/exact-parser.js'
 import { Planned, type Node } from '../plan/node.js'
 import type { WireContext } from '../settings/rule-types.js'
 import type { EnvelopeParts, Logger } from '../settings/types.js'
 import { getMember, isObject, isRecord } from '../support/objects.js'
-import { Failure, Ok, type OkOptions } from '../values/outcomes.js'
-import { isJsonText } from '../values/raw-json.js'
-import { adoptResult } from '../write/rules/adopt.js'
-import { encode, encodeWith, withOutput } from '../write/encode.js'
+import { Ok, type OkOptions } from '../values/outcomes.js'
+import { encodeWith, withOutput, writeOrNull } from '../write/encode.js'
 import { Filter } from '../write/rules/filter.js'
 import type { Layout } from '../write/bytes/layout.js'
 import type { Endpoint } from './endpoint.js'
 import { statusText, type Envelope } from './envelope.js'
-import { withoutSecrets } from './error-secrets.js'
 import { bareFailure, partsOfError } from './failure.js'
-import { asInternal, isInternal } from './internal-error.js'
+import { failureToWrite, isInternal } from './internal-error.js'
 import { bodyLoggerOf, logResponseBody } from './logging.js'
 import { isJsonType, JSON_TYPE, PROBLEM_TYPE } from './media-type.js'
 import type { ResponseMatch } from './route-schemas.js'
+import { runSerializer, Serialized, Unshapeable, type Serializer } from './serializer.js'
 
-/** A serializer of the application's, which runs before the library's. */
-export interface Serializer {
-  serialize(data: unknown): unknown
-  /** It takes the place of the schema's filter. */
-  readonly replacesFilter: boolean
-}
+export type { Serializer }
 
 /** What an adapter knows of the response that is being sent. */
 export interface Exchange {
@@ -45,8 +37,6 @@ export interface Body {
   readonly content: unknown
   /** The media type to send, unless the application has set one. */
   readonly mediaType: string
-  /** The content is what the application's serializer gave, and goes out under the label that it would have had. */
-  readonly isAsGiven?: true
 }
 
 export const NO_OPTIONS: OkOptions = {}
@@ -77,25 +67,13 @@ export function layoutFor({ endpoint, layout }: Exchange, node: Node): Layout {
   }
 }
 
-/** What another serializer made that is not JSON. It is sent as it is. */
-export class Unshapeable {
-  constructor(readonly content: unknown) {}
-}
-
 /** Finds the node for some data, and runs the application's serializer over it if there is one. */
 export function planData(exchange: Exchange, status: number, mediaType: string, data: unknown): Planned | Unshapeable {
   const { endpoint } = exchange
   const { match, node } = endpoint.responsePlan(status, mediaType)
   const serializer = exchange.serializerFor(match)
   if (serializer === undefined || data === undefined) return new Planned(node, data)
-
-  const serialized = serializer.serialize(data)
-  const text = Buffer.isBuffer(serialized) ? serialized.toString() : (serialized ?? 'null')
-  if (typeof text !== 'string' || !isJsonText(text)) return new Unshapeable(serialized)
-  return new Planned(
-    serializer.replacesFilter ? node.loose : node,
-    adoptResult(parseExact(text, { maxDepth: Infinity }), data),
-  )
+  return runSerializer(serializer, node, data, exchange.context)
 }
 
 /** A failing payload's own `message`, as far as its schema and the rules let it out. */
@@ -111,19 +89,21 @@ function messageOf({ context }: Exchange, { node, value }: Planned): string | un
   return typeof message === 'string' && node.member('message').node.conversion === undefined ? message : undefined
 }
 
-/** What to throw when some values could not be written. Only `fail()` is meant for the client. */
-export function failureToWrite(error: unknown, node: Node, values: readonly unknown[]): unknown {
-  return error instanceof Failure ? error : asInternal(withoutSecrets(error, node, values))
+const composeBare: Envelope['compose'] = (out, node, { data }) => writeOrNull(out, node, data)
+
+function composerOf(envelope: Envelope | undefined, planned: Planned): Envelope['compose'] {
+  const compose = envelope?.compose ?? composeBare
+  const trail = planned instanceof Serialized ? planned.trail : undefined
+  return trail === undefined ? compose : (out, node, parts) => compose(trail.resumeIn(out), node, parts)
 }
 
-function write(exchange: Exchange, envelope: Envelope | undefined, node: Node, parts: EnvelopeParts): Body {
+function write(exchange: Exchange, envelope: Envelope | undefined, planned: Planned, parts: EnvelopeParts): Body {
+  const { node } = planned
   const { context, endpoint } = exchange
   const layout = layoutFor(exchange, node)
   let content: Buffer
   try {
-    content = envelope
-      ? encodeWith(envelope.compose, node, parts, context, layout)
-      : encode(node, parts.data, context, layout)
+    content = encodeWith(composerOf(envelope, planned), node, parts, context, layout)
   } catch (error) {
     throw failureToWrite(error, node, [parts.data, parts.meta, parts.errors])
   }
@@ -149,11 +129,11 @@ export function renderData(exchange: Exchange, data: unknown, options: OkOptions
     typeof data === 'string'
       ? new Planned(nodeForText(endpoint, status), data)
       : planData(exchange, status, schemaTypeFor(exchange, envelope), data)
-  if (planned instanceof Unshapeable) return { content: planned.content, mediaType: JSON_TYPE, isAsGiven: true }
+  if (planned instanceof Unshapeable) return { content: planned.content, mediaType: JSON_TYPE }
 
   const isFailure = status >= 400 && envelope !== undefined
   const message = options.message ?? (isFailure ? (messageOf(exchange, planned) ?? statusText(status)) : null)
-  return write(exchange, envelope, planned.node, { status, message, data: planned.value, meta: options.meta })
+  return write(exchange, envelope, planned, { status, message, data: planned.value, meta: options.meta })
 }
 
 function nodeForText(endpoint: Endpoint, status: number): Node {
@@ -164,8 +144,11 @@ function nodeForText(endpoint: Endpoint, status: number): Node {
 export function renderFailure(exchange: Exchange, envelope: Envelope, parts: EnvelopeParts): Body {
   const planned =
     parts.data === null ? undefined : planData(exchange, parts.status, envelope.mediaType ?? JSON_TYPE, parts.data)
-  if (planned instanceof Planned) return write(exchange, envelope, planned.node, { ...parts, data: planned.value })
-  return write(exchange, envelope, exchange.endpoint.scope.writer(undefined).literal, { ...parts, data: null })
+  if (planned instanceof Planned) return write(exchange, envelope, planned, { ...parts, data: planned.value })
+  return write(exchange, envelope, new Planned(exchange.endpoint.scope.writer(undefined).literal, null), {
+    ...parts,
+    data: null,
+  })
 }
 
 /** The envelope for an error. If that cannot be written, the reason is reported and the client gets a plain 500. */

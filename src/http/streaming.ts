@@ -10,9 +10,10 @@ import { encodeWith, writeOrNull } from '../write/encode.js'
 import { COMPACT } from '../write/bytes/layout.js'
 import { COMMA, type Output } from '../write/bytes/output.js'
 import { statusText } from './envelope.js'
+import { failureToWrite } from './internal-error.js'
 import { ItemStream, type Framing } from './item-stream.js'
 import { acceptedNdjsonType, isJsonType, isNdjsonType, JSON_TYPE } from './media-type.js'
-import { envelopeFor, failureToWrite, layoutFor, planData, type Exchange } from './response.js'
+import { envelopeFor, layoutFor, planData, type Exchange } from './response.js'
 
 const LINE_FEED = 0x0a
 const CARRIAGE_RETURN = 0x0d
@@ -101,12 +102,14 @@ function surround(exchange: Exchange, { message, meta }: OkOptions): [string, st
   const standIn = JSON.stringify(randomUUID())
   const node = endpoint.scope.writer(undefined).literal
   const parts = { status, message: message ?? (status >= 400 ? statusText(status) : null), data: raw(standIn), meta }
-  const text = envelope ? encodeWith(envelope.compose, node, parts, context, COMPACT).toString() : standIn
-  const pieces = text.split(standIn)
-  if (pieces.length !== 2) {
+  try {
+    const text = envelope ? encodeWith(envelope.compose, node, parts, context, COMPACT).toString() : standIn
+    const pieces = text.split(standIn)
+    if (pieces.length === 2) return [`${pieces[0] ?? ''}[`, `]${pieces[1] ?? ''}`]
     throw new TypeError('An envelope around a stream must use its data exactly once, and unchanged')
+  } catch (error) {
+    throw failureToWrite(error, endpoint.scope.writer(undefined), [meta])
   }
-  return [`${pieces[0] ?? ''}[`, `]${pieces[1] ?? ''}`]
 }
 
 /** How the items of an async iterable are sent: as NDJSON, or as an array in the envelope. */

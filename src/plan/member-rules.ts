@@ -5,6 +5,7 @@ import { conceals } from '../settings/guards.js'
 import { mergeRules } from '../settings/layers.js'
 import type { FieldRule } from '../settings/rule-types.js'
 import { listOf } from '../support/objects.js'
+import { silence } from '../support/promises.js'
 import { itemsOf } from '../values/collections.js'
 import type { Step } from './cursor.js'
 import type { Style } from './style.js'
@@ -77,6 +78,7 @@ function forWholeList(rule: FieldRule): FieldRule {
   const when: FieldRule['when'] = (list, context) => {
     // Any verdict but true is passed on as it is, so that a promise is noticed.
     const verdicts = (itemsOf(list) ?? [list]).map((item) => rule.when?.(item, context) ?? false)
+    verdicts.forEach(silence)
     return verdicts.find((verdict) => !verdict || typeof verdict === 'object') ?? true
   }
   return { ...rule, when }

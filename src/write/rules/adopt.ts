@@ -1,7 +1,9 @@
-import { isArray, isObject, isPlainObject, prototypeOf, setOwn, type Members } from '../../support/objects.js'
+import { isArray, isObject, isPlainObject, setOwn } from '../../support/objects.js'
 import { itemsOf, membersOfMap } from '../../values/collections.js'
 import { isMap, isSet } from '../../values/kinds.js'
 import { Dictionary, Verbatim } from '../../values/markers.js'
+import { prototypeForJsonOf } from './guards/copies.js'
+import { peek } from './guards/guarded-values.js'
 
 function survivedWhole(original: object, result: unknown): boolean {
   if (isMap(original) || isSet(original)) return false
@@ -29,11 +31,9 @@ export function adoptResult(result: unknown, original: unknown): unknown {
     return result.map((item, index) => adoptResult(item, items[index]))
   }
   if (!isPlainObject(result)) return result
-  const members = isMap(original) ? membersOfMap(original) : (original as Members)
-  for (const key of Object.keys(result)) setOwn(result, key, adoptResult(result[key], members[key]))
+  const members = isMap(original) ? membersOfMap(original) : original
+  for (const key of Object.keys(result)) setOwn(result, key, adoptResult(result[key], peek(members, key)))
   if (isMap(original)) return new Dictionary(result)
   if (isPlain) return result
-  // The class is back for the sake of its rules. Its toJSON has run already.
-  if (!Object.hasOwn(result, 'toJSON')) Object.defineProperty(result, 'toJSON', { value: undefined })
-  return Object.setPrototypeOf(result, prototypeOf(original))
+  return Object.setPrototypeOf(result, prototypeForJsonOf(original))
 }

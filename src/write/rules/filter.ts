@@ -15,9 +15,10 @@ import { isBytes, isDate, isMap } from '../../values/kinds.js'
 import { dictionary, verbatim } from '../../values/markers.js'
 import { RawJson } from '../../values/raw-json.js'
 import { chooseType, coerce, mismatch } from '../shapes/coercion.js'
-import { applyConverters } from './call-converters.js'
-import { visibleValue } from '../shapes/member.js'
+import { applyMasks } from './call-converters.js'
+import { visibleValue, WITHHELD } from '../shapes/member.js'
 import type { Output } from '../bytes/output.js'
+import { Trail } from './guards/trail.js'
 import { resolve } from './resolve.js'
 
 export function isLeaf(value: unknown): boolean {
@@ -50,13 +51,14 @@ export class Filter {
     const type = node.isStrict ? chooseType(node, value) : itemsOf(value) === undefined ? 'object' : 'array'
     if (type !== 'object' && type !== 'array') return coerce(node, type, value)
     const copy = this.copy(node, value as object, given, type)
-    return copy === value && !(given instanceof Planned) && !(given instanceof RawJson)
-      ? given
-      : this.marked(start, node, copy)
+    const isAsGiven = copy === value && !(given instanceof Planned) && !(given instanceof RawJson)
+    return isAsGiven && !Trail.hasGuarded(this.out, value) ? given : this.marked(start, node, copy)
   }
 
   protected leavesAlone(node: Node, value: unknown): boolean {
-    const hasRules = node.shape !== undefined || !node.spec.cursor.isEmpty || node.plan.types.hasClasses
+    const { types, guards } = node.plan
+    const hasRules =
+      node.shape !== undefined || !node.spec.cursor.isEmpty || types.hasClasses || (types.hasKinds && guards.withholds)
     return !hasRules && !(value instanceof Planned) && !(value instanceof RawJson)
   }
 
@@ -67,9 +69,7 @@ export class Filter {
 
   /** A value with converters of its own. They run when it is written, but a mask also now, as the value may be moved. */
   protected converted(node: Node, value: unknown, _key: string | number): unknown {
-    const converters = node.conversion?.codeSide.filter(({ traits }) => !traits?.selective) ?? []
-    const masks = converters.every(({ traits }) => traits?.conceals) ? converters : []
-    return applyConverters(this.out, node, masks, this.forConverter(node.converted, value))
+    return applyMasks(this.out, node, node.conversion?.codeSide, this.forConverter(node.converted, value))
   }
 
   /** Puts back the marker that was opened on the way to `copy`. */
@@ -119,7 +119,7 @@ export class Filter {
         throw within(error, name)
       }
       if (filtered !== undefined) defineOwn(copy, name, filtered)
-      isSame &&= Object.is(filtered, original) || isAbsent(original)
+      isSame &&= Object.is(filtered, original) || (isAbsent(original) && original !== WITHHELD)
     }
     return isSame
   }

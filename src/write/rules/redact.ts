@@ -1,20 +1,18 @@
 import { fold } from '../../naming/words.js'
 import type { Node } from '../../plan/node.js'
 import { hasToJson, isObject, prototypeOf, setOwn, type Members } from '../../support/objects.js'
+import { silence } from '../../support/promises.js'
 import { itemsOf, membersOfMap } from '../../values/collections.js'
 import { isBytes, isDate, isMap } from '../../values/kinds.js'
 import { RawJson } from '../../values/raw-json.js'
+import type { Output } from '../bytes/output.js'
+import { withOutput } from '../encode.js'
+import { NO_CONTEXT } from '../writer.js'
+import { followGuards, REDACTED } from './guards/follow.js'
+import { everyBranch } from './guards/guarded-values.js'
+import { Trail } from './guards/trail.js'
 
-export const REDACTED = '[Redacted]'
-
-/** A node, or all the branches of its union: a field is secret if any of them says so. */
-function everyBranch(node: Node): Node[] {
-  return node.choice === undefined
-    ? [node]
-    : node.choice.branches.flatMap(({ shape }) => everyBranch(node.withShape(shape)))
-}
-
-/** The nodes of a key. A secret stays one under any spelling of its name, and inside the rest of its parent. */
+/** The nodes of a key. A secret stays one inside the rest of its parent, and where the schema lists two spellings. */
 function nodesOfKey(node: Node, key: string): Node[] {
   const folded = fold(key)
   const alike = [...node.named].filter(([name, { rule }]) =>
@@ -25,7 +23,11 @@ function nodesOfKey(node: Node, key: string): Node[] {
 }
 
 /** A plain copy of a code-side value in which every secret field is replaced. */
-export function redact(roots: readonly Node[], value: unknown, ancestors: readonly unknown[] = []): unknown {
+export function redact(roots: readonly [Node, ...Node[]], value: unknown): unknown {
+  return withOutput(roots[0], NO_CONTEXT, (out) => redactIn(new Trail('redaction').resumeIn(out), roots, value, []))
+}
+
+function redactIn(out: Output, roots: readonly Node[], value: unknown, ancestors: readonly unknown[]): unknown {
   let nodes = [...new Set(roots.flatMap(everyBranch))]
   if (value === undefined) return value
   if (nodes.some(({ style }) => style.secret)) return REDACTED
@@ -37,14 +39,19 @@ export function redact(roots: readonly Node[], value: unknown, ancestors: readon
   const prototype = prototypeOf(value)
   if (prototype !== null) nodes = nodes.map((node) => node.withClass(prototype).node)
   const inside = [...ancestors, value]
-  if (hasToJson(value)) return redact(nodes, value.toJSON(), inside)
+  if (hasToJson(value)) {
+    const follow = (json: unknown, node: Node): unknown =>
+      node.plan.guards.hasSecrets ? followGuards(out, node, value, json) : json
+    const json = value.toJSON()
+    return silence(json) ? '[Promise]' : redactIn(out, nodes, nodes.reduce(follow, json), inside)
+  }
 
   const items = itemsOf(value)
   if (items !== undefined) {
     // A list where an object is declared is wrong, but may hold that object's secrets all the same.
     const nodesAt = (index: number): Node[] =>
       nodes.map((node) => (node.arrayShape === undefined ? node : node.item(index)))
-    return items.map((item, index) => redact(nodesAt(index), item, inside))
+    return items.map((item, index) => redactIn(out, nodesAt(index), item, inside))
   }
   const copy: Members = {}
   for (const [key, member] of Object.entries(isMap(value) ? membersOfMap(value) : value)) {
@@ -54,7 +61,8 @@ export function redact(roots: readonly Node[], value: unknown, ancestors: readon
     setOwn(
       copy,
       key,
-      redact(
+      redactIn(
+        out,
         objectNodes.flatMap((node) => nodesOfKey(node, key)),
         member,
         inside,

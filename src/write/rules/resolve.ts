@@ -4,6 +4,7 @@ import { Planned, type Node } from '../../plan/node.js'
 import { classOfTag, listedTagName, listTags, tagOfInstance } from '../../plan/variants.js'
 import type { Variants } from '../../settings/rule-types.js'
 import { getMember, hasToJson, isObject, isPlainObject } from '../../support/objects.js'
+import { silence } from '../../support/promises.js'
 import { isAsyncIterable, itemsOf } from '../../values/collections.js'
 import { classOf, isDate } from '../../values/kinds.js'
 import { Dictionary, Verbatim } from '../../values/markers.js'
@@ -13,6 +14,8 @@ import { chooseBranch } from '../shapes/branches.js'
 import { applyConverters } from './call-converters.js'
 import type { Output } from '../bytes/output.js'
 import { checkedText } from '../bytes/raw.js'
+import { followGuards } from './guards/follow.js'
+import { Trail } from './guards/trail.js'
 import { standIn, usesToJson } from './stand-in.js'
 
 /** Class converters that keep giving instances of ruled classes stop here. */
@@ -31,14 +34,18 @@ export function resolve(out: Output, start: Node, given: unknown, key: string | 
   while (node.choice !== undefined) node = chooseBranch(out, node, node.choice, value)
   node = node.withKindOf(value)
   if (typeof value === 'string' && node.rule.raw) return new Planned(node, raw(value))
-  const known = standIn(node, value)
+  const known = standIn(node.withKeysOf(value), value)
   if (node.conversion !== undefined || !usesToJson(node, known.value)) return known
 
-  const plain = open(known.node, ownJsonOf(known.value, String(key)))
+  const json = ownJsonOf(known.value, String(key))
+  const plain = open(
+    known.node,
+    Trail.isFollowed(out, node) ? followGuards(out, known.node, known.value, json, true) : json,
+  )
   // As in JSON.stringify, the result's own toJSON is not called, which leaves nothing of a Date.
   if (isDate(plain.value) && !node.style.dates.isSet && !node.isStrict) return new Planned(node, {})
   const result = applyClassRules(out, plain)
-  return standIn(result.node.withKindOf(result.value), result.value)
+  return standIn(result.node.withKindOf(result.value).withKeysOf(result.value), result.value)
 }
 
 function open(node: Node, value: unknown): Planned {
@@ -47,6 +54,7 @@ function open(node: Node, value: unknown): Planned {
   if (value instanceof Dictionary) return open(node.dictionary, value.toJSON())
   if (value instanceof RawJson && value.reshapes) return new Planned(node, parseExact(checkedText(value), node.plan))
   if (isObject(value) && isPending(value)) {
+    silence(value)
     const what = isAsyncIterable(value)
       ? 'an async iterable, which only a whole response can be'
       : 'a promise: an await is missing'
@@ -71,7 +79,8 @@ function applyClassRules(out: Output, start: Planned): Planned {
     const prototype = classOf(current.value)
     if (prototype === null) break
     const { node, converters } = current.node.withClass(prototype)
-    current = open(node, applyConverters(out, node, converters, current.value))
+    const converted = applyConverters(out, node, converters, current.value)
+    current = open(node, Trail.isFollowed(out, node) ? followGuards(out, node, current.value, converted) : converted)
     if (isObject(current.value) && classOf(current.value) === prototype) break
   }
   return current

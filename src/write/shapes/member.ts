@@ -8,7 +8,10 @@ import { isOmitted } from '../rules/omission.js'
 import { COMMA, type Output } from '../bytes/output.js'
 import { writeString } from '../bytes/strings.js'
 
-function isAllowed(out: Output, member: Member, value: unknown): boolean {
+/** Stands for a field that a guard has taken out already, and that is neither missing nor in need of its default. */
+export const WITHHELD = Symbol('withheld')
+
+export function isAllowed(out: Output, member: Member, value: unknown): boolean {
   if (member.rule.when === undefined) return true
   const verdict: unknown = member.rule.when(value, out.context)
   if (silence(verdict)) {
@@ -19,7 +22,7 @@ function isAllowed(out: Output, member: Member, value: unknown): boolean {
 
 /** The value to write for a member, which may be its default. Undefined when there is none or a rule hides it. */
 export function visibleValue(out: Output, member: Member, value: unknown): unknown {
-  if (member.hidden) return undefined
+  if (member.hidden || value === WITHHELD) return undefined
   if (!isAbsent(value)) return isAllowed(out, member, value) ? value : undefined
   if (member.fallback !== undefined && !member.node.spec.loose) {
     return isAllowed(out, member, member.fallback) ? new Planned(member.node.loose, member.fallback) : undefined
