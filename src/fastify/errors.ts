@@ -2,27 +2,22 @@ import type { FastifyReply } from 'fastify'
 import { WireError } from '../errors/wire-error.js'
 import { statusText, type Envelope } from '../http/envelope.js'
 import { errorAsData, toError } from '../http/failure.js'
+import { isInternal, PLAIN_500 } from '../http/internal-error.js'
 import { JSON_HEADER, JSON_TYPE, withCharset } from '../http/media-type.js'
 import { NO_OPTIONS, renderData, renderError } from '../http/response.js'
 import { Failure } from '../values/outcomes.js'
-import { prepareLog, report, restoreLog } from './error-log.js'
+import { prepareLog, report } from './error-log.js'
 import type { FastifyExchange } from './exchange.js'
 import { sendBody } from './payload.js'
 
-const PLAIN_FAILURE = JSON.stringify({ statusCode: 500, error: statusText(500), message: statusText(500) })
+/** What a client is told of a value that its schema refuses, where stock Fastify would have told it. */
+const stockRefusals = new WeakMap<object, Error>()
 
 /** Prepares an error for the error handlers. */
 export function noteError(exchange: FastifyExchange, error: unknown): void {
   if (exchange.lastError === error) return
   exchange.lastError = error
   prepareLog(exchange, error)
-}
-
-/** Marks what a plan or a function in it threw, of which a client learns no more than `shown`. Gives it as an Error. */
-export function conceal(exchange: FastifyExchange, thrown: unknown, shown?: Error): Error {
-  const error = toError(thrown, 'A function in the settings failed')
-  exchange.concealed = { error, shown }
-  return error
 }
 
 /**
@@ -42,13 +37,9 @@ function stockRefusalOf(exchange: FastifyExchange, error: unknown, data: unknown
 }
 
 /** Notes that `data` could not be written, and gives the error for the error handlers. */
-export function noteWriteFailure(exchange: FastifyExchange, thrown: unknown, data: unknown): unknown {
-  if (thrown instanceof Failure || exchange.lastSerializer?.threw(thrown) === true) {
-    noteError(exchange, thrown)
-    return thrown
-  }
-  const refusal = stockRefusalOf(exchange, thrown, data)
-  const error = conceal(exchange, thrown, refusal)
+export function noteWriteFailure(exchange: FastifyExchange, error: unknown, data: unknown): unknown {
+  const refusal = stockRefusalOf(exchange, error, data)
+  if (refusal !== undefined) stockRefusals.set(error as WireError, refusal)
   noteError(exchange, error)
   const { endpoint, routes, routeContext } = exchange
   const expectsStock = endpoint.scope.conventions.keepsParserErrors && routes.internals.hasOwnErrorHandler(routeContext)
@@ -59,22 +50,19 @@ export function noteWriteFailure(exchange: FastifyExchange, thrown: unknown, dat
 export function plainFailureAfter(exchange: FastifyExchange, cause: unknown): Buffer {
   report(exchange, 500, cause)
   exchange.reply.code(500).type(JSON_HEADER)
-  return Buffer.from(PLAIN_FAILURE)
+  return PLAIN_500.content
 }
 
-function forClient({ concealed, reply }: FastifyExchange, error: unknown): unknown {
-  const isConcealed = concealed !== undefined && concealed.error === error
-  if (!isConcealed && !(error instanceof WireError && error.statusCode >= 500)) return error
+function forClient({ reply }: FastifyExchange, error: unknown): unknown {
+  if (!isInternal(error)) return error
   reply.code(500)
-  return (isConcealed ? concealed.shown : undefined) ?? new Error(statusText(500))
+  return stockRefusals.get(error as Error) ?? new Error(statusText(500))
 }
 
 /** Sends the body that the default error handler would. It has set the status and logged the error by now. */
 export function sendLastError(exchange: FastifyExchange, thrown: unknown): FastifyReply {
   const { reply, endpoint, routes } = exchange
-  restoreLog(exchange)
   const error = forClient(exchange, thrown)
-  exchange.options = NO_OPTIONS
   exchange.replySerializer = routes.internals.serializerOf(reply)
   const { envelope } = endpoint.scope
   if (envelope === undefined) return sendBareError(exchange, error)

@@ -1,6 +1,6 @@
 import type { FastifyBaseLogger, FastifyReply, FastifyRequest } from 'fastify'
 import type { Endpoint } from '../http/endpoint.js'
-import { JSON_TYPE, mediaTypeOf } from '../http/media-type.js'
+import { JSON_HEADER, JSON_TYPE, mediaTypeOf } from '../http/media-type.js'
 import { NO_OPTIONS, type Exchange, type Serializer } from '../http/response.js'
 import type { ResponseMatch } from '../http/route-schemas.js'
 import type { Layer } from '../http/scope.js'
@@ -46,8 +46,6 @@ export class FastifyExchange implements Exchange {
   hasSent = false
   isStreaming = false
   lastError: unknown = undefined
-  /** An error that is not for the client, and what is to be sent in its place. */
-  concealed: { readonly error: unknown; readonly shown: Error | undefined } | undefined = undefined
   /** The reply's own logger, while the default error handler has another. */
   replyLog: FastifyBaseLogger | undefined = undefined
   private overrides: Layer[] | undefined = undefined
@@ -85,7 +83,10 @@ export class FastifyExchange implements Exchange {
   }
 
   get mediaType(): string | undefined {
-    return mediaTypeOf(this.reply.getHeader('content-type'))
+    const header = this.reply.getHeader('content-type')
+    if (header === JSON_HEADER) return JSON_TYPE
+    // Later releases of Fastify parse the header themselves, and remember the result.
+    return header === undefined ? undefined : ((this.reply as { mediaType?: string }).mediaType ?? mediaTypeOf(header))
   }
 
   get isRedirect(): boolean {

@@ -1,5 +1,5 @@
 import { FastifyExchange } from './exchange.js'
-import { finishInput, forErrorHandlers, readParsedBody, readParsedInput, showPlainForms } from './input.js'
+import { finishInput, forErrorHandlers, readOthersBody, readParsedInput, showPlainForms } from './input.js'
 import type { Hook } from './internals.js'
 import type { Route, Routes } from './routes.js'
 import { deferFormatter } from './validation-errors.js'
@@ -10,7 +10,7 @@ function hookFor(routes: Routes, step: (exchange: FastifyExchange) => void): Hoo
     try {
       step(exchange)
     } catch (error) {
-      done(forErrorHandlers(exchange, error))
+      done(forErrorHandlers(error))
       return
     }
     done()
@@ -41,7 +41,7 @@ export function attachInputHooks(routes: Routes, route: Route): void {
   // A multipart parser does nothing but leave the body to a hook, and there is no telling to which.
   const mayBeLate = mayHaveBody(route) && context.contentTypeParser.getParser('multipart/form-data') !== undefined
   const watched = (hooks: Hook[] | null): Hook[] =>
-    (hooks ?? []).flatMap((hook) => (mayBeLate ? [hook, hookFor(routes, readParsedBody)] : hook))
+    (hooks ?? []).flatMap((hook) => (mayBeLate ? [hook, hookFor(routes, readOthersBody)] : hook))
 
   if (preValidation === null) {
     route.isValidatedFirst = body !== undefined && !routes.internals.hasOwnValidator(context)

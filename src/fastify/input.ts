@@ -1,31 +1,31 @@
 import { WireError } from '../errors/wire-error.js'
+import { asInternal } from '../http/internal-error.js'
 import { bodyLoggerOf, logRequestBody } from '../http/logging.js'
 import { mediaTypeOf } from '../http/media-type.js'
-import type { Reader } from '../read/reader.js'
+import { readParsedBody } from '../http/parsed-body.js'
 import type { ReadOptions } from '../read/reading.js'
 import { describesItself } from '../schema/foreign.js'
 import { isArray, isEmpty, isObject, isPlainObject, prototypeOf, setOwn, type Members } from '../support/objects.js'
 import { Failure } from '../values/outcomes.js'
-import { conceal } from './errors.js'
 import type { FastifyExchange, Input } from './exchange.js'
 import { formatValidation } from './validation-errors.js'
 
-type Source = Pick<ReadOptions, 'isQuery' | 'isParsedElsewhere' | 'isValidatedNext'>
+type Source = Pick<ReadOptions, 'isQuery' | 'isValidatedNext'>
 
 export function readOptionsOf({ context, routeContext }: FastifyExchange, source: Source): ReadOptions {
   const { onProtoPoisoning, onConstructorPoisoning } = routeContext.server.initialConfig
-  const { isQuery, isParsedElsewhere, isValidatedNext } = source
-  return { context, onProtoPoisoning, onConstructorPoisoning, isQuery, isParsedElsewhere, isValidatedNext }
+  const { isQuery, isValidatedNext } = source
+  return { context, onProtoPoisoning, onConstructorPoisoning, isQuery, isValidatedNext }
 }
 
 /** The reader's own errors are for the client. Any other comes from a function in the settings, and is not. */
-export function forErrorHandlers(exchange: FastifyExchange, error: unknown): unknown {
-  return error instanceof WireError || error instanceof Failure ? error : conceal(exchange, error)
+export function forErrorHandlers(error: unknown): unknown {
+  return error instanceof WireError || error instanceof Failure ? error : asInternal(error)
 }
 
 /** Reading makes a plain object. This gives it what else the parser's own had: its prototype and its symbols. */
-function likeParsed({ parsed }: Input, value: unknown): unknown {
-  if (parsed === undefined || value === parsed || !isPlainObject(value)) return value
+function likeParsed(parsed: object | undefined, value: unknown): unknown {
+  if (parsed === undefined || value === parsed || isArray(parsed) || !isPlainObject(value)) return value
   const prototype = prototypeOf(parsed)
   const symbols = Object.getOwnPropertySymbols(parsed)
   if (prototype === prototypeOf(value) && symbols.every((symbol) => symbol in value)) return value
@@ -34,17 +34,6 @@ function likeParsed({ parsed }: Input, value: unknown): unknown {
   for (const symbol of symbols)
     Object.defineProperty(result, symbol, Object.getOwnPropertyDescriptor(parsed, symbol) ?? {})
   return result
-}
-
-function inputOf(reader: Reader, parsed: object, schema: unknown, options: ReadOptions): Input {
-  const plain = isArray(parsed) || isPlainObject(parsed) ? parsed : { ...parsed }
-  return {
-    reader,
-    result: reader.readParsed(plain, options),
-    schema,
-    parsed: isArray(parsed) ? undefined : parsed,
-    form: undefined,
-  }
 }
 
 function readQuery(exchange: FastifyExchange): void {
@@ -56,33 +45,37 @@ function readQuery(exchange: FastifyExchange): void {
   if (isEmpty(query) ? schema === undefined || !isPlainObject(query) : Symbol.iterator in query) return
   const reader = endpoint.queryReader
   if (reader === undefined) return
-  exchange.query = inputOf(reader, query, schema, readOptionsOf(exchange, { isQuery: true }))
-  request.query = likeParsed(exchange.query, exchange.query.result.value)
+  const result = reader.readParsed(
+    isPlainObject(query) ? query : { ...query },
+    readOptionsOf(exchange, { isQuery: true }),
+  )
+  exchange.query = { reader, result, schema, parsed: query, form: undefined }
+  request.query = likeParsed(query, result.value)
 }
 
 /** Reads a body that a parser of the application's has made, once it is there. */
-export function readParsedBody(exchange: FastifyExchange): void {
+export function readOthersBody(exchange: FastifyExchange): void {
   const { request, endpoint } = exchange
   const { body } = request
   if (exchange.bodyState !== 'parsed' || body === undefined) return
   exchange.bodyState = 'read'
-  if (!endpoint.hasInputWork || !(isArray(body) || isPlainObject(body))) return
+  if (!endpoint.hasInputWork || !isObject(body)) return
   const mediaType = mediaTypeOf(request.headers['content-type'])
-  if (!endpoint.scope.readsAsJson(mediaType)) return
-  const options = readOptionsOf(exchange, { isParsedElsewhere: true })
-  exchange.body = inputOf(endpoint.bodyReader(mediaType), body, endpoint.schemas.bodyFor(mediaType), options)
-  request.body = likeParsed(exchange.body, exchange.body.result.value)
+  const { value, reader, result } = readParsedBody(endpoint, mediaType, body, readOptionsOf(exchange, {}))
+  request.body = likeParsed(body, value)
+  if (reader === undefined || result === undefined) return
+  exchange.body = { reader, result, schema: endpoint.schemas.bodyFor(mediaType), parsed: body, form: undefined }
 }
 
 export function readParsedInput(exchange: FastifyExchange): void {
   readQuery(exchange)
-  readParsedBody(exchange)
+  readOthersBody(exchange)
 }
 
 function plainFormOf(input: Input, value: unknown): unknown {
   const result = value === input.result.value ? input.result : { ...input.result, value }
   input.form = input.reader.plainFormOf(result, describesItself(input.schema))
-  return input.form === undefined ? value : likeParsed(input, input.form.value)
+  return input.form === undefined ? value : likeParsed(input.parsed, input.form.value)
 }
 
 /** Puts the input into the plain JSON terms that a validator knows. */

@@ -21,17 +21,11 @@ function saysTheSame(given: string, written: string): boolean {
 export class OwnSerializer implements Serializer {
   readonly replacesFilter = true
   private result: unknown = undefined
-  private failure: { readonly error: unknown } | undefined = undefined
 
   constructor(private readonly run: (data: unknown) => unknown) {}
 
   serialize(data: unknown): unknown {
-    try {
-      return (this.result = this.run(data))
-    } catch (error) {
-      this.failure = { error }
-      throw error
-    }
+    return (this.result = this.run(data))
   }
 
   /** The indentation and the escapes that its text had. */
@@ -41,10 +35,6 @@ export class OwnSerializer implements Serializer {
       indent: /^[{[]\r?\n([ \t]+)/.exec(this.result)?.[1] ?? '',
       escapeHtml: /(?<!\\)\\u003c/i.test(this.result),
     }
-  }
-
-  threw(error: unknown): boolean {
-    return this.failure !== undefined && this.failure.error === error
   }
 
   /** What it gave, if `content` says just the same. */

@@ -44,7 +44,7 @@ function parseBody(exchange: FastifyExchange, sent: Buffer): unknown {
   } catch (error) {
     const isSyntax = error instanceof WireError && (error.code === 'INVALID_JSON' || error.code === 'FORBIDDEN_KEY')
     const keepsStock = isSyntax && conventions.keepsParserErrors && envelope === undefined
-    throw (keepsStock ? stockErrorFor(request, bytes) : undefined) ?? forErrorHandlers(exchange, error)
+    throw (keepsStock ? stockErrorFor(request, bytes) : undefined) ?? forErrorHandlers(error)
   }
 }
 

@@ -3,6 +3,7 @@ import { Problems } from '../errors/problems.js'
 import { ajvPlugin } from '../http/ajv-plugin.js'
 import { rememberOptions, rememberSchema } from '../http/documented-routes.js'
 import type { Layer } from '../http/scope.js'
+import { Warnings } from '../http/warnings.js'
 import { checkSettings } from '../settings/check-settings.js'
 import type { Settings } from '../settings/types.js'
 import { cached } from '../support/cache.js'
@@ -34,13 +35,14 @@ function setUpApp(fastify: FastifyInstance): Routes {
   fastify.addHook('onRegister', (instance) => void instances.add(instance))
   fastify.addHook('onReady', () => {
     const notFound = [...instances].flatMap((instance) => internals.notFoundContextOf(instance) ?? [])
-    prepareRoutes(routes, [...new Set([...contexts, ...notFound])])
+    prepareRoutes(routes, [...new Set([...contexts, ...notFound])]).report(loggerOf(routes, fastify))
   })
   return routes
 }
 
-function prepareRoutes(routes: Routes, contexts: readonly RouteContext[]): void {
+function prepareRoutes(routes: Routes, contexts: readonly RouteContext[]): Warnings {
   const problems = new Problems()
+  const warnings = new Warnings()
   const urlsOfGet = new Set(contexts.filter(({ config }) => config.method === 'GET').map(({ config }) => config.url))
   for (const context of contexts) {
     const { method, url } = context.config
@@ -49,13 +51,22 @@ function prepareRoutes(routes: Routes, contexts: readonly RouteContext[]): void 
     problems.collect(place, () => {
       const route = routes.of(context)
       route.endpoint.prepare()
-      if (url !== undefined) routes.shareWithNotFound(route)
+      if (url !== undefined) {
+        routes.shareWithNotFound(route)
+        warnings.add(place, route.endpoint)
+      }
       if (context.schema !== undefined) rememberSchema(context.config, context.schema, route.endpoint)
       if (route.endpoint.scope.isOn && mayHaveBody(route)) attachParser(routes, context)
       if (route.endpoint.hasInputWork) attachInputHooks(routes, route)
     })
   }
   problems.throwIfAny()
+  return warnings
+}
+
+/** An app without a logger has one whose methods are all one function, which does nothing. */
+function loggerOf(routes: Routes, fastify: FastifyInstance): unknown {
+  return fastify.log.warn === fastify.log.error ? routes.scopeOf(fastify)?.settings.response.logger : fastify.log
 }
 
 export function register(fastify: FastifyInstance, options: Settings): void {

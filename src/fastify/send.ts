@@ -1,17 +1,17 @@
 import type { FastifyReply } from 'fastify'
 import { bareFailure, notFoundMessage, toError } from '../http/failure.js'
-import { logFailure } from '../http/logging.js'
 import { withCharset } from '../http/media-type.js'
-import { envelopeFor, isBodiless, renderData, renderFailure, unwrap, type Body } from '../http/response.js'
+import { envelopeFor, isBodiless, NO_OPTIONS, renderData, renderFailure, unwrap, type Body } from '../http/response.js'
 import { isItemSource, startItems, varyByAccept } from '../http/streaming.js'
 import { isPlainObject } from '../support/objects.js'
 import type { OkOptions } from '../values/outcomes.js'
+import { report, restoreLog } from './error-log.js'
 import { noteError, noteWriteFailure, sendLastError } from './errors.js'
 import { FastifyExchange } from './exchange.js'
 import type { Send } from './internals.js'
 import { sendBody } from './payload.js'
 import type { Routes } from './routes.js'
-import { attachSerializer } from './serialize.js'
+import { sendData } from './serialize.js'
 import { formatValidation } from './validation-errors.js'
 
 /**
@@ -25,8 +25,13 @@ export function createSend(routes: Routes): Send {
     if (this.sent) return exchange.sendAsIs(payload)
     exchange.refresh()
     const { isOn } = exchange.endpoint.scope
-    if (isOn) attachSerializer(exchange.routeContext)
-    if (isOn && internals.isLastErrorHandler(this)) return sendLastError(exchange, payload)
+    if (isOn && internals.isLastErrorHandler(this)) {
+      // Without an envelope, Fastify sends as data whatever was thrown that is no Error.
+      const isData = !(payload instanceof Error) && exchange.endpoint.scope.envelope === undefined
+      restoreLog(exchange)
+      exchange.options = NO_OPTIONS
+      return isData ? sendData(exchange, payload) : sendLastError(exchange, payload)
+    }
     if (payload instanceof Error || internals.isSendingError(this)) {
       const error = formatValidation(exchange, payload)
       if (isOn) noteError(exchange, error)
@@ -43,7 +48,7 @@ export function createSend(routes: Routes): Send {
     const isOk = data !== payload
     if (isItemSource(data, isOk)) return sendItems(exchange, data, options)
     exchange.options = options
-    return exchange.endpoint.scope.envelope === undefined ? exchange.sendAsIs(data) : sendWrapped(exchange, data, isOk)
+    return exchange.endpoint.scope.envelope === undefined ? sendData(exchange, data) : sendWrapped(exchange, data, isOk)
   }
 }
 
@@ -56,7 +61,7 @@ function isDefaultNotFound({ request, status }: FastifyExchange, data: unknown):
 function sendWrapped(exchange: FastifyExchange, data: unknown, isOk: boolean): FastifyReply {
   const isNotFound = isDefaultNotFound(exchange, data)
   const isSerialized = data !== undefined && typeof data !== 'string' && !(isOk && ArrayBuffer.isView(data))
-  if (isSerialized && !isNotFound) return exchange.sendAsIs(data)
+  if (isSerialized && !isNotFound) return sendData(exchange, data)
   if (isBodiless(exchange.status)) return exchange.sendAsIs(undefined)
 
   const { reply, mediaType } = exchange
@@ -82,7 +87,7 @@ function sendItems(exchange: FastifyExchange, source: AsyncIterable<unknown>, op
     if (stream.destroyed || reply.raw.destroyed || reply.sent) return void stream.destroy()
 
     reply.type(withCharset(mediaType)).header('vary', varyByAccept(reply.getHeader('vary')))
-    stream.once('error', (error) => logFailure(exchange.log, exchange.route, 500, error))
+    stream.once('error', (error) => report(exchange, 500, error))
     exchange.sendAsIs(isBodiless(exchange.status) ? undefined : stream)
   }
   exchange.isStreaming = true

@@ -1,10 +1,12 @@
 import type { FastifyReply } from 'fastify'
 import { JSON_HEADER, JSON_TYPE, withCharset } from '../http/media-type.js'
 import { isBodiless, NO_OPTIONS, renderData, unwrap } from '../http/response.js'
+import { isByteStream } from '../http/streaming.js'
+import { isObject } from '../support/objects.js'
 import { Failure } from '../values/outcomes.js'
 import { noteWriteFailure, plainFailureAfter } from './errors.js'
 import { FastifyExchange } from './exchange.js'
-import type { PayloadHook, RouteContext } from './internals.js'
+import type { PayloadHook } from './internals.js'
 import { toPayload } from './payload.js'
 
 function render(exchange: FastifyExchange, payload: unknown): unknown {
@@ -51,21 +53,43 @@ function isLeftToOwnSerializer(exchange: FastifyExchange): boolean {
   return !endpoint.changesOutput && !endpoint.scope.conventions.opensCollections
 }
 
-const wireshape: PayloadHook = (request, reply, _payload, done) => {
+function takeOver(exchange: FastifyExchange): void {
+  const { internals } = exchange.routes
+  exchange.replySerializer = internals.serializerOf(exchange.reply)
+  if (!isLeftToOwnSerializer(exchange)) internals.setSerializer(exchange.reply, serialize)
+}
+
+/** As the last `preSerialization` hook, it runs when no hook of the application's can replace the serializer any more. */
+const wireshape: PayloadHook = (request, _reply, _payload, done) => {
   const exchange = FastifyExchange.find(request)
-  if (exchange?.endpoint.scope.isOn === true) {
-    const { internals } = exchange.routes
-    exchange.replySerializer = internals.serializerOf(reply)
-    if (!isLeftToOwnSerializer(exchange)) internals.setSerializer(reply, serialize)
-  }
+  if (exchange?.endpoint.scope.isOn === true) takeOver(exchange)
   done()
 }
 
-/**
- * Takes over in the last `preSerialization` hook. By then Fastify has decided that the payload is data and has labelled
- * it, and no hook of the application's can replace the serializer any more.
- */
-export function attachSerializer(context: RouteContext): void {
+/** Whether Fastify is sure to hand a payload to a serializer. It does not for text, bytes, streams and a `Response`. */
+function isSurelyData(payload: unknown): boolean {
+  if (!isObject(payload) || isByteStream(payload)) return false
+  return !('buffer' in payload) && !(Symbol.toStringTag in payload)
+}
+
+/** Sends a payload through Fastify, and writes it if Fastify takes it for data. */
+export function sendData(exchange: FastifyExchange, payload: unknown): FastifyReply {
+  if (payload === undefined || typeof payload === 'string') return exchange.sendAsIs(payload)
+  const { reply, routeContext: context } = exchange
+  const { internals } = exchange.routes
   const hooks = context.preSerialization
+  // Fastify labels nothing that has a serializer. So all but the usual case waits for a hook, which comes after that.
+  const hasSerializer = internals.serializerOf(reply) !== undefined
+  if (hooks === null && isSurelyData(payload) && (hasSerializer || !reply.hasHeader('content-type'))) {
+    if (!hasSerializer) reply.type(JSON_HEADER)
+    takeOver(exchange)
+    try {
+      return exchange.sendAsIs(payload)
+    } finally {
+      // Fastify refuses some sends, such as one from an `onError` hook, before it calls the serializer.
+      if (internals.serializerOf(reply) === serialize) internals.setSerializer(reply, exchange.replySerializer)
+    }
+  }
   if (hooks?.[hooks.length - 1] !== wireshape) context.preSerialization = [...(hooks ?? []), wireshape]
+  return exchange.sendAsIs(payload)
 }

@@ -1,7 +1,7 @@
 import { Problems } from '../errors/problems.js'
 import type { Node } from '../plan/node.js'
 import type { Reader } from '../read/reader.js'
-import { isGuard } from '../settings/guards-only.js'
+import { guardsOf } from '../settings/guards.js'
 import { cached } from '../support/cache.js'
 import { JSON_TYPE, mediaTypeOf } from './media-type.js'
 import { schemasIn, type ResponseMatch, type RouteSchemas } from './route-schemas.js'
@@ -62,7 +62,7 @@ export class Endpoint {
   /** For a URL that `exclude` covers: off, but for the route's own guards. */
   get excluded(): Endpoint {
     const { scope, schemas } = this
-    return (this.madeExcluded ??= this.in(scope.excluded(scope.isOn && schemas.rules.some(isGuard))))
+    return (this.madeExcluded ??= this.in(scope.excluded(scope.isOn && schemas.rules.some(guardsOf))))
   }
 
   bodyReader(mediaType: string | undefined): Reader {

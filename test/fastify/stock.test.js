@@ -1,0 +1,6 @@
+import Fastify from 'fastify'
+import t from 'tap'
+import wireshape from 'wireshape/fastify'
+import { compareWithStock } from './existing-apps.js'
+
+compareWithStock(t, Fastify, wireshape)
