@@ -6,7 +6,7 @@ import type { LoadedSchema } from '../schema/loaded-schema.js'
 import { checkSettings } from '../settings/check-settings.js'
 import { conventionsOf, type Conventions } from '../settings/conventions.js'
 import { dependsOnIdentity, fingerprint } from '../settings/fingerprint.js'
-import { onlyGuardsOf } from '../settings/guards-only.js'
+import { guardsOf } from '../settings/guards-only.js'
 import { addLayer, NO_SETTINGS, type LayeredSettings, type SideSettings } from '../settings/layers.js'
 import { parseSize } from '../settings/size.js'
 import type { DirectionSettings, Settings } from '../settings/types.js'
@@ -109,7 +109,7 @@ export class Scope {
       addLayer(this.settings, layer),
       true,
       isFixed || known !== undefined || !dependsOnIdentity(print),
-      layer.exclude === undefined ? [...this.innerGuards, ...listOf(onlyGuardsOf(layer) ?? [])] : [],
+      layer.exclude === undefined ? [...this.innerGuards, ...listOf(guardsOf(layer) ?? [])] : [],
     )
     this.overrides.set(print, scope)
     return scope

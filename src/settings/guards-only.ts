@@ -19,7 +19,7 @@ function guardsOfSide({ fields, types = [] }: DirectionSettings = {}): Direction
 }
 
 /** A layer with nothing but its guards. Undefined if it has none. */
-export function onlyGuardsOf(layer: Settings): Settings | undefined {
+export function guardsOf(layer: Settings): Settings | undefined {
   const both = guardsOfSide(layer)
   const request = guardsOfSide(layer.request)
   const response = guardsOfSide(layer.response)
