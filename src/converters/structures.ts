@@ -2,10 +2,10 @@ import { Fault, keyCollision } from '../errors/fault.js'
 import { parseExact } from '../json/exact-parser.js'
 import { stringifyExact } from '../json/stringify-exact.js'
 import { fold } from '../naming/words.js'
-import type { BoundWireStage, WireNames } from '../settings/converter-traits.js'
+import type { BoundWireStage, Table, WireNames } from '../settings/converter-traits.js'
 import type { Converter } from '../settings/rule-types.js'
 import { DEFAULT_MAX_DEPTH, MAX_CACHED_KEY_LENGTH } from '../support/limits.js'
-import { getMember, isArray, isPlainObject, isRecord, type Members } from '../support/objects.js'
+import { getMember, isArray, isPlainObject, isRecord, setOwn, type Members } from '../support/objects.js'
 import { builtIn, checkArgument, isText, mustBe } from './built-in.js'
 
 const UNCHANGED_NAMES: WireNames = { ofOwnKey: (key) => key, ofField: (name) => name }
@@ -20,12 +20,20 @@ function rearranging(
 
 /** The values of an object that must have just these keys, each in any case. */
 function exactly(value: unknown, keys: readonly string[]): unknown[] {
-  const entries = isPlainObject(value) ? Object.entries(value) : []
-  const found = keys.map((key) => entries.find(([given]) => fold(given) === fold(key)))
-  if (entries.length !== keys.length || found.includes(undefined)) {
+  const given = isPlainObject(value) ? Object.keys(value) : []
+  const spelling = (key: string): string | undefined =>
+    given.includes(key) ? key : given.find((each) => fold(each) === fold(key))
+  const found = given.length === keys.length ? keys.map(spelling) : [undefined]
+  if (found.includes(undefined)) {
     throw mustBe(`an object with just ${keys.map((key) => JSON.stringify(key)).join(' and ')}`)
   }
-  return found.map((entry) => entry?.[1])
+  return found.map((key) => (value as Members)[key ?? ''])
+}
+
+function zip(keys: readonly string[], values: readonly unknown[]): Members {
+  const members: Members = {}
+  for (let index = 0; index < keys.length; index++) setOwn(members, keys[index] as string, values[index])
+  return members
 }
 
 function propertiesOf(schema: unknown): Members {
@@ -80,7 +88,7 @@ export function tuple(fields: readonly string[]): Converter {
       },
       read(value) {
         if (!isArray(value) || value.length !== keys.length) throw mustBe(`a list of ${keys.length} values`)
-        return Object.fromEntries(keys.map((key, index) => [key, value[index]]))
+        return zip(keys, value)
       },
       locate: ([key = '', ...deeper]) => (keys.includes(key) ? [String(keys.indexOf(key)), ...deeper] : []),
       describe(inner) {
@@ -95,7 +103,7 @@ export function tuple(fields: readonly string[]): Converter {
   })
 }
 
-function readRows(columns: unknown, rows: unknown): Members[] {
+function checkTable([columns, rows]: unknown[]): Table {
   if (!isArray(columns) || !columns.every((column) => typeof column === 'string') || !isArray(rows)) {
     throw mustBe('a table, with a list of column names and a list of rows')
   }
@@ -108,12 +116,9 @@ function readRows(columns: unknown, rows: unknown): Members[] {
     if (seen.has(column)) throw keyCollision(column, column, column)
     seen.add(column)
   }
-  return rows.map((row, index) => {
-    if (!isArray(row) || row.length !== columns.length) {
-      throw mustBe(`a table with ${columns.length} values in each row, which row ${index} does not have`)
-    }
-    return Object.fromEntries(columns.map((column, at) => [column, row[at]]))
-  })
+  const index = rows.findIndex((row) => !isArray(row) || row.length !== columns.length)
+  if (index !== -1) throw mustBe(`a table with ${columns.length} values in each row, which row ${index} does not have`)
+  return { columns, rows: rows as unknown[][] }
 }
 
 /**
@@ -123,6 +128,7 @@ function readRows(columns: unknown, rows: unknown): Members[] {
 export function table(): Converter {
   return rearranging('table', 2, (names) => {
     const [columnsKey, rowsKey] = [names.ofOwnKey('columns'), names.ofOwnKey('rows')]
+    const readTable = (value: unknown): Table => checkTable(exactly(value, [columnsKey, rowsKey]))
     return {
       layout: { kind: 'table', columnsKey, rowsKey },
       write(value) {
@@ -133,9 +139,10 @@ export function table(): Converter {
           [rowsKey]: value.map((row) => columns.map((column) => getMember(row, column) ?? null)),
         }
       },
+      readTable,
       read(value) {
-        const [columns, rows] = exactly(value, [columnsKey, rowsKey])
-        return readRows(columns, rows)
+        const { columns, rows } = readTable(value)
+        return rows.map((row) => zip(columns, row))
       },
       locate: ([row]) => (row === undefined ? [] : [rowsKey, row]),
       describe(inner) {
@@ -158,6 +165,7 @@ export function table(): Converter {
  */
 export function jsonString(): Converter {
   return rearranging('jsonString', 0, (names, maxDepth) => ({
+    parsesText: true,
     write: stringifyExact,
     read(value, _context, sources) {
       if (typeof value !== 'string') throw mustBe('a string that holds JSON')

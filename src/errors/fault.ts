@@ -2,11 +2,15 @@ import { brand } from '../support/copies.js'
 import { quoteKey, toPointer } from './pointer.js'
 import { WireError, type WireErrorCode } from './wire-error.js'
 
+/** An Error without a stack trace, whose capture would be most of the cost of a branch that is tried and fails. */
+const TracelessError = function () {} as unknown as new () => Error
+TracelessError.prototype = Error.prototype
+
 /**
  * An error on its way out of a nested value. Each level adds its key as the error passes, so the reader and the
  * writer keep no path while all goes well.
  */
-export class Fault extends Error {
+export class Fault extends TracelessError {
   static {
     brand(this, 'Fault')
   }
@@ -20,7 +24,9 @@ export class Fault extends Error {
     public segments: string[] = [],
     cause?: unknown,
   ) {
-    super(reason, cause === undefined ? undefined : { cause })
+    super()
+    this.message = reason
+    if (cause !== undefined) this.cause = cause
   }
 }
 

@@ -1,9 +1,10 @@
 import { Fault, tooDeep, within } from '../errors/fault.js'
 import { MAX_NUMBER_DIGITS } from '../support/limits.js'
-import { setOwn, type Members } from '../support/objects.js'
+import { isObject, setOwn, type Members } from '../support/objects.js'
 import { countDigits, ExactNumber } from '../values/exact-number.js'
 import { raw } from '../values/raw-json.js'
 import type { Sources } from '../values/sources.js'
+import { detached } from './detached.js'
 import { syntaxFault, trailingCommaFault } from './syntax-fault.js'
 
 export interface ExactOptions {
@@ -19,6 +20,7 @@ const BACKSLASH = 0x5c
 const COMMA = 0x2c
 const CLOSE_ARRAY = 0x5d
 const CLOSE_OBJECT = 0x7d
+const MAX_SMALL_DIGITS = 9
 const ESCAPE = /["\\/bfnrt]|u[\da-fA-F]{4}/y
 
 const isDigit = (code: number): boolean => code >= 0x30 && code <= 0x39
@@ -137,12 +139,20 @@ class ExactParser {
     const start = this.at
     try {
       const value = this.value(depth)
-      this.sources?.keep(container, key, value, this.text.slice(start, this.at))
+      if (this.sources !== undefined && this.mayBeSpelledOtherwise(value, this.at - start)) {
+        this.sources.keep(container, key, value, this.text.slice(start, this.at))
+      }
       return value
     } catch (error) {
       // A syntax error has its line and column. Keys read from broken text could be parts of values.
       throw error instanceof Fault && error.code === 'INVALID_JSON' ? error : within(error, key)
     }
+  }
+
+  /** Whether writing a value might not give back the text of this length that it had. */
+  private mayBeSpelledOtherwise(value: unknown, length: number): boolean {
+    if (typeof value === 'string') return length !== value.length + 2
+    return isObject(value) && length > 2 && !(value instanceof ExactNumber)
   }
 
   private continues(close: number): boolean {
@@ -163,11 +173,13 @@ class ExactParser {
       const code = text.charCodeAt(at)
       if (code === QUOTE) {
         this.at = at + 1
-        return hasEscape ? (JSON.parse(text.slice(start, at + 1)) as string) : text.slice(start + 1, at)
+        return hasEscape ? (JSON.parse(text.slice(start, at + 1)) as string) : detached(text.slice(start + 1, at))
       }
       if (code === BACKSLASH) {
         hasEscape = true
-        ESCAPE.lastIndex = ++at
+        const escaped = text.charCodeAt(++at)
+        if (escaped === QUOTE || escaped === BACKSLASH) continue
+        ESCAPE.lastIndex = at
         if (!ESCAPE.test(text)) throw syntaxFault(text, at, 'a valid escape')
       } else if (code < 0x20) {
         throw syntaxFault(text, at, 'a closing quote (a line break or control character in a string needs an escape)')
@@ -179,6 +191,8 @@ class ExactParser {
   private number(): number | ExactNumber {
     const { text } = this
     const start = this.at
+    const small = this.smallInteger()
+    if (small !== -1) return small
     if (text.charCodeAt(this.at) === 0x2d) this.at++
     if (text.charCodeAt(this.at) === 0x30) this.at++
     else this.digits(this.at === start ? 'a value' : 'a digit')
@@ -193,13 +207,27 @@ class ExactParser {
       this.digits('a digit')
     }
 
-    const literal = text.slice(start, this.at)
+    const literal = detached(text.slice(start, this.at))
     checkDigitCount(literal)
     const number = Number(literal)
     if (this.at === integerEnd) {
       return Number.isSafeInteger(number) && literal !== '-0' ? number : new ExactNumber(literal)
     }
     return String(number) === literal ? number : new ExactNumber(literal)
+  }
+
+  /** Takes the commonest number, one of a few digits and nothing else. For any other it gives -1, and stays. */
+  private smallInteger(): number {
+    const { text, at: start } = this
+    let at = start
+    let value = 0
+    let code = text.charCodeAt(at)
+    for (; isDigit(code) && at < start + MAX_SMALL_DIGITS; code = text.charCodeAt(++at))
+      value = 10 * value + code - 0x30
+    const goesOn = isDigit(code) || code === 0x2e || (code | 0x20) === 0x65
+    if (at === start || goesOn || (at > start + 1 && text.charCodeAt(start) === 0x30)) return -1
+    this.at = at
+    return value
   }
 
   private digits(expectation: string): void {

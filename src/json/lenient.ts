@@ -1,19 +1,31 @@
 import { syntaxFault } from './syntax-fault.js'
 
+const SPACE = 0x20
+const QUOTE = 0x22
+const STAR = 0x2a
+const COMMA = 0x2c
+const SLASH = 0x2f
+const BACKSLASH = 0x5c
+
+const isLineBreak = (code: number): boolean => code === 0x0a || code === 0x0d
+const isClosing = (code: number): boolean => code === 0x5d || code === 0x7d
+/** After a bracket that opens, a comma or a colon. */
+const expectsValue = (code: number): boolean => code === 0x5b || code === 0x7b || code === COMMA || code === 0x3a
+
 function endOfString(text: string, start: number): number {
   let at = start + 1
-  while (at < text.length && text[at] !== '"') at += text[at] === '\\' ? 2 : 1
+  while (at < text.length && text.charCodeAt(at) !== QUOTE) at += text.charCodeAt(at) === BACKSLASH ? 2 : 1
   return at + 1
 }
 
 function endOfComment(text: string, start: number): number {
-  if (text[start + 1] === '*') {
+  if (text.charCodeAt(start + 1) === STAR) {
     const close = text.indexOf('*/', start + 2)
     if (close === -1) throw syntaxFault(text, text.length, 'the end of a comment')
     return close + 2
   }
   let at = start
-  while (at < text.length && text[at] !== '\n' && text[at] !== '\r') at++
+  while (at < text.length && !isLineBreak(text.charCodeAt(at))) at++
   return at
 }
 
@@ -22,40 +34,27 @@ function endOfComment(text: string, start: number): number {
  * so neither parser needs to know of them, and the text of a raw field is always valid.
  */
 export function blankOutLeniencies(text: string): string {
-  const pieces: string[] = []
-  let copiedTo = 0
-  let previous = ''
-  let pieceOfOpenComma = -1
-
-  const replace = (start: number, end: number, replacement: string): void => {
-    pieces.push(text.slice(copiedTo, start), replacement)
-    copiedTo = end
+  let copy: Buffer | undefined
+  const blank = (at: number): void => {
+    copy ??= Buffer.from(text, 'utf16le')
+    copy[2 * at] = SPACE
+    copy[2 * at + 1] = 0
   }
 
+  let previous = COMMA
+  let openComma = -1
   for (let at = 0; at < text.length;) {
-    const character = text.charAt(at)
-    if (character === '/' && (text[at + 1] === '/' || text[at + 1] === '*')) {
-      const end = endOfComment(text, at)
-      replace(at, end, text.slice(at, end).replace(/[^\r\n]/g, ' '))
-      at = end
-    } else if (character <= ' ') {
+    const code = text.charCodeAt(at)
+    if (code === SLASH && (text.charCodeAt(at + 1) === SLASH || text.charCodeAt(at + 1) === STAR)) {
+      for (const end = endOfComment(text, at); at < end; at++) if (!isLineBreak(text.charCodeAt(at))) blank(at)
+    } else if (code <= SPACE) {
       at++
     } else {
-      if (pieceOfOpenComma !== -1 && (character === ']' || character === '}')) pieces[pieceOfOpenComma] = ' '
-      pieceOfOpenComma = -1
-      if (character === ',' && !'[{,:'.includes(previous) && mayPrecedeClose(text, at + 1)) {
-        replace(at, at + 1, ',')
-        pieceOfOpenComma = pieces.length - 1
-      }
-      previous = character
-      at = character === '"' ? endOfString(text, at) : at + 1
+      if (openComma !== -1 && isClosing(code)) blank(openComma)
+      openComma = code === COMMA && !expectsValue(previous) ? at : -1
+      previous = code
+      at = code === QUOTE ? endOfString(text, at) : at + 1
     }
   }
-  return pieces.join('') + text.slice(copiedTo)
-}
-
-function mayPrecedeClose(text: string, start: number): boolean {
-  let at = start
-  while (text.charCodeAt(at) <= 32) at++
-  return text[at] === ']' || text[at] === '}' || text[at] === '/'
+  return copy?.toString('utf16le') ?? text
 }

@@ -1,4 +1,4 @@
-import { parseName } from './words.js'
+import { joinByCapitals, keepingLast, parseName } from './words.js'
 
 export const KEY_CASES = ['camel', 'pascal', 'snake', 'kebab', 'constant', 'preserve'] as const
 export type KeyCase = (typeof KEY_CASES)[number]
@@ -11,7 +11,6 @@ function changeFirstLetter(word: string, change: Rename): string {
 
 const lower: Rename = (word) => word.toLowerCase()
 const upper: Rename = (word) => word.toUpperCase()
-const title: Rename = (word) => capitalize(lower(word))
 
 export const capitalize: Rename = (word) => changeFirstLetter(word, upper)
 export const decapitalize: Rename = (word) => changeFirstLetter(word, lower)
@@ -19,20 +18,18 @@ export const preserve: Rename = (key) => key
 
 export const SEPARATORS = { camel: '', pascal: '', snake: '_', kebab: '-', constant: '_' } as const
 
-function recaser(first: Rename, later: Rename, separator: string): Rename {
-  return (key) => {
-    const name = parseName(key)
-    if (name === undefined) return key
-    const words = name.words.map((word, index) => (index === 0 ? first(word) : later(word)))
-    return name.prefix + words.join(separator) + name.suffix
-  }
+function recaser(separator: string, change: Rename): Rename {
+  return keepingLast((key) => {
+    const name = parseName(key, separator)
+    return name === undefined ? key : name.prefix + change(name.words) + name.suffix
+  })
 }
 
 export const RECASE: Record<KeyCase, Rename> = {
-  camel: recaser(lower, title, SEPARATORS.camel),
-  pascal: recaser(title, title, SEPARATORS.pascal),
-  snake: recaser(lower, lower, SEPARATORS.snake),
-  kebab: recaser(lower, lower, SEPARATORS.kebab),
-  constant: recaser(upper, upper, SEPARATORS.constant),
+  camel: recaser('_', (words) => joinByCapitals(lower(words))),
+  pascal: recaser('_', (words) => capitalize(joinByCapitals(lower(words)))),
+  snake: recaser(SEPARATORS.snake, lower),
+  kebab: recaser(SEPARATORS.kebab, lower),
+  constant: recaser(SEPARATORS.constant, upper),
   preserve,
 }

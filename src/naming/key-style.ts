@@ -1,5 +1,6 @@
 import { BoundedMap, cached } from '../support/cache.js'
 import { MAX_CACHED_KEY_LENGTH, MAX_CACHED_KEYS } from '../support/limits.js'
+import { silence } from '../support/promises.js'
 import { capitalize, decapitalize, preserve, RECASE, SEPARATORS, type KeyCase, type Rename } from './casing.js'
 import { parseName } from './words.js'
 
@@ -46,7 +47,7 @@ export class KeyStyle {
       lead: start,
       join,
       remove(key) {
-        const [rest] = [...after(start, key), ...after(start, toWire(key))]
+        const rest = after(start, key)[0] ?? after(start, toWire(key))[0]
         if (rest === undefined || (joinsByCapital && /^\p{Ll}/u.test(rest))) return []
         if (!joinsByCapital) return [rest]
         return wire === 'camel' ? [decapitalize(rest), rest] : [rest, decapitalize(rest)]
@@ -71,7 +72,8 @@ function renamer(setting: KeyCase | Rename): Rename {
   if (typeof setting !== 'function') return setting === 'preserve' ? preserve : RECASE[setting]
   return (key) => {
     const name: unknown = setting(key)
-    if (typeof name !== 'string') throw new TypeError(`The keys function returned ${typeof name}, not a string`)
-    return name
+    if (typeof name === 'string') return name
+    silence(name)
+    throw new TypeError(`The keys function returned ${typeof name}, not a string`)
   }
 }

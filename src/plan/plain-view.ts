@@ -1,7 +1,7 @@
 import { formatForValidator } from '../dates/iso.js'
 import { hasToJson, isObject, type Members } from '../support/objects.js'
 import { silence } from '../support/promises.js'
-import { itemsOf, membersOfMap, toBase64 } from '../values/collections.js'
+import { isList, itemsOf, membersOfMap, toBase64 } from '../values/collections.js'
 import { isBytes, isDate, isMap } from '../values/kinds.js'
 import { ownJsonOf } from '../values/own-json.js'
 
@@ -27,7 +27,7 @@ export function toPlainTop(given: unknown, prepare?: Prepare): unknown {
 export function plainView(given: unknown, prepare?: Prepare, added?: Members): unknown {
   const value = toPlainTop(given, prepare)
   if (!isObject(value)) return value
-  if (Array.isArray(value)) return value.map((item) => plainView(item, prepare))
+  if (Array.isArray(value)) return listView(value, prepare)
   const read = (key: string | symbol): unknown => {
     if (typeof key === 'symbol' || (key in Object.prototype && !Object.hasOwn(value, key))) return Reflect.get({}, key)
     return added !== undefined && Object.hasOwn(added, key) ? added[key] : plainView((value as Members)[key], prepare)
@@ -42,4 +42,16 @@ export function plainView(given: unknown, prepare?: Prepare, added?: Members): u
         Object.hasOwn(value, key) ? { enumerable: true, configurable: true } : undefined,
     },
   )
+}
+
+function listView(items: readonly unknown[], prepare?: Prepare): unknown[] {
+  // Only lists in lists could make a copy go deep, and a proxy is slower for all others.
+  if (!items.some(isList)) return items.map((item) => plainView(item, prepare))
+  return new Proxy<unknown[]>([], {
+    get(list, key): unknown {
+      if (key === 'length') return items.length
+      return Object.hasOwn(items, key) ? plainView(Reflect.get(items, key), prepare) : Reflect.get(list, key)
+    },
+    has: (_, key) => key in items,
+  })
 }

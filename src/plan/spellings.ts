@@ -28,6 +28,7 @@ export class Spellings {
   /** The schema says which keys there are, so any other is unknown. */
   readonly isClosed: boolean
   private readonly known = new BoundedMap<string, Target>(MAX_CACHED_KEYS)
+  private readonly foldedGroups = new Map<Group, Group>()
   private isSearching = false
 
   private constructor(private readonly node: Node) {
@@ -58,8 +59,7 @@ export class Spellings {
   /** The entry of a group that a key spells. */
   resolveInGroup(group: Group, key: string): Field | Group | undefined {
     if (group.has(key) || !this.node.style.keys.isSet) return group.get(key)
-    const folded = fold(key)
-    return [...group].find(([segment]) => fold(segment) === folded)?.[1]
+    return cached(this.foldedGroups, group, () => foldKeys(group)).get(fold(key))
   }
 
   private declare(field: Field): void {
@@ -85,7 +85,8 @@ export class Spellings {
     const last = deeper.pop() ?? ''
     for (const segment of deeper) {
       const inner = group.get(segment)
-      group = inner instanceof Map ? inner : (group.set(segment, new Map()).get(segment) as Group)
+      group =
+        inner !== undefined && !('member' in inner) ? inner : (group.set(segment, new Map()).get(segment) as Group)
     }
     group.set(last, field)
   }
@@ -127,7 +128,7 @@ export class Spellings {
   /** A flattened field takes the keys that it declares, and after those any key that has its prefix. */
   private searchFlattened(key: string, mustBeDeclared: boolean): Target | undefined {
     // Under a `**` rule a flattened field contains itself.
-    if (this.isSearching) return undefined
+    if (this.isSearching || this.flattened.length === 0) return undefined
     this.isSearching = true
     try {
       for (const field of this.flattened) {
@@ -150,10 +151,16 @@ export class Spellings {
     }
     const spellings = Spellings.of(node)
     if (spellings.exact.has(key)) return true
-    const target = spellings.search(key)
+    // An answer that is found in the middle of a search is incomplete, and must not be remembered.
+    const target = spellings.isSearching ? spellings.search(key) : spellings.resolve(key)
     if (target.kind === 'group' || target.kind === 'flattened') return true
     return target.kind === 'field' && (node.named.has(target.name) || target.member.rule.readOnly === true)
   }
+}
+
+/** Of two keys that differ only in case, the first counts. */
+function foldKeys(group: Group): Group {
+  return new Map([...group].reverse().map(([key, entry]) => [fold(key), entry]))
 }
 
 function prefixLengthOf({ member: { placement } }: Field): number {

@@ -4,6 +4,10 @@ import type { Class, WireContext } from '../settings/rule-types.js'
 import type { Members } from '../support/objects.js'
 import type { Sources } from '../values/sources.js'
 
+/** How often the characters of a text may be read again, on top of a number of characters that any input may take. */
+const MAX_REREADINGS = 4
+const FREE_REREADING = 8_000_000
+
 export type PoisonAction = 'error' | 'remove' | 'ignore'
 
 export interface ReadOptions {
@@ -30,6 +34,8 @@ export interface Recipe {
   readonly type: Class
   readonly fields: Members
   readonly node: Node
+  /** The classes whose constructor is not worth calling again. */
+  readonly unbuildable: Set<Class>
 }
 
 /** The state of reading one value. The parsed tree is never changed, so that it can be read again another way. */
@@ -42,8 +48,22 @@ export abstract class Reading {
   recipes: Map<unknown, Recipe> | undefined = undefined
   /** How each date was spelled, where its schema has a say in that. */
   dateTexts: Map<Date, string> | undefined = undefined
-  /** What came of each union so far. Without this, trying branches would be exponential in the depth. */
-  outcomes: Map<Node, Map<unknown, { value: unknown } | Fault>> | undefined = undefined
+  /** A branch of a union is being tried, so nobody will ask why it failed. */
+  isTrying = false
+  /** The try has failed. All that is read from then on is undefined, which is far cheaper than a throw. */
+  hasFailed = false
+  /** How many unions around the current value have more than one way to read it. */
+  openUnions = 0
+  /** What came of the unions inside those. Without this, trying branches would be exponential in the depth. */
+  outcomes: Map<Node, Map<unknown, unknown>> | undefined = undefined
+  /** How many converters are waiting for the current value, and what has been cleared of `readOnly` fields for them. */
+  openConverters = 0
+  cleared: Map<Node, Set<unknown>> | undefined = undefined
+  /** The classes whose constructor has thrown. */
+  unbuildable: Set<Class> | undefined = undefined
+  private rereadable = FREE_REREADING
+  /** How many texts that were taken out of the input are being read, one inside the other. */
+  private openTexts = 0
 
   constructor(
     readonly options: ReadOptions,
@@ -56,6 +76,32 @@ export abstract class Reading {
   readAt(node: Node, container: object, key: string | number): unknown {
     const value = (container as Members)[key]
     return this.read(node, value, this.sources?.find(container, key, value))
+  }
+
+  /** Throws the fault, or in a try only notes the failure. */
+  refuse(fault: Fault): undefined {
+    if (!this.isTrying) throw fault
+    return this.failTry()
+  }
+
+  failTry(): undefined {
+    this.hasFailed = true
+    return undefined
+  }
+
+  /**
+   * Reads something that was made of `length` characters of input, such as the JSON in a string. Where that holds
+   * another such text, and so on, each level goes over the same characters again, so their sum is limited.
+   */
+  rereading<Result>(length: number, read: () => Result): Result {
+    this.rereadable += this.openTexts === 0 ? MAX_REREADINGS * length : -length
+    if (this.rereadable < 0) throw new Fault('TOO_DEEP', 'is nested too deeply for its length')
+    this.openTexts++
+    try {
+      return read()
+    } finally {
+      this.openTexts--
+    }
   }
 
   enter(node: Node): void {

@@ -30,9 +30,18 @@ export interface TableLayout {
   readonly rowsKey: string
 }
 
+export interface Table {
+  readonly columns: readonly string[]
+  readonly rows: readonly unknown[][]
+}
+
 export interface BoundWireStage extends TraitedConverter {
   /** What `write` makes, so that the writer can put each part in its place without calling it. */
   layout?: { readonly kind: 'wrapped'; readonly key: string } | TupleLayout | TableLayout
+  /** For a table, `read` without its last step: the checked columns and rows, which are not objects yet. */
+  readTable?(value: unknown): Table
+  /** Its `read` parses JSON out of a string. */
+  parsesText?: boolean
   /** Where a path into the value lies once it is converted. */
   locate(path: string[]): string[]
   describe(inner: Members): Members

@@ -5,13 +5,15 @@ import type { Reading } from '../reading.js'
 export function readArray(reading: Reading, node: Node, items: readonly unknown[]): unknown[] {
   reading.enter(node)
   const tupleLength = node.arrayShape?.tuple?.length ?? 0
-  const result: unknown[] = []
+  // A copy has just the room that it needs. An array that grows takes room for sixteen items at once.
+  const result = [...items]
+  let index = 0
   try {
-    for (let index = 0; index < items.length; index++) {
-      result.push(reading.readAt(index < tupleLength ? node.item(index) : node.items, items, index))
+    for (; index < items.length; index++) {
+      result[index] = reading.readAt(index < tupleLength ? node.item(index) : node.items, items, index)
     }
   } catch (error) {
-    throw within(error, result.length)
+    throw within(error, index)
   }
   reading.depth--
   return result

@@ -7,6 +7,8 @@ import type { Reading } from '../reading.js'
 export class Gathered {
   private readonly members: Members = {}
   private readonly wireKeys = new Map<string, string>()
+  /** The length of the keys that have lost a prefix, and so are new texts. */
+  private cutLength = 0
 
   constructor(
     private readonly reading: Reading,
@@ -14,23 +16,21 @@ export class Gathered {
   ) {}
 
   get firstWireKey(): string {
-    return [...this.wireKeys.values()][0] ?? ''
+    return this.wireKeys.values().next().value ?? ''
   }
 
-  add(source: Members, wireKey: string, innerKey: string): void {
+  add(source: object, slot: string | number, wireKey: string, innerKey: string): void {
     const earlier = this.wireKeys.get(innerKey)
     if (earlier !== undefined) throw keyCollision(earlier, wireKey, innerKey)
     this.wireKeys.set(innerKey, wireKey)
-    const value = source[wireKey]
-    setOwn(this.members, innerKey, value)
-    const { sources } = this.reading
-    const text = sources?.find(source, wireKey, value)
-    if (text !== undefined) sources?.keep(this.members, innerKey, value, text)
+    if (innerKey !== wireKey) this.cutLength += innerKey.length
+    setOwn(this.members, innerKey, (source as Members)[slot])
+    this.reading.sources?.move(source, slot, this.members, innerKey)
   }
 
   read(): unknown {
     try {
-      return this.reading.read(this.field.member.node, this.members)
+      return this.reading.rereading(this.cutLength, () => this.reading.read(this.field.member.node, this.members))
     } catch (error) {
       if (!(error instanceof Fault)) throw error
       const toWireKey = (key: string): string => this.wireKeys.get(key) ?? key

@@ -9,7 +9,7 @@ import type { Reading } from '../reading.js'
 /** So few characters that a number which looks whole after parsing really is. */
 const SURELY_EXACT_LENGTH = 15
 
-function toBigInt(value: unknown): bigint {
+function toBigInt(reading: Reading, value: unknown): bigint | undefined {
   const text =
     typeof value === 'string' || value instanceof ExactNumber ? String(value).replace(/\.0+$/, '') : undefined
   if (text !== undefined && isIntegerText(text)) {
@@ -18,7 +18,7 @@ function toBigInt(value: unknown): bigint {
   }
   const number = value instanceof ExactNumber && value.text.length <= SURELY_EXACT_LENGTH ? Number(value) : value
   if (Number.isSafeInteger(number)) return BigInt(number as number)
-  throw new Fault('INVALID_INTEGER', 'must be an integer, written in digits')
+  return reading.refuse(new Fault('INVALID_INTEGER', 'must be an integer, written in digits'))
 }
 
 function tooLargeForInteger(): Fault {
@@ -76,12 +76,14 @@ export function readLeaf(reading: Reading, node: Node, given: unknown): unknown 
     return reading.read(node.item(0), given)
   }
   if (leaf.readsDate) {
-    return spelledAs(reading, node, given, style.dates.parse(given instanceof ExactNumber ? Number(given) : given))
+    const input = given instanceof ExactNumber ? Number(given) : given
+    const date = reading.isTrying ? style.dates.tryParse(input) : style.dates.parse(input)
+    return date === undefined ? reading.failTry() : spelledAs(reading, node, given, date)
   }
   if (reading.options.isParsedElsewhere && isRounded(node, given)) {
     throw new Fault('INVALID_INTEGER', "is beyond 2^53, and the server's JSON parser has rounded it")
   }
-  if (leaf.readsBigInt) return toBigInt(given)
+  if (leaf.readsBigInt) return toBigInt(reading, given)
 
   const value = style.bigint === false ? given : readExactly(node, given)
   const detected = typeof value === 'string' && style.dates.detects ? style.dates.detect(value) : undefined
@@ -90,10 +92,10 @@ export function readLeaf(reading: Reading, node: Node, given: unknown): unknown 
 }
 
 /** Refuses an array or object where a date or an exact integer is declared, which a validator might unwrap. */
-export function checkContainerIsExpected(node: Node, value: object): void {
+export function checkContainerIsExpected(reading: Reading, node: Node, value: object): void {
   const { leaf, shape } = node
   if (!node.isStrict || shape?.admits(Array.isArray(value) ? 'array' : 'object')) return
   if (leaf.readsDate) node.style.dates.parse(value)
-  if (leaf.readsBigInt) toBigInt(value)
+  if (leaf.readsBigInt) toBigInt(reading, value)
   if (Array.isArray(value) && value.length === 1 && node.style.bigint !== false) readExactly(node, value[0])
 }

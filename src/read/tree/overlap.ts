@@ -1,39 +1,45 @@
 import { keyCollision } from '../../errors/fault.js'
 import type { Node } from '../../plan/node.js'
 import { Spellings } from '../../plan/spellings.js'
-import { isEmpty, isPlainObject, setOwn, type Members } from '../../support/objects.js'
+import { setOwn, type Members } from '../../support/objects.js'
 import type { Reading } from '../reading.js'
 
-/**
- * Reads a value under one branch of a union, and the keys that only `others` declare under those. An object may match
- * several branches, and a validator that coerces may settle on another one, whose rules must not be passed by.
- */
-export function readOverlapping(
-  reading: Reading,
-  branch: Node,
-  others: readonly Node[],
-  value: unknown,
-  source?: string,
-): unknown {
-  const isRuled = branch.conversion !== undefined || branch.rule.variants !== undefined || branch.spec.tag !== undefined
-  if (others.length === 0 || isRuled || !isPlainObject(value)) return reading.read(branch, value, source)
+/** The other branch that reads a key, for each key that the branch which was taken does not declare. */
+export type Owners = ReadonlyMap<string, Node>
 
-  const nodes = [branch, ...others.filter(({ conversion }) => conversion === undefined)]
-  const shares = nodes.map((): Members => ({}))
-  for (const key of Object.keys(value)) {
-    const owner = Math.max(
-      nodes.findIndex((node) => Spellings.declares(node, key)),
-      0,
-    )
-    setOwn(shares[owner] as Members, key, value[key])
+/**
+ * An object may match several branches of a union, and a validator that coerces may settle on another one, whose rules
+ * must not be passed by. Undefined when `branch` reads all the keys.
+ */
+export function ownersOf(branch: Node, others: readonly Node[], keys: readonly string[]): Owners | undefined {
+  if (branch.rule.raw || (branch.conversion ?? branch.rule.variants ?? branch.spec.tag) !== undefined) return undefined
+  const owners = new Map<string, Node>()
+  for (const key of keys.filter((each) => !Spellings.declares(branch, each))) {
+    const owner = others.find((other) => other.conversion === undefined && Spellings.declares(other, key))
+    if (owner !== undefined) owners.set(key, owner)
   }
-  if (shares.slice(1).every(isEmpty)) return reading.read(branch, value, source)
+  return owners.size === 0 ? undefined : owners
+}
+
+/** Reads an object under one branch of a union, and the keys that only others declare under those. */
+export function readOverlapping(reading: Reading, branch: Node, owners: Owners, source: Members): Members {
+  const nodes = [branch]
+  const shares: Members[] = [{}]
+  for (const key of Object.keys(source)) {
+    const owner = owners.get(key) ?? branch
+    if (!nodes.includes(owner)) nodes.push(owner)
+    const share = (shares[nodes.indexOf(owner)] ??= {})
+    setOwn(share, key, source[key])
+    reading.sources?.move(source, key, share, key)
+  }
 
   const result: Members = {}
   for (const [index, node] of nodes.entries()) {
-    for (const [name, member] of Object.entries(reading.read(node, shares[index]) as Members)) {
+    const members = reading.read(node, shares[index]) as Members
+    if (reading.hasFailed) break
+    for (const name of Object.keys(members)) {
       if (Object.hasOwn(result, name)) throw keyCollision(name, node.wireName(name), name)
-      setOwn(result, name, member)
+      setOwn(result, name, members[name])
     }
   }
   return result

@@ -1,6 +1,7 @@
+import { detached } from '../../json/detached.js'
 import { stringifyExact } from '../../json/stringify-exact.js'
 import type { Node } from '../../plan/node.js'
-import { isPlainObject, type Members } from '../../support/objects.js'
+import { isObject, isPlainObject, type Members } from '../../support/objects.js'
 import { ExactNumber } from '../../values/exact-number.js'
 import { raw } from '../../values/raw-json.js'
 import { readArray } from './array.js'
@@ -11,12 +12,15 @@ import { checkContainerIsExpected, readLeaf } from './leaves.js'
 import { Reading } from '../reading.js'
 import { readVariant } from './variants.js'
 
+const TRUSTED = { trusted: true }
+
 export class PlannedReading extends Reading {
   read(start: Node, value: unknown, source?: string): unknown {
+    if (this.hasFailed) return undefined
     if (start.rule.raw) {
       // The result is not used: raw text is held to the same limits as all other input.
-      this.read(start.literal, value)
-      return raw(source ?? stringifyExact(value), { trusted: true })
+      if (isObject(value)) this.read(start.literal, value)
+      return raw(source === undefined ? stringifyExact(value) : detached(source), TRUSTED)
     }
     const node = start.withKindOf(value)
     if (node.conversion !== undefined) return readConverted(this, node, node.conversion, value)
@@ -30,7 +34,7 @@ export class PlannedReading extends Reading {
     if (value === null || value === undefined) return value
     if (typeof value !== 'object' || value instanceof ExactNumber) return readLeaf(this, node, value)
 
-    if (node.leaf.readsDate || node.style.bigint !== false) checkContainerIsExpected(node, value)
+    if (node.leaf.readsDate || node.style.bigint !== false) checkContainerIsExpected(this, node, value)
     if (Array.isArray(value)) return readArray(this, node, value)
     // Only another parser, such as one with a reviver, can have made an instance.
     const isParsed = (value as Members).constructor === Object || isPlainObject(value)

@@ -1,32 +1,36 @@
 import { Fault, keyCollision } from '../../errors/fault.js'
 import type { Node } from '../../plan/node.js'
 import { classOfTag, listTags } from '../../plan/variants.js'
-import type { Class, Variants } from '../../settings/rule-types.js'
+import type { Variants } from '../../settings/rule-types.js'
 import { defineOwn, prototypeOf, type Members } from '../../support/objects.js'
 import { spellsTag } from './object.js'
 import type { Reading, Recipe } from '../reading.js'
 
-export function readVariant(reading: Reading, node: Node, variants: Variants, source: Members): object {
+export function readVariant(reading: Reading, node: Node, variants: Variants, source: Members): unknown {
   const { by } = variants
   const [key = by, rival] = Object.keys(source).filter((each) => spellsTag(node, each, by))
   if (rival !== undefined) throw keyCollision(key, rival, by)
   const type = Object.hasOwn(source, key) ? classOfTag(variants, source[key]) : undefined
-  if (type === undefined) throw new Fault('UNKNOWN_VARIANT', `must be one of ${listTags(variants)}`, [key])
+  if (type === undefined)
+    return reading.refuse(new Fault('UNKNOWN_VARIANT', `must be one of ${listTags(variants)}`, [key]))
 
   const tagged = node.withTag({ by, value: String(source[key]) }).withClass(type.prototype as object).node
-  const recipe = { type, node: tagged, fields: reading.read(tagged, source) as Members }
+  const fields = reading.read(tagged, source) as Members
+  if (reading.hasFailed) return undefined
+  const recipe = { type, node: tagged, fields, unbuildable: (reading.unbuildable ??= new Set()) }
   const instance = build(recipe)
   ;(reading.recipes ??= new Map()).set(instance, recipe)
   return instance
 }
 
 /** The constructor sets up private and default fields. One that needs arguments is passed over. */
-function instantiate(type: Class): object {
+function instantiate({ type, unbuildable }: Recipe): object {
   try {
-    return Reflect.construct(type, []) as object
+    if (!unbuildable.has(type)) return Reflect.construct(type, []) as object
   } catch {
-    return Object.create(type.prototype as object) as object
+    unbuildable.add(type)
   }
+  return Object.create(type.prototype as object) as object
 }
 
 function findInherited(instance: object, name: string): PropertyDescriptor | undefined {
@@ -37,10 +41,12 @@ function findInherited(instance: object, name: string): PropertyDescriptor | und
   return undefined
 }
 
-export function build({ type, fields, node }: Recipe): object {
-  const instance = instantiate(type)
-  for (const [name, value] of Object.entries(fields)) {
-    const existing = name === '__proto__' ? undefined : findInherited(instance, name)
+export function build(recipe: Recipe): object {
+  const { fields, node } = recipe
+  const instance = instantiate(recipe)
+  for (const name of Object.keys(fields)) {
+    const value = fields[name]
+    const existing = name === '__proto__' || !(name in instance) ? undefined : findInherited(instance, name)
     const place = [node.wireName(name)]
     if (typeof existing?.value === 'function') {
       throw new Fault('FORBIDDEN_KEY', 'is not allowed: it would replace a method', place)

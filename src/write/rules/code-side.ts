@@ -1,10 +1,11 @@
 import type { Conversion } from '../../plan/conversion.js'
 import { Planned, type Node } from '../../plan/node.js'
-import { isObject } from '../../support/objects.js'
+import { isArray, isObject, isPlainObject } from '../../support/objects.js'
 import { itemsOf } from '../../values/collections.js'
 import type { Output } from '../bytes/output.js'
 import { applyConverters } from './call-converters.js'
 import { Filter } from './filter.js'
+import { followGuards } from './guards/follow.js'
 
 /**
  * The copy that a converter gets holds the copies for the converters inside it. Each of those filters its own level
@@ -30,7 +31,11 @@ export function convertCodeSide(out: Output, node: Node, conversion: Conversion,
 
   // A converter of single values takes no fields out of an object, so it needs no filtered copy.
   const input = perItem ? value : new NestingFilter(out).forConverter(node.converted, value)
-  const result = applyConverters(out, node, codeSide, input)
+  const made = applyConverters(out, node, codeSide, input)
+  // An instance that reached the converter as it is still has its guarded fields.
+  const isUnfiltered =
+    node.plan.guards.withholds && input === value && isObject(value) && !isArray(value) && !isPlainObject(value)
+  const result = isUnfiltered ? followGuards(out, node.converted, value, made) : made
   const isPassedOver = Object.is(result, value) && (selective || isObject(value))
   if (!isPassedOver) return new Planned(node.converted.loose, result)
   return new Planned(selective && wireSide.length === 0 ? node.unconverted : node.converted, value)
