@@ -19,7 +19,8 @@ const LAYERS = [
   ['nest'],
 ]
 
-const importRules = LAYERS.flatMap((row, index) =>
+// The last row may import anything.
+const importRules = LAYERS.slice(0, -1).flatMap((row, index) =>
   row.map((folder) => {
     const folders = LAYERS.slice(index)
       .flat()

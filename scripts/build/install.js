@@ -15,7 +15,7 @@ const manifestOf = (folder) => JSON.parse(readFileSync(join(folder, 'package.jso
 
 // Output goes to standard error, because `npm pack --json` builds too and owns standard output.
 function npmCi(cwd) {
-  execSync('npm ci --include=dev --ignore-scripts --no-audit --no-fund --loglevel=error', {
+  execSync('npm ci --include=dev --ignore-scripts --prefer-offline --no-audit --no-fund --loglevel=error', {
     cwd,
     stdio: ['ignore', 2, 2],
   })

@@ -9,7 +9,8 @@ const EXPORTS = {
   'wireshape/converters':
     'asString base64 blankAsNull booleanWords decimal delimited enumNames jsonString mask nullAs oneOrMany sentinelAsNull table tuple wrapped',
   'wireshape/fastify': 'ajvPlugin default frameworkErrors module.exports wireshape',
-  'wireshape/express': 'default errorHandler module.exports notFound wireshape',
+  'wireshape/express': 'default errorHandler module.exports notFound openapi wireshape',
+  'wireshape/nest': 'Shape WireshapeModule wireDocument',
   'wireshape/openapi': 'swaggerTransform swaggerTransformObject',
 }
 
