@@ -3,6 +3,7 @@ import type { TypeRules } from '../../plan/type-rules.js'
 import { isObject, prototypeOf, type Members } from '../../support/objects.js'
 import { isOrdinary } from '../../values/kinds.js'
 import type { Output } from '../bytes/output.js'
+import { checkSerialized } from '../rules/guards/printed.js'
 
 /**
  * Tells the instances at one place that need no more than plain objects do: those of no special kind, whose class has
@@ -37,6 +38,8 @@ export function fieldsOfModel(out: Output, node: Node, model: Members, key: stri
   }
   const json = (model as { toJSON(key: string): unknown }).toJSON(String(key))
   if (isObject(json) && json.constructor === Object) return json
-  out.write(node, { toJSON: () => json }, key)
+  // Text may show a guarded field, which only the model can tell.
+  const shown = typeof json === 'string' ? checkSerialized(out, node, model, json) : json
+  out.write(node, { toJSON: () => shown }, key)
   return undefined
 }
