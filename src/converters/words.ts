@@ -12,7 +12,7 @@ function namesFor(entries: readonly (readonly [string, unknown])[], toValue: (va
   const folded = new Map(entries.toReversed().map(([name, value]) => [name.toLowerCase(), value]))
   const byValue = new Map(entries.toReversed().map(([name, value]) => [value, name]))
   return builtIn(
-    { id: `names ${fingerprint(entries)}`, scalar: true },
+    { id: `names ${fingerprint(entries)}`, scalar: true, words: byValue },
     {
       schema: { type: 'string', enum: names },
       write(value) {

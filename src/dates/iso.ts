@@ -121,8 +121,6 @@ export function formatIso(time: number, offset?: number): string {
   return `${formatDay(day)}T${formatClock(inDay)}.${pair(inDay / 10)}${inDay % 10}${zone}`
 }
 
-export const formatUtc = (time: number): string => formatIso(time)
-
 const MAX_OFFSET = MS_PER_DAY - MS_PER_MINUTE
 
 export function nearestPlainTime(time: number): number {

@@ -1,9 +1,11 @@
 import { getMember, isArray, isObject, isPlainObject, mapValues, type Members } from '../support/objects.js'
+import { silence } from '../support/promises.js'
 import { Entries, isMap, kindOf } from './kinds.js'
 
 /** What a value's `toJSON` gives. That of a Mongoose document flattens its Maps and Buffers, which are put back. */
 export function ownJsonOf(value: { toJSON(key: string): unknown }, key: string): unknown {
   const json = value.toJSON(key)
+  silence(json)
   return kindOf(value) === 'document' ? restore(json, value) : json
 }
 

@@ -56,7 +56,10 @@ export function usesToJson(node: Node, value: unknown): value is { toJSON(key: s
   if (value instanceof ExactNumber) return false
   const kind = kindOf(value)
   if (kind === 'date') return value.toJSON !== DATE_TO_JSON && !node.style.dates.isSet && !node.isStrict
-  if (kind === 'bytes' && (node.plan.conventions.opensCollections || node.isStrict)) return false
+  if (kind === 'bytes') {
+    if (!node.isStrict) return !node.plan.conventions.opensCollections
+    return node.objectShape !== undefined && node.shape?.admits('string') === false
+  }
   // A single value is coerced from the object itself, as Fastify's serializer does.
   return !node.isStrict || node.objectShape !== undefined || (node.arrayShape !== undefined && !Array.isArray(value))
 }

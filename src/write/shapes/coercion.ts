@@ -6,6 +6,7 @@ import { silence } from '../../support/promises.js'
 import { isList } from '../../values/collections.js'
 import { ExactNumber, isHeldByDouble, isNumberText, splitDigits } from '../../values/exact-number.js'
 import { isBytes, isDate } from '../../values/kinds.js'
+import { checkPrinted } from '../rules/guards/printed.js'
 
 export function mismatch(expectation: string): Fault {
   return new Fault('SCHEMA_MISMATCH', `does not match its schema, which expects ${expectation}`)
@@ -108,7 +109,8 @@ function toText(node: Node, value: unknown): unknown {
   const wantsDate = format === 'date-time' || format === 'date' || format === 'time'
   const takesJson = isObject(value) && hasToJson(value) && (wantsDate || !(coercesAsStock || printsItself(value)))
   const plain = takesJson ? value.toJSON() : value
-  if (typeof plain === 'string' || plain === null) return plain
+  if (typeof plain === 'string') return wantsDate ? plain : checkPrinted(node, value, plain)
+  if (plain === null) return plain
   if (takesJson && silence(plain)) throw new Fault('UNAWAITED_VALUE', 'has a toJSON that returned a promise')
   if (wantsDate) {
     // pg gives `infinity` as a number.
@@ -116,8 +118,10 @@ function toText(node: Node, value: unknown): unknown {
     throw mismatch(`a ${format}`)
   }
   if (plain instanceof RegExp) return plain.source
+  if (isObject(plain) && !printsItself(plain)) return Object.prototype.toString.call(plain)
   // eslint-disable-next-line @typescript-eslint/no-base-to-string -- only what prints itself is printed
-  return isObject(plain) && !printsItself(plain) ? '[object Object]' : String(plain)
+  const text = String(plain)
+  return isObject(value) ? checkPrinted(node, value, text) : text
 }
 
 /** Whether a declared number keeps the digits that a double would lose. */
