@@ -128,6 +128,7 @@ export class ExpressExchange implements Exchange {
 
   /** Only the last settings know what is secret, and only in a body that is valid. */
   logBody(): void {
+    if (!this.owesBodyLog || this.status >= 400) return
     const { body, isRefused } = this.input
     const log = bodyLoggerOf(this.position.chain.endpoint.scope, this.log)
     const root = body.reading?.reader?.root

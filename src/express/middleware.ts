@@ -59,6 +59,7 @@ export function createMiddleware(layer: Layer, option: RouteSchemasOption | unde
     if (!exchange.position.isInLayer) exchange.watchLayers()
     const next = exchange.position.add(step, given)
     patchResponse(exchange)
+    if (exchange.owesBodyLog) res.once('finish', () => exchange.logBody())
     exchange.input.settle(contract, (error) => {
       if (error !== undefined) next(exchange.report(error))
       else if (contract === undefined) next()

@@ -203,6 +203,22 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     }
   })
 
+  t.test(`${version}: a value that cannot be written is thrown, unless a wrapper has waited`, async (t) => {
+    const caught = (_, res) => res.send(t.throws(() => res.json(cyclic)).code)
+    const ours = wireshape(compat)
+    const app = express().get('/', ours, caught)
+    app.get('/waited', wrapJson((json, value) => setImmediate(json, value)), ours, (_, res) => res.json(cyclic))
+    const call = await listen(t, app.use(showError))
+    t.equal((await call('GET /')).summary, '200 CYCLE')
+    t.equal((await call('GET /waited')).status, 500)
+  })
+
+  t.test(`${version}: a schema ahead of a parser takes no body from its verify`, async (t) => {
+    const refuse = express.json({ verify: () => JSON.parse('') })
+    const call = await serve(t, wireshape(compat, { body: { type: 'object' } }), refuse)
+    for (const body of ['{}', '']) t.equal((await call('POST /', { body })).status, 403)
+  })
+
   t.test(`${version}: a handler that reads the stream by itself finds it whole`, async (t) => {
     const app = express()
       .use(wireshape(compat))

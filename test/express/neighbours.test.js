@@ -270,6 +270,13 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     t.has((await once(app, 'seen'))[0], { type: 'request.aborted', status: 400 })
   })
 
+  t.test(`${version}: a body is logged also where no route and no res.json answers`, async (t) => {
+    const { lines, logger } = memoryLogger()
+    const call = await listen(t, create().use(wireshape({ logger, logBodies: true }), reached))
+    await call('POST /', { body: '[1]' })
+    t.match(lines, [{ msg: 'request body', body: [1] }])
+  })
+
   t.test(`${version}: no logger keeps a request from being answered`, async (t) => {
     const throwing = () => JSON.parse('{')
     for (const log of [

@@ -53,6 +53,13 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     }
   })
 
+  t.test(`${version}: readOnly holds for a body that the app parses in two steps`, async (t) => {
+    const parse = edit((req) => (req.body = JSON.parse(req.body)))
+    const app = express().use(wireshape(guard), express.text(), parse, echo)
+    const sent = { body: '{"a":1,"isAdmin":true}', headers: { 'content-type': 'text/plain' } }
+    t.equal((await (await listen(t, app))('POST /', sent)).text, '{"a":1}')
+  })
+
   t.test(`${version}: readOnly and forms hold wherever the parser runs`, async (t) => {
     const parsers = [
       [express.urlencoded({ extended: true }), form],

@@ -1,4 +1,5 @@
 import type { Request, Response } from 'express'
+import type { Endpoint } from '../../http/endpoint.js'
 import type { WireContext } from '../../settings/rule-types.js'
 import { Chain } from '../chain.js'
 import type { Position } from '../router/position.js'
@@ -7,9 +8,20 @@ import type { RouteContract } from '../schemas/route-contract.js'
 import { Body } from './body.js'
 import type { Part } from './part.js'
 import { Query } from './query.js'
-import { runStockParser } from './stock-parser.js'
+import { Readings } from './readings.js'
+import { isPlainJson, limitOf, runStockParser } from './stock-parser.js'
+import { BodyStream } from './stream.js'
 
 type Done = (error?: unknown) => void
+
+/** Gives what a step returns or throws. Much of this runs in callbacks, where nothing else would catch it. */
+function caught(step: () => unknown): unknown {
+  try {
+    return step()
+  } catch (error) {
+    return error
+  }
+}
 
 /** Keeps `req.body` and `req.query` as the settings in force read them, and tells when a request is to be refused. */
 export class Input {
@@ -24,11 +36,11 @@ export class Input {
 
   constructor(
     private readonly req: Request,
-    private readonly res: Response,
+    res: Response,
     context: WireContext,
     private readonly position: Position,
   ) {
-    this.body = new Body(req, res, context, position)
+    this.body = new Body(req, position, new BodyStream(req, res), new Readings(req.headers['content-type'], context))
     this.query = new Query(req, context)
   }
 
@@ -49,7 +61,7 @@ export class Input {
     const { position, body } = this
     const chain = (this.chain = position.chain)
     const isFinal = contract !== undefined || (body.stream.isOffered && position.isAtLastHandler)
-    this.readUnder(chain, isFinal, contract?.takesPlainBody(body.mediaType) === true, (error) => {
+    this.readUnder(chain, isFinal, contract?.takesPlainBody(body.readings.mediaType) === true, (error) => {
       this.waiting = error
       // Middleware sees the body as its route will read it, so that no check there is passed by.
       const isUnread = error !== undefined || (chain.state === 'off by request' && body.stream.isOffered)
@@ -68,9 +80,9 @@ export class Input {
     const partOf = (part: Part, value: unknown): InputPart => ({ ...part.reading, value, set: part.set.bind(part) })
     body.isValidated = true
     return contract.validate(this.req, this.chain.endpoint, {
-      body: partOf(body, body.stream.isEmpty ? undefined : body.value),
+      body: partOf(body, body.stream.isEmpty && !this.hasRunStockParser ? undefined : body.value),
       query: partOf(query, { ...this.req.query }),
-      mediaType: body.mediaType,
+      mediaType: body.readings.mediaType,
     })
   }
 
@@ -82,23 +94,29 @@ export class Input {
 
   private readUnder(chain: Chain, isFinal: boolean, isValidatedNext: boolean, done: Done): void {
     const { body, query } = this
-    const { scope } = chain.endpoint
+    const { endpoint } = chain
     const apply = (): void => {
-      let error: unknown
-      try {
-        error = body.apply(isFinal, isValidatedNext) ?? query.readFor(chain.endpoint)
-      } catch (thrown) {
-        error = thrown
-      }
-      if (!isFinal || this.hasRunStockParser || !body.needsStockParser(error !== undefined)) return done(error)
+      const error = caught(() => body.apply(isFinal, isValidatedNext) ?? query.readFor(endpoint))
+      if (!isFinal || !this.needsStockParser(endpoint, error)) return done(error)
       this.hasRunStockParser = true
-      runStockParser(this.req, this.res, scope, (refusal) => {
-        if (refusal) done(refusal)
-        else this.readUnder(chain, isFinal, isValidatedNext, done)
+      runStockParser(this.req, body.stream.sent, endpoint.scope, (refusal, parsed) => {
+        const failure = refusal ?? caught(() => body.adopt(parsed))
+        if (failure === undefined) apply()
+        else done(failure)
       })
     }
-    const limit = body.prepareFor(chain)
-    if (limit === undefined) apply()
-    else body.stream.fetch(limit, apply)
+    let needsBytes = false
+    const error = caught(() => void (needsBytes = body.prepareFor(chain)))
+    if (error !== undefined) done(error)
+    else if (needsBytes) body.stream.fetch(limitOf(endpoint.scope), apply)
+    else apply()
+  }
+
+  /** Where no parser has come, `express.json()` is to judge a body that has failed, or is not plain JSON. */
+  private needsStockParser(endpoint: Endpoint, error: unknown): boolean {
+    const { stream, readings } = this.body
+    if (this.hasRunStockParser || !endpoint.scope.conventions.keepsParserStrictness || !stream.isOffered) return false
+    const isOdd = stream.bytes === undefined ? stream.isOverLimit || stream.error !== undefined : error !== undefined || !isPlainJson(stream.bytes, readings.contentType)
+    return isOdd && readings.isJsonFor(endpoint)
   }
 }

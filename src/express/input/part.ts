@@ -5,25 +5,26 @@ import { cached, identityOf } from '../../support/cache.js'
 import { deepCopy } from '../../support/objects.js'
 import { carryAdditions, carryEdits } from './edits.js'
 
-export interface Reading {
+interface Reading {
   readonly value: unknown
   readonly reader?: Reader | undefined
   readonly result?: ReadResult | undefined
 }
 
 /** Changes the parsed input before it is read. */
-export type Amend = (parsed: unknown) => unknown
-export type Read = (amend: Amend | undefined) => Reading
+type Amend = (parsed: unknown) => unknown
 
-/** The key of a reading that no setting has a part in. */
-const STOCK = 'stock'
+/** One way to read a part. Ways with the same key give the same value. */
+export interface Way {
+  readonly key: string
+  read(amend: Amend | undefined): Reading
+}
 
 const keys = new WeakMap<Reader, string>()
 
-/** Equal for readers that give the same value. */
-export function keyOf(reader: Reader | undefined, scope: Scope): string {
-  if (reader === undefined) return STOCK
-  return keys.get(reader) ?? cached(keys, reader, () => `${scope.inputKey} ${identityOf(reader.root.shape)}`)
+export function keyOf(reader: Reader | undefined, scope: Scope | undefined): string {
+  if (reader === undefined) return 'stock'
+  return keys.get(reader) ?? cached(keys, reader, () => `${scope?.inputKey} ${identityOf(reader.root.shape)}`)
 }
 
 /**
@@ -35,8 +36,7 @@ export abstract class Part {
   /** Finding the edits takes a second reading, which is spared if nobody can have touched the value. */
   protected isTouched = true
   protected isWatched = false
-  private key: string | undefined = undefined
-  private reread: Read | undefined = undefined
+  private way: Way | undefined = undefined
   private amend: Amend | undefined = undefined
   private complete: Amend | undefined = undefined
   private failures: Map<string, unknown> | undefined = undefined
@@ -45,14 +45,14 @@ export abstract class Part {
   abstract set(value: unknown): void
 
   /** Gives the error of a reading that fails, which leaves the value as it is. */
-  protected update(key: string, read: Read): unknown {
-    if (key === this.key || this.failures?.has(key)) return this.failures?.get(key)
+  protected update(way: Way): unknown {
+    const { key } = way
+    if (key === this.way?.key || this.failures?.has(key)) return this.failures?.get(key)
     try {
       this.keepEdits()
-      const fresh = read(this.amend)
+      const fresh = way.read(this.amend)
       this.set(this.complete === undefined ? fresh.value : this.complete(fresh.value))
-      this.key = key
-      this.reread = read
+      this.way = way
       this.reading = fresh
       this.isTouched = !this.isWatched
       return undefined
@@ -63,9 +63,9 @@ export abstract class Part {
   }
 
   protected keepEdits(): void {
-    const { reread, amend } = this
-    if (reread === undefined || !this.isTouched) return
-    const original = reread(amend).value
+    const { way, amend } = this
+    if (way === undefined || !this.isTouched) return
+    const original = way.read(amend).value
     this.complete = undefined
     if (isDeepStrictEqual(original, this.value)) return
     const edited = deepCopy(this.value)
@@ -74,10 +74,9 @@ export abstract class Part {
   }
 
   /** Takes the value that another parser has made as the stock reading, in place of all that came before. */
-  protected startOver(read: Read): void {
+  protected startOver(way: Way): void {
     this.amend = this.complete = this.failures = undefined
-    this.key = STOCK
-    this.reread = read
+    this.way = way
     this.reading = { value: this.value }
     this.isTouched = false
   }

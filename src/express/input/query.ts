@@ -49,10 +49,13 @@ export class Query extends Part {
     const parsed = (this.parsed = this.stock)
     if (follows) this.search = searchOf(req)
 
-    return this.update(keyOf(reader, endpoint.scope) + (this.search ?? ''), (amend) => {
-      const amended = amend ? amend(parsed) : parsed
-      const result = reader?.readParsed(amended, { context, isQuery: true })
-      return { value: result === undefined ? deepCopy(amended) : result.value, reader, result }
+    return this.update({
+      key: keyOf(reader, endpoint.scope) + (this.search ?? ''),
+      read(amend) {
+        const amended = amend ? amend(parsed) : parsed
+        const result = reader?.readParsed(amended, { context, isQuery: true })
+        return { value: result === undefined ? deepCopy(amended) : result.value, reader, result }
+      },
     })
   }
 }

@@ -2,7 +2,8 @@
 import type { Endpoint } from '../../http/endpoint.js'
 import { hasReadOnly } from '../../http/parsed-body.js'
 import { schemasIn } from '../../http/route-schemas.js'
-import { defineOwn, isObject, type Members } from '../../support/objects.js'
+import { forEachReadOnly } from '../../read/tree/read-only.js'
+import { defineOwn, type Members } from '../../support/objects.js'
 
 let isUsed = false
 
@@ -32,11 +33,13 @@ function conceal(holder: Members, key: string): void {
   })
 }
 
-/** Takes out of sight the keys of a body that its guarded copy lacks. */
-export function concealDropped(body: unknown, guarded: unknown): void {
-  if (body === guarded || !isObject(body) || !isObject(guarded)) return
-  for (const key of Object.keys(body)) {
-    if (Object.hasOwn(guarded, key)) concealDropped((body as Members)[key], (guarded as Members)[key])
-    else conceal(body as Members, key)
-  }
+/** Takes out of sight the keys of a body that an endpoint will drop, and tells whether there are any. */
+export function concealReadOnly(endpoint: Endpoint, mediaType: string | undefined, body: unknown): boolean {
+  if (!hasReadOnly(endpoint, mediaType)) return false
+  let isFound = false
+  forEachReadOnly(endpoint.bodyReader(mediaType).root, body, (holder, key) => {
+    isFound = true
+    conceal(holder, key)
+  })
+  return isFound
 }

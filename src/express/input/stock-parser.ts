@@ -1,5 +1,7 @@
 /** When a body is left to the parsers of Express. */
+import { Readable } from 'node:stream'
 import type { Request, Response } from 'express'
+import { charsetOf } from '../../http/media-type.js'
 import type { Scope } from '../../http/scope.js'
 import { cached } from '../../support/cache.js'
 import lazy from '../../support/lazy.cjs'
@@ -31,12 +33,14 @@ export function asksForBody(scope: Scope): boolean {
 }
 
 /** An object or an array in UTF-8, on which the library and `express.json()` agree. */
-export function isPlainJson(bytes: Buffer, charset = 'utf-8'): boolean {
-  const first = bytes.find((byte) => byte > 0x20)
-  return charset === 'utf-8' && first !== undefined && '{[/'.includes(String.fromCharCode(first))
+export function isPlainJson(bytes: Buffer, contentType: string | undefined): boolean {
+  const first = String.fromCharCode(bytes.find((byte) => byte > 0x20) ?? 0)
+  return (charsetOf(contentType) ?? 'utf-8') === 'utf-8' && '{[/'.includes(first)
 }
 
-/** Lets `express.json()` take the stream, so that its result and its errors are exactly its own. */
-export function runStockParser(req: Request, res: Response, scope: Scope, done: (error?: unknown) => void): void {
-  void lazy.express().json({ limit: limitOf(scope), type: () => true })(req, res, done)
+/** Has `express.json()` parse a copy of the request, so that the result and the errors are exactly its own. */
+export function runStockParser({ headers }: Request, sent: Buffer[], scope: Scope, done: (error: unknown, body: unknown) => void): void {
+  const copy = Object.assign(Readable.from(sent, { objectMode: false }), { headers }) as Request
+  const parser = lazy.express().json({ limit: limitOf(scope), type: () => true })
+  parser(copy, {} as Response, (error: unknown) => done(error, copy.body))
 }

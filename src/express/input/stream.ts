@@ -1,12 +1,10 @@
 import { AsyncResource } from 'node:async_hooks'
-import type { IncomingMessage, ServerResponse } from 'node:http'
+import { ClientRequest, type IncomingMessage, type ServerResponse } from 'node:http'
+import { Readable } from 'node:stream'
 import zlib from 'node:zlib'
 import { abortError, corruptError, parserError } from './parser-errors.js'
 
 type Inflate = (bytes: Buffer, options: object, done: (error: Error | null, bytes: Buffer) => void) => void
-
-/** Without bytes and without an error, the body is over the limit. */
-type Done = (error: unknown, bytes?: Buffer) => void
 
 const INFLATERS = new Map<string, Inflate | undefined>([
   ['gzip', zlib.gunzip],
@@ -19,6 +17,18 @@ function drain(this: ServerResponse): void {
   this.req.resume()
 }
 
+const NOTHING_LEFT = { value: 0, configurable: true }
+
+/** A proxy that expects a parser before it writes `req.body` by itself, within the tick, and must not send two. */
+function pipeUnlessWritten<To extends NodeJS.WritableStream>(this: Readable, to: To, options?: { end?: boolean }): To {
+  if (!(to instanceof ClientRequest)) return Readable.prototype.pipe.call(this, to, options) as To
+  process.nextTick(() => {
+    if (!to.headersSent) Readable.prototype.pipe.call(this, to, options)
+    else if (options?.end !== false) to.end()
+  })
+  return to
+}
+
 /** Whoever listened before has seen every byte, and must not see it twice, nor wait for the end. */
 function dismissListeners(req: IncomingMessage): void {
   const ends = req.listeners('end')
@@ -27,7 +37,7 @@ function dismissListeners(req: IncomingMessage): void {
 }
 
 /** Takes the bytes of a request and puts them back, so that a later parser or a proxy finds the stream unread. */
-function peek(req: IncomingMessage, limit: number, done: Done): void {
+function peek(req: IncomingMessage, limit: number, done: (error: unknown, bytes: Buffer) => void): void {
   const declared = Number(req.headers['content-length'] ?? 0)
   const context = new AsyncResource('wireshape.body')
   const chunks: Buffer[] = []
@@ -41,7 +51,7 @@ function peek(req: IncomingMessage, limit: number, done: Done): void {
       if (isWhole() && req.listenerCount('data') > 0) dismissListeners(req)
       if (size > 0) req.unshift(bytes)
     }
-    context.runInAsyncScope(done, undefined, error, error === undefined && size <= limit ? bytes : undefined)
+    context.runInAsyncScope(done, undefined, error, bytes)
   }
   const abort = (): void => finish(abortError())
   const take = (): boolean => {
@@ -67,6 +77,8 @@ export class BodyStream {
   readonly isSent: boolean
   /** The whole body, inflated. */
   bytes: Buffer | undefined = undefined
+  /** What has been read of it, as it was sent. */
+  sent: Buffer[] = []
   /** How many bytes the body is known to have at least. */
   size = 0
   error: unknown = undefined
@@ -87,7 +99,7 @@ export class BodyStream {
   }
 
   get isOverLimit(): boolean {
-    return this.bytes === undefined && this.size > 0
+    return this.isOffered && this.bytes === undefined && this.size > 0
   }
 
   /** A parser that came now would read it. */
@@ -111,8 +123,11 @@ export class BodyStream {
   offer(isOffered: boolean): void {
     if (this.bytes === undefined || this.state !== (isOffered ? 'hidden' : 'offered')) return
     this.state = isOffered ? 'offered' : 'hidden'
-    this.req._body = !isOffered
-    this.req.readable = isOffered
+    const { req } = this
+    req._body = !isOffered
+    req.readable = isOffered
+    if (isOffered) for (const key of ['readableLength', 'pipe']) Reflect.deleteProperty(req, key)
+    else Object.defineProperty(req, 'readableLength', NOTHING_LEFT).pipe = pipeUnlessWritten
   }
 
   needsFetching(limit: number): boolean {
@@ -125,7 +140,8 @@ export class BodyStream {
     const declared = Number(req.headers['content-length'])
     const encoding = req.headers['content-encoding']?.toLowerCase() || 'identity'
     const inflate = INFLATERS.get(encoding)
-    const finish: Done = (error, bytes) => {
+    // Without bytes and without an error, the body is over the limit.
+    const finish = (error: unknown, bytes?: Buffer): void => {
       this.error = error
       this.bytes = bytes
       if (error === undefined) this.size = bytes?.length ?? Math.max(limit + 1, declared || 0)
@@ -139,7 +155,9 @@ export class BodyStream {
     // Node ends a request that nobody has read, but not one whose bytes were put back.
     this.res.on('finish', drain)
     peek(req, limit, (error, sent) => {
-      if (sent === undefined || inflate === undefined || sent.length === 0) return finish(error, sent)
+      this.sent = [sent]
+      if (error !== undefined || sent.length > limit) return finish(error)
+      if (inflate === undefined || sent.length === 0) return finish(undefined, sent)
       inflate(sent, { maxOutputLength: Math.min(limit + 1, 2 ** 31) }, (fault, bytes) => {
         if (fault === null) finish(undefined, bytes)
         else finish('code' in fault && fault.code === 'ERR_BUFFER_TOO_LARGE' ? undefined : corruptError())

@@ -40,9 +40,8 @@ function sendPayload(exchange: ExpressExchange, payload: unknown, finish: Finish
     try {
       body = renderData(exchange, data, options)
     } catch (thrown) {
-      const error = exchange.report(thrown)
-      if (scope.conventions.throwsFromJson) throw error
-      return raise(exchange, error)
+      if (scope.conventions.throwsFromJson) throw thrown
+      return raise(exchange, exchange.report(thrown))
     }
     finish(exchange, isNothing(exchange, data, body) ? NO_BODY : body)
   }
@@ -76,7 +75,7 @@ function shapedMethod(exchange: ExpressExchange, name: JsonMethod, finish: Finis
     if (status !== undefined) res.status(status)
     const refusal = res.statusCode < 400 ? input.takeError() : undefined
     if (refusal !== undefined) return (raise(exchange, exchange.report(refusal)), res)
-    if (exchange.owesBodyLog && res.statusCode < 400) exchange.logBody()
+    exchange.logBody()
 
     const { isOn, conventions } = exchange.endpoint.scope
     const earlier = own ?? (prototypeOf(res) as Response)[name]
@@ -84,13 +83,21 @@ function shapedMethod(exchange: ExpressExchange, name: JsonMethod, finish: Finis
       earlier.call(res, data)
     } else if (conventions.callsEarlierJson && isWrapper(res, name, earlier)) {
       const shown = withoutGuarded(exchange, data)
+      // A wrapper that waits calls back where nothing would catch an error.
+      let hasReturned = false
       stopCatching = catchOutcome(res, (outcome) => {
         if ('text' in outcome) exchange.serializer = { replacesFilter: false, serialize: () => outcome.text }
         // The data lends its Dates and classes to a serializer's text.
         const value = 'text' in outcome ? (isObject(data) ? data : {}) : outcome.value
-        answer(exchange, value === shown ? payload : new Ok(value, options), finish)
+        try {
+          answer(exchange, value === shown ? payload : new Ok(value, options), finish)
+        } catch (error) {
+          if (!hasReturned) throw error
+          raise(exchange, error)
+        }
       })
       earlier.call(res, shown)
+      hasReturned = true
     } else {
       answer(exchange, payload, finish)
     }

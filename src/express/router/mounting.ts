@@ -33,10 +33,10 @@ function watchMounts(app: Application, onMount: OnMount): void {
  * poses as one, and then takes the place of the layer that Express has made for a sub-app.
  */
 export function whenMounted(middleware: object, onMount: OnMount): void {
-  const emit = (_mount: string, app: Application): void => {
+  function emit(this: { mountpath: unknown }, _mount: string, app: Application): void {
     const router = routerOf(app)
     router?.stack.pop()
-    router?.use(Reflect.get(middleware, 'mountpath'), middleware)
+    router?.use(this.mountpath, this)
     watchMounts(app, onMount)
     onMount(app)
   }
