@@ -207,7 +207,12 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     const caught = (_, res) => res.send(t.throws(() => res.json(cyclic)).code)
     const ours = wireshape(compat)
     const app = express().get('/', ours, caught)
-    app.get('/waited', wrapJson((json, value) => setImmediate(json, value)), ours, (_, res) => res.json(cyclic))
+    app.get(
+      '/waited',
+      wrapJson((json, value) => setImmediate(json, value)),
+      ours,
+      (_, res) => res.json(cyclic),
+    )
     const call = await listen(t, app.use(showError))
     t.equal((await call('GET /')).summary, '200 CYCLE')
     t.equal((await call('GET /waited')).status, 500)

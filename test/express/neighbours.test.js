@@ -2,6 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks'
 import { once } from 'node:events'
 import { Agent, request } from 'node:http'
 import { text } from 'node:stream/consumers'
+import { pipeline } from 'node:stream/promises'
 import t from 'tap'
 import { fail, WireError } from 'wireshape'
 import wireshape, { errorHandler, notFound } from 'wireshape/express'
@@ -151,6 +152,8 @@ const casesFor = (express) => [
       app.get('/has', (req, res) => res.json('body' in req))
       app.get('/empty', wireshape({ envelope: false }), (_, res) => res.status(201).json())
       app.post('/proxy', (req, res) => req.pipe(res))
+      app.post('/iterate', async (req, res) => res.send(await text(req)))
+      app.post('/pipeline', (req, res) => pipeline(req, res))
       app.post('/listen', (req, res) => req.on('data', (chunk) => res.write(chunk)).on('end', () => res.end()))
       app.use('/rewrite', (req, _res, next) => next(void (req.url = '/?b_c=2')))
       app.get('/rewrite', (req, res) => res.json(Object.keys(req.query)))
@@ -160,8 +163,7 @@ const casesFor = (express) => [
     },
     ['GET /has', {}, success('true')],
     ['GET /empty', {}, '201 '],
-    ['POST /proxy', { body: '{ "a_b": 1 }' }, '200 { "a_b": 1 }'],
-    ['POST /listen', { body: '{ "a_b": 1 }' }, '200 { "a_b": 1 }'],
+    ...['proxy', 'listen', 'iterate', 'pipeline'].map((path) => [`POST /${path}`, { body: '[ 1 ]' }, '200 [ 1 ]']),
     ['GET /rewrite?a_b=1', {}, success(express.application.lazyrouter ? '["aB"]' : '["bC"]')],
     ['POST /context', { body: '{}' }, '200 kept'],
   ],

@@ -83,7 +83,11 @@ export class Body extends Part {
     stream.offer(isLeft)
     if (scope.isOn && scope.settings.request.rawBody && stream.bytes !== undefined) this.req.rawBody = stream.bytes
     const mayBeParsed = stream.isOffered || this.isHalfParsed
-    if (mayBeParsed ? this.isStandingIn || this.readings.isGuardedBy(chain.endpoint) : chain.isContinued || isReadOnlyUsed()) {
+    if (
+      mayBeParsed
+        ? this.isStandingIn || this.readings.isGuardedBy(chain.endpoint)
+        : chain.isContinued || isReadOnlyUsed()
+    ) {
       this.watch()
     }
 
@@ -122,7 +126,8 @@ export class Body extends Part {
       return parserError('entity.too.large', { limit: limitOf(scope), length: stream.size, expected: stream.size })
     }
     if (parsed === undefined ? stream.isEmpty : parsed.value === undefined) return undefined
-    if (scope.isOn && scope.readsAsJson(readings.mediaType) && !readings.isJsonFor(endpoint)) return unsupportedMediaType()
+    if (scope.isOn && scope.readsAsJson(readings.mediaType) && !readings.isJsonFor(endpoint))
+      return unsupportedMediaType()
     if (parsed !== undefined) return this.update(readings.ofParsed(endpoint, parsed.value))
     if (stream.bytes !== undefined) return this.update(readings.ofBytes(endpoint, stream.bytes, isValidatedNext))
     return stream.error ?? (endpoint.schemas.declared.body === undefined ? undefined : unsupportedMediaType())

@@ -116,7 +116,10 @@ export class Input {
   private needsStockParser(endpoint: Endpoint, error: unknown): boolean {
     const { stream, readings } = this.body
     if (this.hasRunStockParser || !endpoint.scope.conventions.keepsParserStrictness || !stream.isOffered) return false
-    const isOdd = stream.bytes === undefined ? stream.isOverLimit || stream.error !== undefined : error !== undefined || !isPlainJson(stream.bytes, readings.contentType)
+    const isOdd =
+      stream.bytes === undefined
+        ? stream.isOverLimit || stream.error !== undefined
+        : error !== undefined || !isPlainJson(stream.bytes, readings.contentType)
     return isOdd && readings.isJsonFor(endpoint)
   }
 }

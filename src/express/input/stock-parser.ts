@@ -39,7 +39,12 @@ export function isPlainJson(bytes: Buffer, contentType: string | undefined): boo
 }
 
 /** Has `express.json()` parse a copy of the request, so that the result and the errors are exactly its own. */
-export function runStockParser({ headers }: Request, sent: Buffer[], scope: Scope, done: (error: unknown, body: unknown) => void): void {
+export function runStockParser(
+  { headers }: Request,
+  sent: Buffer[],
+  scope: Scope,
+  done: (error: unknown, body: unknown) => void,
+): void {
   const copy = Object.assign(Readable.from(sent, { objectMode: false }), { headers }) as Request
   const parser = lazy.express().json({ limit: limitOf(scope), type: () => true })
   parser(copy, {} as Response, (error: unknown) => done(error, copy.body))

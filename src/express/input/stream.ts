@@ -17,8 +17,6 @@ function drain(this: ServerResponse): void {
   this.req.resume()
 }
 
-const NOTHING_LEFT = { value: 0, configurable: true }
-
 /** A proxy that expects a parser before it writes `req.body` by itself, within the tick, and must not send two. */
 function pipeUnlessWritten<To extends NodeJS.WritableStream>(this: Readable, to: To, options?: { end?: boolean }): To {
   if (!(to instanceof ClientRequest)) return Readable.prototype.pipe.call(this, to, options) as To
@@ -28,6 +26,12 @@ function pipeUnlessWritten<To extends NodeJS.WritableStream>(this: Readable, to:
   })
   return to
 }
+
+/** How a request looks when a parser has been before. Express 4's parsers go by `_body`. */
+const AS_IF_PARSED = { _body: true, readable: false, readableEnded: true, readableLength: 0, pipe: pipeUnlessWritten }
+const DISGUISE = Object.entries(AS_IF_PARSED).map(
+  ([key, value]) => [key, { value, writable: true, configurable: true }] as const,
+)
 
 /** Whoever listened before has seen every byte, and must not see it twice, nor wait for the end. */
 function dismissListeners(req: IncomingMessage): void {
@@ -119,15 +123,14 @@ export class BodyStream {
     return isTaken
   }
 
-  /** Has parsers read a body that the library has read too, or skip it. Those of Express 4 go by `_body`. */
+  /** Has parsers read a body that the library has read too, or skip it. */
   offer(isOffered: boolean): void {
     if (this.bytes === undefined || this.state !== (isOffered ? 'hidden' : 'offered')) return
     this.state = isOffered ? 'offered' : 'hidden'
-    const { req } = this
-    req._body = !isOffered
-    req.readable = isOffered
-    if (isOffered) for (const key of ['readableLength', 'pipe']) Reflect.deleteProperty(req, key)
-    else Object.defineProperty(req, 'readableLength', NOTHING_LEFT).pipe = pipeUnlessWritten
+    for (const [key, descriptor] of DISGUISE) {
+      if (isOffered) Reflect.deleteProperty(this.req, key)
+      else Object.defineProperty(this.req, key, descriptor)
+    }
   }
 
   needsFetching(limit: number): boolean {
