@@ -1,5 +1,6 @@
 import type { FastifyBaseLogger, FastifyReply, FastifyRequest } from 'fastify'
 import type { Endpoint } from '../http/endpoint.js'
+import type { FormView } from '../http/form-parts.js'
 import { JSON_HEADER, JSON_TYPE, mediaTypeOf } from '../http/media-type.js'
 import { NO_OPTIONS, type Exchange, type Serializer } from '../http/response.js'
 import type { ResponseMatch } from '../http/route-schemas.js'
@@ -24,6 +25,8 @@ export interface Input {
   readonly schema: unknown
   /** The object that another parser made of it. */
   readonly parsed: object | undefined
+  /** For a form, whose files and parts are not the reader's to see. */
+  readonly view: FormView | undefined
   form: PlainForm | undefined
 }
 

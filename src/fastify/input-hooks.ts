@@ -22,10 +22,6 @@ function readForValidation(exchange: FastifyExchange): void {
   showPlainForms(exchange)
 }
 
-export function mayHaveBody({ context }: Route): boolean {
-  return context.config.method !== 'GET' && context.config.method !== 'HEAD'
-}
-
 /**
  * Puts the reader around a route's validation, so that the application's hooks see only code-side values. A route gets
  * these hooks only when there is work for them, which a `reply.shape` may be the first to bring.
@@ -36,10 +32,11 @@ export function attachInputHooks(routes: Routes, route: Route): void {
   const { context, endpoint } = route
   const { body, querystring } = endpoint.schemas.declared
   const isValidated = body !== undefined || querystring !== undefined
+  const mayHaveBody = context.config.method !== 'GET' && context.config.method !== 'HEAD'
   const { preValidation, preHandler } = context
 
   // A multipart parser does nothing but leave the body to a hook, and there is no telling to which.
-  const mayBeLate = mayHaveBody(route) && context.contentTypeParser.getParser('multipart/form-data') !== undefined
+  const mayBeLate = mayHaveBody && context.contentTypeParser.getParser('multipart/form-data') !== undefined
   const watched = (hooks: Hook[] | null): Hook[] =>
     (hooks ?? []).flatMap((hook) => (mayBeLate ? [hook, hookFor(routes, readOthersBody)] : hook))
 
@@ -51,5 +48,5 @@ export function attachInputHooks(routes: Routes, route: Route): void {
     context.preValidation = [hookFor(routes, readParsedInput), ...watched(preValidation), ...last]
   }
   if (isValidated) deferFormatter(context)
-  if (isValidated || mayHaveBody(route)) context.preHandler = [hookFor(routes, finishInput), ...watched(preHandler)]
+  if (isValidated || mayHaveBody) context.preHandler = [hookFor(routes, finishInput), ...watched(preHandler)]
 }

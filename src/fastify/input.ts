@@ -49,7 +49,7 @@ function readQuery(exchange: FastifyExchange): void {
     isPlainObject(query) ? query : { ...query },
     readOptionsOf(exchange, { isQuery: true }),
   )
-  exchange.query = { reader, result, schema, parsed: query, form: undefined }
+  exchange.query = { reader, result, schema, parsed: query, view: undefined, form: undefined }
   request.query = likeParsed(query, result.value)
 }
 
@@ -61,10 +61,10 @@ export function readOthersBody(exchange: FastifyExchange): void {
   exchange.bodyState = 'read'
   if (!endpoint.hasInputWork || !isObject(body)) return
   const mediaType = mediaTypeOf(request.headers['content-type'])
-  const { value, reader, result } = readParsedBody(endpoint, mediaType, body, readOptionsOf(exchange, {}))
+  const { value, reader, result, view } = readParsedBody(endpoint, mediaType, body, readOptionsOf(exchange, {}))
   request.body = likeParsed(body, value)
   if (reader === undefined || result === undefined) return
-  exchange.body = { reader, result, schema: endpoint.schemas.bodyFor(mediaType), parsed: body, form: undefined }
+  exchange.body = { reader, result, schema: endpoint.schemas.bodyFor(mediaType), parsed: body, view, form: undefined }
 }
 
 export function readParsedInput(exchange: FastifyExchange): void {
@@ -72,27 +72,43 @@ export function readParsedInput(exchange: FastifyExchange): void {
   readOthersBody(exchange)
 }
 
-function plainFormOf(input: Input, value: unknown): unknown {
+/** Runs one of the reader's steps over the data in some input, and keeps all else that the input has. */
+function change(input: Input, value: unknown, step: (input: Input, data: unknown) => unknown): unknown {
+  const view = input.view && isPlainObject(value) ? input.view.ofRead(input.reader.root, value) : undefined
+  return likeParsed(input.parsed, view === undefined ? step(input, value) : view.complete(step(input, view.data)))
+}
+
+function toPlain(input: Input, value: unknown): unknown {
   const result = value === input.result.value ? input.result : { ...input.result, value }
   input.form = input.reader.plainFormOf(result, describesItself(input.schema))
-  return input.form === undefined ? value : likeParsed(input.parsed, input.form.value)
+  return input.form === undefined ? value : input.form.value
+}
+
+function toRich(input: Input, value: unknown): unknown {
+  const { reader, form } = input
+  // `callNotFound` runs `preHandler` hooks a second time.
+  input.form = undefined
+  return form === undefined ? value : reader.restore(form, value)
 }
 
 /** Puts the input into the plain JSON terms that a validator knows. */
 export function showPlainForms({ request, body, query }: FastifyExchange): void {
-  if (body?.schema !== undefined) request.body = plainFormOf(body, request.body)
-  if (query?.schema !== undefined) request.query = plainFormOf(query, request.query)
+  if (body?.schema !== undefined) request.body = change(body, request.body, toPlain)
+  if (query?.schema !== undefined) request.query = change(query, request.query, toPlain)
 }
 
 /** Gives the validated input its rich values. */
 export function finishInput(exchange: FastifyExchange): void {
   const { request, body, query } = exchange
-  if (body?.form !== undefined) request.body = body.reader.restore(body.form, request.body)
-  if (query?.form !== undefined) request.query = query.reader.restore(query.form, request.query)
+  if (body?.form !== undefined) request.body = change(body, request.body, toRich)
+  if (query?.form !== undefined) request.query = change(query, request.query, toRich)
   if (request.validationError !== undefined) {
     Object.assign(request, { validationError: formatValidation(exchange, request.validationError) })
     return
   }
   const log = bodyLoggerOf(exchange.endpoint.scope, exchange.log)
-  if (log !== undefined && body !== undefined) logRequestBody(log, exchange.route, body.reader.root, request.body)
+  if (log === undefined || body === undefined) return
+  const { root } = body.reader
+  const view = isPlainObject(request.body) ? body.view?.ofRead(root, request.body) : undefined
+  logRequestBody(log, exchange.route, root, view?.data ?? request.body)
 }

@@ -8,7 +8,7 @@ import { checkSettings } from '../settings/check-settings.js'
 import type { Settings } from '../settings/types.js'
 import { cached } from '../support/cache.js'
 import { EXCHANGE, FastifyExchange } from './exchange.js'
-import { attachInputHooks, mayHaveBody } from './input-hooks.js'
+import { attachInputHooks } from './input-hooks.js'
 import { Internals, type RouteContext } from './internals.js'
 import { attachParser } from './parser.js'
 import { Routes } from './routes.js'
@@ -56,7 +56,7 @@ function prepareRoutes(routes: Routes, contexts: readonly RouteContext[]): Warni
         warnings.add(place, route.endpoint)
       }
       if (context.schema !== undefined) rememberSchema(context.config, context.schema, route.endpoint)
-      if (route.endpoint.scope.isOn && mayHaveBody(route)) attachParser(routes, context)
+      if (route.endpoint.scope.isOn) attachParser(routes, context)
       if (route.endpoint.hasInputWork) attachInputHooks(routes, route)
     })
   }

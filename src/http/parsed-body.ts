@@ -1,10 +1,9 @@
 import type { Node } from '../plan/node.js'
-import { Spellings } from '../plan/spellings.js'
 import type { Reader, ReadResult } from '../read/reader.js'
 import type { ReadOptions } from '../read/reading.js'
-import { isArray, isObject, isPlainObject, setOwn, type Members } from '../support/objects.js'
+import { isArray, isObject, isPlainObject } from '../support/objects.js'
 import type { Endpoint } from './endpoint.js'
-import { isFieldPart, isFile, valueOfField, withValue } from './form-parts.js'
+import { FormView } from './form-parts.js'
 import { JSON_TYPE } from './media-type.js'
 import { withoutReadOnly } from './without-read-only.js'
 
@@ -15,6 +14,8 @@ export interface ParsedBody {
   readonly value: unknown
   readonly reader?: Reader
   readonly result?: ReadResult
+  /** For a form that was read. */
+  readonly view?: FormView
 }
 
 /** A type that the schema's `content` map lacks must not escape the guards that it has for JSON. */
@@ -25,35 +26,6 @@ function guardsFor(endpoint: Endpoint, mediaType: string | undefined): Node {
 /** Whether a body of this type could lose a field to `readOnly`. */
 export function hasReadOnly(endpoint: Endpoint, mediaType: string | undefined): boolean {
   return endpoint.scope.isOn && guardsFor(endpoint, mediaType).plan.guards.hasReadOnly
-}
-
-/** A schema may describe a field's part, and not its value. Such a part is left alone, as a file is. */
-function isDeclaredAsPart(node: Node, field: unknown): boolean {
-  const [first] = isArray(field) ? field : [field]
-  return isFieldPart(first) && !isObject(first.value) && (node.objectShape ?? node.items.objectShape) !== undefined
-}
-
-function readForm(reader: Reader, form: Members, options: ReadOptions): ReadResult {
-  const spellings = Spellings.of(reader.root)
-  const fields: Members = {}
-  const untouched = new Map<string, unknown>()
-  const parts = new Map<string, unknown>()
-  for (const [key, field] of Object.entries(form)) {
-    const target = spellings.resolve(key)
-    const isOwnField = target.kind === 'field' || target.kind === 'unknown'
-    if (isFile(field) || (isOwnField && isDeclaredAsPart(target.member.node, field))) {
-      untouched.set(isOwnField ? target.name : key, field)
-    } else {
-      setOwn(fields, key, valueOfField(field))
-      if (isOwnField) parts.set(target.name, field)
-    }
-  }
-  const result = reader.readParsed(fields, { ...options, isQuery: true })
-  const { value } = result
-  if (!isPlainObject(value)) return result
-  for (const [name, field] of parts) if (Object.hasOwn(value, name)) setOwn(value, name, withValue(field, value[name]))
-  for (const [name, file] of untouched) if (name !== '__proto__' && !Object.hasOwn(value, name)) value[name] = file
-  return result
 }
 
 /**
@@ -77,6 +49,7 @@ export function readParsedBody(
   if (scope.settings.request.forms !== true || !FORM_TYPES.includes(mediaType) || !isPlainObject(value))
     return { value }
   const reader = endpoint.bodyReader(mediaType)
-  const result = readForm(reader, value, options)
-  return { value: result.value, reader, result }
+  const view = FormView.ofParsed(reader.root, value)
+  const result = reader.readParsed(view.data, { ...options, isQuery: true })
+  return { value: view.complete(result.value), reader, result, view }
 }

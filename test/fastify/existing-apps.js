@@ -81,6 +81,16 @@ const EXISTING_APPS = {
       { serializerCompiler: () => JSON.stringify },
     ),
   },
+  'a page of results that can be iterated': {
+    needsCompat: true,
+    setUp: (app) =>
+      app.get('/', async () => ({
+        items: [1],
+        async *[Symbol.asyncIterator]() {
+          yield 1
+        },
+      })),
+  },
   'a required field is missing': { setUp: sending(object({ id: integer }, { required: ['id'] }), {}) },
   'a field is of another type': { setUp: sending(object({ id: integer }), { id: 'one' }) },
   "an error does not fit its status's schema": {

@@ -3,11 +3,15 @@ import multipart from '@fastify/multipart'
 import Fastify from 'fastify'
 import t from 'tap'
 import wireshape from 'wireshape/fastify'
+import { memoryLogger } from '../support/frameworks.js'
 import { dateTime, integer, object, string } from '../support/schemas.js'
 
 const guarded = { fields: { is_admin: { readOnly: true }, owner_id: { readOnly: true } } }
 const shaping = { ...guarded, forms: true, keys: { wire: 'camel', code: 'snake' }, dates: 'unix' }
-const body = object({ user_name: string, paid_at: dateTime, age: integer, my_file: {} }, { required: ['user_name'] })
+const body = object(
+  { user_name: string, paid_at: dateTime, age: integer, my_file: { type: 'object' } },
+  { required: ['user_name'] },
+)
 const setOwner = async (request) => void (request.body.owner_id = 7)
 
 function asMultipart(text) {
@@ -38,7 +42,10 @@ const PARSERS = {
 
 async function poster(name, settings, route) {
   const [plugin, options, encode] = PARSERS[name]
-  const app = Fastify().register(wireshape, settings).register(plugin, options).post('/', route, handler)
+  const app = Fastify({ loggerInstance: memoryLogger().logger })
+    .register(wireshape, settings)
+    .register(plugin, options)
+    .post('/', route, handler)
   return async (text) => {
     const { statusCode, body } = await app.inject({ method: 'POST', url: '/', ...encode(text) })
     return `${statusCode} ${body}`

@@ -268,3 +268,16 @@ t.test('a guard that matches nothing is one warning, and the app starts', async 
     t.match(lines[0].msg, "Did you mean 'password'?")
   }
 })
+
+t.test('a GET that the app lets have a body is read too', async (t) => {
+  const app = await appWith({ keys: 'kebab', fields: { isAdmin: { readOnly: true } } })
+  app.addHttpMethod('GET', { hasBody: true, overrideExisting: true }).get('/', async ({ body }) => Object.keys(body))
+  await expectAnswers(t, app, [[{ ...post('/', '{"user-id":1,"is-admin":true}'), method: 'GET' }, '200 ["userId"]']])
+})
+
+t.test('callNotFound after a body with dates', async (t) => {
+  const app = await appWith({ dates: 'unix' })
+  app.setNotFoundHandler(echo)
+  app.post('/', { schema: { body: object({ at: dateTime }) } }, (_, reply) => reply.callNotFound())
+  await expectAnswers(t, app, [[post('/', '{"at":"1970-01-01T00:00:05Z"}'), '200 {"body":{"at":5}}']])
+})
