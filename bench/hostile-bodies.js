@@ -23,7 +23,7 @@ function fill(piece, size = SIZE) {
   return pieces.join()
 }
 
-const list = (piece) => () => `[${fill(piece)}]`
+export const list = (piece) => () => `[${fill(piece)}]`
 const members = (piece) => () => `{${fill(piece)}}`
 const word = (index) => index.toString(36)
 const nest = (open, inner, close, depth) => open.repeat(depth) + inner + close.repeat(depth)
@@ -62,7 +62,10 @@ function textInText(depth) {
   return text
 }
 
-/** Rows of a name, settings, a schema, a function that makes the body, and the code of the error if it is refused. */
+/**
+ * Rows of a name, settings, a schema, a function that makes the body, and the code of the error if it is refused. The
+ * function gets a letter with which to end a lone key, since one that came again would be remembered.
+ */
 export const HOSTILE_BODIES = [
   ['empty objects under ten tagged branches', camel, TAGGED_LIST, list('{}')],
   ['the last of ten tags', camel, TAGGED_LIST, list('{"kind":"k9"}')],
@@ -94,8 +97,8 @@ export const HOSTILE_BODIES = [
     array(dateTime),
     list((index) => `"${10 + (index % 19)}.0${1 + (index % 9)}.${1000 + ((index * 7) % 9000)}"`),
   ],
-  ['one huge key', camel, undefined, () => `{"${'a_'.repeat(SIZE / 2)}b":0}`],
-  ['one huge key beyond ASCII', camel, wide, () => `{"${'é_'.repeat(SIZE / 3)}b":0}`],
+  ['one huge key', camel, undefined, (last) => `{"${'a_'.repeat(SIZE / 2)}${last}":0}`],
+  ['one huge key beyond ASCII', camel, wide, (last) => `{"${'é_'.repeat(SIZE / 3)}${last}":0}`],
   ['long keys', camel, wide, members((index) => `"${'aB'.repeat(50)}${word(index)}":0`)],
   ['long keys beyond ASCII', camel, wide, members((index) => `"${'éÉ'.repeat(50)}${word(index)}":0`)],
   ['one long key, again and again', camel, array(wide), list(`{"${'a_'.repeat(40)}b":0}`)],
@@ -118,6 +121,28 @@ export const HOSTILE_BODIES = [
   ['lists beside a raw field', on('doc', { raw: true }), undefined, list('[0]')],
   ['raw fields', on('doc', { raw: true }), undefined, list('{"doc":0}')],
   ['raw items', {}, array({ 'x-wire': { raw: true } }), list('0')],
+  [
+    'keys that look like paths, under a guard',
+    on('**.role', { readOnly: true }),
+    undefined,
+    members((index) => `"a.b.${word(index)}":0`),
+  ],
+  [
+    'one huge path, under a guard',
+    on('**.role', { readOnly: true }),
+    undefined,
+    (last) => `{"${'a.'.repeat(SIZE / 2)}${last}":0}`,
+  ],
+  [
+    'one huge key, under a guard',
+    on('**.role', { readOnly: true }, camel),
+    undefined,
+    (last) => `{"${'a_'.repeat(SIZE / 2)}${last}":0}`,
+  ],
+  ['unknown keys, dropped', { ...camel, unknown: 'drop' }, array(wide), list('{"x":0}')],
+  ['broken JSON in strings, where objects belong', {}, array(wide), list('"{"')],
+  ['text that may be a date', { dates: { detect: true } }, undefined, list('"2020-13-01T00:00:00Z"')],
+  ['text under name-or-text', {}, array({ anyOf: [each(enumNames({ A: 0 }), integer).items, string] }), list('"x"')],
   ['aliases', on('a', { aliases: ['b'] }, camel), undefined, list('{"b":0}')],
   ['flattened fields', on('a', { flatten: { prefix: 'p' } }, camel), undefined, list('{"pX":0}')],
   [
@@ -130,7 +155,7 @@ export const HOSTILE_BODIES = [
     'one huge key of prefixes',
     on('**.a', { flatten: { prefix: 'p' } }, { keys: 'snake' }),
     undefined,
-    () => `{"${'p_'.repeat(SIZE / 2)}x":0}`,
+    (last) => `{"${'p_'.repeat(SIZE / 2)}${last}":0}`,
     'TOO_DEEP',
   ],
   ['the rest', on('more', { rest: true }, camel), undefined, list('{"x":0}')],

@@ -16,7 +16,7 @@ export interface Name {
   suffix: string
 }
 
-const isLeadingMark = (code: number): boolean => code === UNDERSCORE || code === 0x24 || code === 0x40
+export const isLeadingMark = (code: number): boolean => code === UNDERSCORE || code === 0x24 || code === 0x40
 const widthOf = (point: number): number => (point > 0xffff ? 2 : 1)
 const classAt = (key: string, at: number): number => (at < key.length ? classOf(key.codePointAt(at) as number) : OTHER)
 

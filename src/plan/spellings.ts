@@ -151,8 +151,9 @@ export class Spellings {
     }
     const spellings = Spellings.of(node)
     if (spellings.exact.has(key)) return true
-    // An answer that is found in the middle of a search is incomplete, and must not be remembered.
-    const target = spellings.isSearching ? spellings.search(key) : spellings.resolve(key)
+    // Only a search through flattened fields is worth remembering, and one inside another is incomplete.
+    const isRemembered = spellings.flattened.length > 0 && !spellings.isSearching
+    const target = isRemembered ? spellings.resolve(key) : spellings.search(key)
     if (target.kind === 'group' || target.kind === 'flattened') return true
     return target.kind === 'field' && (node.named.has(target.name) || target.member.rule.readOnly === true)
   }

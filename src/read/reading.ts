@@ -43,6 +43,8 @@ export abstract class Reading {
   depth = 0
   /** A null stands where the schema has a type that does not allow it. */
   hasStrayNull = false
+  /** A string that only begins like JSON stands where the schema has an array or an object. */
+  hasBrokenJsonText = false
   /** The branch that each array or object took in its union. */
   branches: Map<unknown, Node> | undefined = undefined
   recipes: Map<unknown, Recipe> | undefined = undefined

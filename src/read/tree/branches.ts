@@ -3,8 +3,9 @@ import type { Node } from '../../plan/node.js'
 import { plainView } from '../../plan/plain-view.js'
 import type { Choice } from '../../schema/shape.js'
 import { cached } from '../../support/cache.js'
-import { isObject, isPlainObject, type Members } from '../../support/objects.js'
+import { isEmpty, isObject, isPlainObject, type Members } from '../../support/objects.js'
 import type { Reading } from '../reading.js'
+import { richDefaultsOf } from '../validation/plain-form.js'
 import { Outlines } from './outlines.js'
 import { readOverlapping } from './overlap.js'
 import type { Candidate, Ranking } from './ranking.js'
@@ -46,8 +47,14 @@ function passes({ branch, node }: Candidate, outcome: unknown): boolean {
   return outcome !== FAILED && node.plan.validator?.matchesOutline(branch.test, viewOf(outcome)) === true
 }
 
+function isBare(value: object): boolean {
+  return Array.isArray(value) ? value.length === 0 : isPlainObject(value) && isEmpty(value)
+}
+
 function taken(reading: Reading, { node }: Candidate, result: unknown): unknown {
-  if (isObject(result) && node.choice === undefined) (reading.branches ??= new Map()).set(result, node)
+  if (!isObject(result) || node.choice !== undefined) return result
+  // The validator's form of an empty value is the same under every branch that has nothing to fill in.
+  if (!isBare(result) || richDefaultsOf(node).length > 0) (reading.branches ??= new Map()).set(result, node)
   return result
 }
 

@@ -46,11 +46,14 @@ function isRounded({ style, shape }: Node, value: unknown): boolean {
   return wantsExact && Number.isInteger(value) && !Number.isSafeInteger(value)
 }
 
-function isDoubleEncoded(node: Node, text: string): boolean {
+function isDoubleEncoded(reading: Reading, node: Node, text: string): boolean {
   const expectsContainer = node.objectShape !== undefined || node.arrayShape !== undefined
   if (node.plan.conventions.keepsParserStrictness) return false
   if (!node.isStrict || !expectsContainer || node.shape?.admits('string')) return false
-  return (node.objectShape === undefined ? /^\s*\[/ : /^\s*[{[]/).test(text) && isJsonText(text)
+  if (reading.hasBrokenJsonText || !(node.objectShape === undefined ? /^\s*\[/ : /^\s*[{[]/).test(text)) return false
+  // The schema refuses this text in any case, and finding that a text is no JSON costs too much to do it often.
+  reading.hasBrokenJsonText = !isJsonText(text)
+  return !reading.hasBrokenJsonText
 }
 
 const SPELLING_KEYWORDS = ['const', 'enum', 'pattern', 'minLength', 'maxLength']
@@ -67,7 +70,7 @@ function spelledAs(reading: Reading, { shape }: Node, given: unknown, date: Date
 /** Reads a string, a number or a boolean. */
 export function readLeaf(reading: Reading, node: Node, given: unknown): unknown {
   const { leaf, style, shape } = node
-  if (typeof given === 'string' && !reading.options.isQuery && isDoubleEncoded(node, given)) {
+  if (typeof given === 'string' && !reading.options.isQuery && isDoubleEncoded(reading, node, given)) {
     const expected = node.objectShape === undefined ? 'an array' : 'an object'
     throw new Fault('DOUBLE_ENCODED', `must be ${expected}, but is a string that holds JSON: it was encoded twice`)
   }
