@@ -57,8 +57,9 @@ export class Filter {
 
   protected leavesAlone(node: Node, value: unknown): boolean {
     const { types, guards } = node.plan
+    const mayBeMasked = guards.withholds && (types.hasKinds || node.conversion !== undefined)
     const hasRules =
-      node.shape !== undefined || !node.spec.cursor.isEmpty || types.hasClasses || (types.hasKinds && guards.withholds)
+      node.shape !== undefined || !node.spec.cursor.isEmpty || types.hasClasses || mayBeMasked
     return !hasRules && !(value instanceof Planned) && !(value instanceof RawJson)
   }
 
