@@ -6,14 +6,17 @@ import t from 'tap'
 const seed = Number(process.env.FUZZ_SEED ?? 20270131)
 const scale = Number(process.env.FUZZ_SCALE ?? 1)
 
-/** A test that `predicate`, which asserts with node:assert, holds for generated values. */
-export function property(name, arbitraries, predicate, runs = 300) {
-  t.test(name, async (t) => {
-    const subject = fc.asyncProperty(...arbitraries, async (...values) => void (await predicate(...values)))
-    const result = await fc.check(subject, { seed, numRuns: Math.ceil(runs * scale) })
-    const counterexample = inspect(result.counterexample, { depth: 12, breakLength: Infinity, compact: true })
-    t.notOk(result.failed, `holds with seed ${seed}`, { cause: String(result.errorInstance), counterexample })
-  })
+/** Asserts in a running test that `predicate`, which asserts with node:assert, holds for generated values. */
+export async function check(t, name, arbitraries, predicate, runs = 300) {
+  const subject = fc.asyncProperty(...arbitraries, async (...values) => void (await predicate(...values)))
+  const result = await fc.check(subject, { seed, numRuns: Math.ceil(runs * scale) })
+  const counterexample = inspect(result.counterexample, { depth: 12, breakLength: Infinity, compact: true })
+  t.notOk(result.failed, `${name} with seed ${seed}`, { cause: String(result.errorInstance), counterexample })
+}
+
+/** The same, as a test of its own. */
+export function property(name, arbitraries, predicate, runs) {
+  t.test(name, (t) => check(t, 'holds', arbitraries, predicate, runs))
 }
 
 const AWKWARD = [...'"\'`\\/\n\r\t\0\x1f\x7f<>&é€中\u2028\u2029😀 aZ_-0', '\ud800', '\udc00', '${x}', '*/', '");', '$&']

@@ -1,11 +1,14 @@
+import { parseExact } from '../../../json/exact-parser.js'
 import type { Member, Node } from '../../../plan/node.js'
 import type { FieldRule } from '../../../settings/rule-types.js'
 import { cached } from '../../../support/cache.js'
 import { getMember, hasToJson, isObject } from '../../../support/objects.js'
 import { silence } from '../../../support/promises.js'
 import { isList } from '../../../values/collections.js'
+import { ExactNumber } from '../../../values/exact-number.js'
 import { classOf, isMap, isOrdinary, kindOf } from '../../../values/kinds.js'
 import { Dictionary, Verbatim } from '../../../values/markers.js'
+import { RawJson } from '../../../values/raw-json.js'
 
 export interface GuardedValue {
   readonly name: string
@@ -44,6 +47,11 @@ export function isContainer(value: unknown): value is object {
   return Array.isArray(value) || isOrdinary(value) || isMap(value) || kind === 'set' || kind === 'document'
 }
 
+function unmarked(value: unknown): unknown {
+  if (value instanceof Verbatim || value instanceof Dictionary) return unmarked(value.toJSON())
+  return value instanceof RawJson && value.reshapes && value.isValid ? parseExact(value.text, { maxDepth: Infinity }) : value
+}
+
 function mayHoldGuards({ spec, plan, shape }: Node): boolean {
   return spec.cursor.hasGuards || plan.types.hasClasses || shape !== undefined
 }
@@ -59,7 +67,7 @@ export class GuardSearch {
   *find(start: Node, root: unknown, limit = Infinity): Generator<GuardedValue> {
     const queue: [Node, object][] = []
     const add = (around: Node, given: unknown): void => {
-      const value = given instanceof Verbatim || given instanceof Dictionary ? (given.toJSON() as unknown) : given
+      const value = unmarked(given)
       if (!isContainer(value) || !mayHoldGuards(around)) return
       for (const node of everyBranch(withClassGuards(around, value))) {
         const nodes = cached(this.places, value, () => [])
@@ -100,7 +108,9 @@ export class GuardSearch {
 export function textsIn(values: Iterable<unknown>): Set<string> {
   const texts = new Set<string>()
   const seen = new Set(values)
-  for (const value of seen) {
+  for (const given of seen) {
+    const value = unmarked(given)
+    if (value instanceof ExactNumber) texts.add(value.text)
     if (typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint') texts.add(String(value))
     if (!isContainer(value)) continue
     const inner = isList(value)
