@@ -40,12 +40,18 @@ export function resolve(out: Output, start: Node, given: unknown, key: string | 
   const json = ownJsonOf(known.value, String(key))
   const plain = open(
     known.node,
-    Trail.isFollowed(out, node) ? followGuards(out, known.node, known.value, json, true) : json,
+    guarded(out, known.node, known.value, json, true),
   )
   // As in JSON.stringify, the result's own toJSON is not called, which leaves nothing of a Date.
   if (isDate(plain.value) && !node.style.dates.isSet && !node.isStrict) return new Planned(node, {})
   const result = applyClassRules(out, plain)
   return standIn(result.node.withKindOf(result.value).withKeysOf(result.value), result.value)
+}
+
+/** What some code has made of a value, under the guards of that value. */
+function guarded(out: Output, node: Node, original: unknown, copy: unknown, isJson = false): unknown {
+  const mayEscape = typeof copy === 'string' ? node.plan.guards.withholds : Trail.isFollowed(out, node)
+  return mayEscape && copy !== original ? followGuards(out, node, original, copy, isJson) : copy
 }
 
 function open(node: Node, value: unknown): Planned {
@@ -80,7 +86,7 @@ function applyClassRules(out: Output, start: Planned): Planned {
     if (prototype === null) break
     const { node, converters } = current.node.withClass(prototype)
     const converted = applyConverters(out, node, converters, current.value)
-    current = open(node, Trail.isFollowed(out, node) ? followGuards(out, node, current.value, converted) : converted)
+    current = open(node, guarded(out, node, current.value, converted))
     if (isObject(current.value) && classOf(current.value) === prototype) break
   }
   return current

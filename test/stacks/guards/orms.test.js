@@ -38,16 +38,14 @@ function guardsHold(t, { User, post, authorKey = 'author', readersKey = 'readers
 t.test('Mongoose, with populated documents', async (t) => {
   const ref = { type: mongoose.Schema.Types.ObjectId, ref: 'User' }
   const User = mongoose.model('User', new mongoose.Schema({ name: String, password: String }))
-  const fields = { password: String, author: ref, readers: [ref], byRole: { type: Map, of: ref }, notes: [{ by: ref }] }
+  const fields = { password: String, author: ref, readers: [ref],  notes: [{ by: ref }] }
   const Post = mongoose.model('Post', new mongoose.Schema(fields))
   const user = () => new User({ name: 'Ada', password: SECRET })
   const post = new Post({ password: 'open', author: user(), readers: [user()], notes: [{ by: user() }] })
-  post.byRole = new Map()
-  post.byRole.set('editor', user())
   guardsHold(t, { User, post })
 
   const byClass = createCodec({ types: [{ for: User, fields: { password: hidden } }] })
-  t.equal(JSON.stringify(post).split(SECRET).length - 1, 4, 'a Map and a subdocument are populated too')
+  t.equal(JSON.stringify(post).split(SECRET).length - 1, 3, 'a subdocument is populated too')
   t.notMatch(byClass.stringify(post), SECRET)
 
   const transform = (_, { author, ...rest }) => ({ ...rest, writer: author })

@@ -35,6 +35,7 @@ interface Visit {
   readonly was: Node | undefined
   readonly next: Node | undefined
   result: unknown
+  isDone: boolean
 }
 
 /** Whether a value had guards that its new place lacks. */
@@ -120,7 +121,9 @@ class Follower {
     if (isLeftToWriter && !carriesGuards(was, next && withClassGuards(next, value))) return value
 
     const visits = cached(this.visits, value, () => [])
-    const earlier = visits.find((visit) => visit.was === was && visit.next === next)
+    // The writer knows a cycle by its object, and leaves it out whatever guards it would have had.
+    const omitsCycles = next?.plan.omitsCycles === true
+    const earlier = visits.find((visit) => (visit.was === was && visit.next === next) || (omitsCycles && !visit.isDone))
     if (earlier !== undefined) return earlier.result
     const source = isOpened ? ownJsonOf(value, key) : value
     if (!isContainer(source)) {
@@ -134,7 +137,7 @@ class Follower {
 
     // It is there before its members are, for a cycle to lead back to.
     const copy = emptyCopyOf(value, source)
-    const visit: Visit = { was, next, result: copy.value }
+    const visit: Visit = { was, next, result: copy.value, isDone: false }
     visits.push(visit)
     // A model that is opened here is one more original, whose `toJSON` may have moved things in its turn.
     if (isOpened && was !== undefined && value !== this.original) this.trail.learn(was, value)
@@ -143,6 +146,7 @@ class Follower {
       if (result !== WITHHELD || next !== undefined) copy.add(name, result)
       isSame &&= Object.is(result, given)
     }
+    visit.isDone = true
     return (visit.result = isSame ? value : copy.value)
   }
 
@@ -212,9 +216,8 @@ class Follower {
  * the guard of the place and the class that it was copied from. One that was moved is known by its name and its value.
  */
 export function followGuards(out: Output, node: Node, original: unknown, copy: unknown, isJson = false): unknown {
-  if (copy === original || !isContainer(original)) return copy
   if (typeof copy === 'string') return checkSerialized(out, node, original, copy)
-  if (!isObject(copy)) return copy
+  if (!isObject(copy) || copy === original || !isContainer(original)) return copy
   const { loose } = node
   const follower = new Follower(out, loose, original, isJson ? copy : undefined)
   const result = follower.visit(copy, { origin: original, was: loose, next: loose }, '')

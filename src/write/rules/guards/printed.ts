@@ -1,7 +1,8 @@
 import { Fault } from '../../../errors/fault.js'
-import { guardKey } from '../../../plan/guard-keys.js'
 import type { Node } from '../../../plan/node.js'
+import type { PlanGuards } from '../../../plan/plan-guards.js'
 import { conceals, withholds } from '../../../settings/guards.js'
+import { cached } from '../../../support/cache.js'
 import { quotes } from '../../../support/quoted-text.js'
 import type { Output } from '../../bytes/output.js'
 import { isAllowed } from '../../shapes/member.js'
@@ -10,6 +11,17 @@ import { Trail } from './trail.js'
 
 /** A text shows fewer objects than it has characters. This many more are looked at, for those that it skips. */
 const SPARE_OBJECTS = 32
+
+const namePatterns = new WeakMap<PlanGuards, RegExp>()
+
+/** Finds any guarded name in any spelling. Most texts are ids and dates, and this is all that they cost. */
+function namePatternOf(guards: PlanGuards): RegExp {
+  return cached(namePatterns, guards, () => {
+    const escaped = (character: string): string => `\\u{${character.codePointAt(0)?.toString(16) ?? ''}}`
+    const names = [...guards.keys].map((key) => Array.from(key, escaped).join('[\\s_.-]?'))
+    return new RegExp(names.join('|'), 'iu')
+  })
+}
 
 type Evidence = (field: GuardedValue, hasName: boolean, hasValue: () => boolean) => boolean
 
@@ -37,10 +49,9 @@ export function checkPrinted(node: Node, source: unknown, text: string): string 
  * hidden `_id`, so it is refused only where the field stands in it by name.
  */
 export function checkSerialized(out: Output, node: Node, source: unknown, text: string): string {
-  const folded = guardKey(text)
-  const namesOne = [...node.plan.guards.keys].some((key) => folded.includes(guardKey(key.replace(/^[_$@]+/, ''))))
+  if (!node.plan.guards.withholds || !namePatternOf(node.plan.guards).test(text)) return text
   const isWithheld = ({ member, value }: GuardedValue): boolean =>
     member.rule.hidden === true || conceals(member.node.rule.convert) || !isAllowed(out, member, value)
-  if (!namesOne || Trail.of(out).purpose === 'redaction') return text
+  if (Trail.of(out).purpose === 'redaction') return text
   return check(node, source, text, (field, hasName, hasValue) => hasName && hasValue() && isWithheld(field))
 }
