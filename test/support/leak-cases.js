@@ -14,7 +14,17 @@ class Model extends User {
 }
 
 const copyOf = (value) => JSON.parse(JSON.stringify(value, (_, inner) => (inner instanceof Map ? Object.fromEntries(inner) : inner)))
-const withJson = (fields, toJSON) => Object.defineProperty({ ...fields }, 'toJSON', { value: () => toJSON(fields) })
+
+class Parent {
+  #toJSON
+  constructor(fields, toJSON) {
+    Object.assign(this, fields).#toJSON = () => toJSON(fields)
+  }
+  toJSON() {
+    return this.#toJSON()
+  }
+}
+const withJson = (fields, toJSON) => new Parent(fields, toJSON)
 const quoting = (value) => {
   throw Object.assign(new Error(`cannot write ${JSON.stringify(copyOf(value))}`), { statusCode: 400, value })
 }
@@ -69,6 +79,7 @@ const ENVELOPES = { none: false, standard: true, problem: 'problem', own: { succ
 
 const IN_DATA = {
   data: (value) => value,
+  list: (value) => [value],
   failure: (value) => fail('No', { data: value }),
   stream: (value) =>
     (async function* () {
@@ -114,7 +125,8 @@ export const SCHEMAS = Object.fromEntries(
   Object.entries({ ...GUARDS, none: {} }).map(([name, guard]) => {
     const user = { type: 'object', additionalProperties: true, properties: { passwordHash: { type: 'string', 'x-wire': guard } } }
     const owner = { ...user, type: ['object', 'array'], items: user }
-    return [name, { type: ['object', 'string'], additionalProperties: true, properties: { owner } }]
+    const parent = { type: ['object', 'string'], additionalProperties: true, properties: { owner } }
+    return [name, { ...parent, type: ['object', 'array', 'string'], items: parent }]
   }),
 )
 

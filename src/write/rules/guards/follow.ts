@@ -70,9 +70,9 @@ class Follower {
 
   visit(value: unknown, place: Place, key: string): unknown {
     if (value instanceof Verbatim || value instanceof Dictionary) return this.visitMarked(value, place, key)
-    if (value instanceof RawJson && value.reshapes && carriesGuards(place.was, place.next)) {
+    if (value instanceof RawJson && value.reshapes && (value !== place.origin || carriesGuards(place.was, place.next))) {
       const parsed = parseExact(checkedText(value), this.root.plan)
-      const result = this.visit(parsed, { ...place, origin: parsed }, key)
+      const result = this.visit(parsed, place.origin === value ? { ...place, origin: parsed } : place, key)
       return result === parsed ? value : result
     }
     const was = place.was && this.settle(place.was, place.origin)
