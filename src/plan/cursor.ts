@@ -55,6 +55,7 @@ export class Cursor {
   readonly guardedKeys: ReadonlySet<string>
   readonly hasGuards: boolean
   private readonly properties: readonly (readonly [string | undefined, Shape])[]
+  private readonly shortestKey: number
   private readonly stepsByKey = new Map<string | undefined, Step>()
 
   /** `shapes` are the schemas of a key that was spelled in another way. Of them, too, only the guards hold. */
@@ -68,6 +69,7 @@ export class Cursor {
     const ofShapes = this.properties.map(([name]) => name).filter((name) => name !== undefined)
     this.names = new Set([...namesOf(progress), ...ofShapes])
     this.guardedKeys = new Set([...namesOf(guarding), ...ofShapes].map(guardKey))
+    this.shortestKey = Math.min(...Array.from(this.guardedKeys, ({ length }) => length))
     this.hasGuards = guarding.length + shapes.length > 0
   }
 
@@ -158,10 +160,12 @@ export class Cursor {
 
   /** Follows the guards alone into a key of any spelling. Clients choose these keys, so the steps are kept. */
   stepGuards(name: string): Step {
-    const spelled = guardKey(name)
-    const key = this.guardedKeys.has(spelled) ? spelled : undefined
-    return cached(this.stepsByKey, key, () =>
-      this.none.joinedWith(this).step(undefined, (each) => guardKey(each) === key),
+    // A change of case may lengthen a name, as it does `ß`, but a much shorter one needs no look.
+    const spelled = 2 * name.length < this.shortestKey ? undefined : guardKey(name)
+    const key = spelled !== undefined && this.guardedKeys.has(spelled) ? spelled : undefined
+    return (
+      this.stepsByKey.get(key) ??
+      cached(this.stepsByKey, key, () => this.none.joinedWith(this).step(undefined, (each) => guardKey(each) === key))
     )
   }
 

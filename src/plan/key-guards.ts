@@ -7,6 +7,9 @@ import type { Node } from './node.js'
 /** Finds the guards of one object's keys, whatever their spelling. */
 export class KeyGuards {
   private madeWireNames: Map<string, string[]> | undefined = undefined
+  private ordinaryStep: Step | undefined = undefined
+  private lastName: string | undefined = undefined
+  private lastStep: Step | undefined = undefined
   private readonly steps = new Map<string, Step>()
 
   /** `cursor` has the guards of the node's own schema too. */
@@ -38,16 +41,29 @@ export class KeyGuards {
 
   /** The step into any other key. Undefined if that is the step which all of them take. */
   stepUnnamed(name: string): Step | undefined {
+    // The reader and the writer ask several things about a new key in a row.
+    if (name !== this.lastName) {
+      this.lastStep = this.findStep(name)
+      this.lastName = name
+    }
+    return this.lastStep
+  }
+
+  private findStep(name: string): Step | undefined {
     const { cursor, node } = this
     const own = guardKey(name)
-    const wireName = node.style.keys.toWire(name)
-    const spellings = [own, ...(wireName === name ? [] : [guardKey(wireName)]), ...(this.wireNames.get(own) ?? [])]
-    const keys = spellings.filter((key) => cursor.guardedKeys.has(key))
-    const plain = cached(this.steps, keys.join(), () =>
-      (keys.length === 0 ? node.spec.cursor : cursor).step(undefined, (other) => keys.includes(guardKey(other))),
-    )
+    const onWire = node.style.isRenamedFreely ? guardKey(node.style.keys.toWire(name)) : own
+    const isOrdinary = !cursor.guardedKeys.has(own) && !cursor.guardedKeys.has(onWire) && !this.wireNames.has(own)
+    const plain = isOrdinary ? (this.ordinaryStep ??= node.spec.cursor.step(undefined)) : this.stepAlike(own, onWire)
     const step = node.rule.dictionary ? plain : this.alongPath(plain, name)
-    return keys.length === 0 && step === plain ? undefined : step
+    return step === this.ordinaryStep ? undefined : step
+  }
+
+  private stepAlike(own: string, onWire: string): Step {
+    const { cursor, node } = this
+    const keys = [own, onWire, ...(this.wireNames.get(own) ?? [])].filter((key) => cursor.guardedKeys.has(key))
+    const start = keys.length === 0 ? node.spec.cursor : cursor
+    return cached(this.steps, keys.join(), () => start.step(undefined, (other) => keys.includes(guardKey(other))))
   }
 
   /** The keys of the named fields, by those of the other names that they have on the wire. */

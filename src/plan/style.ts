@@ -25,6 +25,8 @@ export interface StyleChanges extends StyleSettings {
 /** The settings that hold for a value and all below it. Equal styles of one family are the same object. */
 export class Style {
   readonly keys: KeyStyle
+  /** A function gives the wire names, which may then be more than other spellings of the code names. */
+  readonly isRenamedFreely: boolean
   readonly dates: DateStyle
   /** A sum of `OMIT` flags. */
   readonly omit: number
@@ -41,6 +43,7 @@ export class Style {
     this.secret = settings.secret === true
     this.convertedByKind = settings.convertedByKind === true
     this.keys = new KeyStyle(this.verbatim ? undefined : settings.keys)
+    this.isRenamedFreely = typeof (typeof settings.keys === 'object' ? settings.keys.wire : settings.keys) === 'function'
     this.dates = new DateStyle(settings.dates)
     this.omit = this.verbatim ? 0 : listOf(settings.omit ?? []).reduce((flags, kind) => flags | OMIT[kind], 0)
     this.bigint = settings.bigint ?? false

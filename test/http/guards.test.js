@@ -75,7 +75,7 @@ const places = {
   write: (write) => [{ fields: { a: { convert: { write } } } }],
   class: (write) => [{ types: [{ for: User, convert: { write } }] }],
   when: (when) => [{ fields: { a: { when } } }],
-  keys: (keys) => [{ keys }],
+  keys: (fault) => [{ keys: (key) => (key === 'a' ? fault() : key) }],
   toJSON: (toJSON) => [{}, { toJSON }],
   envelope: (success) => [{ envelope: { success, failure: success } }],
 }

@@ -178,7 +178,7 @@ const role = { fields: { 'account.role': readOnly } }
 const roleSchema = open({ account: array(object({ role: ruled(string, readOnly) })) })
 
 reads('readOnly drops every spelling', [
-  ...['account.role', 'account[role]', 'Account.ROLE', 'account.0.role', 'account.$[].role', 'account.role.x'].flatMap(
+  ...['account.role', 'account[role]', 'Account.ROLE', 'account.0.role', 'account.$[].role', 'account.$[x].role', 'account.$.role', 'account.role.x'].flatMap(
     (key) => [
       [key, role, `{"${key}":"admin","account.name":"a"}`, { 'account.name': 'a' }],
       [`${key} by x-wire`, {}, `{"${key}":"admin"}`, {}, roleSchema],
