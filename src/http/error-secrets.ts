@@ -68,9 +68,13 @@ class Cleaner {
  */
 export function withoutSecrets(error: unknown, root: Node, sources: readonly unknown[] = []): unknown {
   if (!root.plan.guards.hasSecrets) return error
-  const search = new GuardSearch(isConfidential)
-  const guarded = [...sources, ...attachmentsOf(error)].flatMap((source) => [...search.find(root, source)])
-  const wholes = root.style.secret || isConfidential(root.rule) ? sources : []
-  const secrets = textsIn([...wholes, ...guarded.map(({ value }) => value)])
-  return secrets.size === 0 ? error : new Cleaner(secrets).clean(error)
+  try {
+    const search = new GuardSearch(isConfidential)
+    const guarded = [...sources, ...attachmentsOf(error)].flatMap((source) => [...search.find(root, source)])
+    const wholes = root.style.secret || isConfidential(root.rule) ? sources : []
+    const secrets = textsIn([...wholes, ...guarded.map(({ value }) => value)])
+    return secrets.size === 0 ? error : new Cleaner(secrets).clean(error)
+  } catch {
+    return new Error('An error is left out, because its data could not be searched for secrets')
+  }
 }

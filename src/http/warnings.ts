@@ -43,7 +43,7 @@ function nearMatchOf(path: string, { missed }: Reach): string | undefined {
   const segments = parseFieldPath(path)
   const spelled = segments.map((segment) => (typeof segment === 'string' ? segment : segment.description))
   for (const [at, names] of [...missed].sort(([a], [b]) => b - a)) {
-    const nearest = nearestTo(segments[at], [...names], Math.min(2, Math.floor((spelled[at]?.length ?? 0) / 3)))
+    const nearest = nearestTo(segments[at], [...names], Math.min(2, Math.floor(((spelled[at]?.length ?? 0) - 1) / 2)))
     if (nearest !== undefined) return spelled.with(at, nearest).join('.')
   }
   return undefined

@@ -43,7 +43,8 @@ export class Style {
     this.secret = settings.secret === true
     this.convertedByKind = settings.convertedByKind === true
     this.keys = new KeyStyle(this.verbatim ? undefined : settings.keys)
-    this.isRenamedFreely = typeof (typeof settings.keys === 'object' ? settings.keys.wire : settings.keys) === 'function'
+    this.isRenamedFreely =
+      typeof (typeof settings.keys === 'object' ? settings.keys.wire : settings.keys) === 'function'
     this.dates = new DateStyle(settings.dates)
     this.omit = this.verbatim ? 0 : listOf(settings.omit ?? []).reduce((flags, kind) => flags | OMIT[kind], 0)
     this.bigint = settings.bigint ?? false

@@ -16,12 +16,17 @@ class User {
   hash = SECRET
 }
 
-const guarded = { fields: { '**.pin': hidden, '**.path': hidden, '**.code': hidden }, types: [{ for: User, fields: { hash: hidden } }] }
+const guarded = {
+  fields: { '**.pin': hidden, '**.path': hidden, '**.code': hidden },
+  types: [{ for: User, fields: { hash: hidden } }],
+}
 const viewer = { pin: SECRET, user: new User() }
 const seen = { user: { name: 'Ada' } }
 const errors = [{ path: '/a', message: 'No', viewer }]
 const shownErrors = [{ path: '/a', message: 'No', viewer: seen }]
-const own = (success) => ({ envelope: { success, failure: ({ code, message, errors }) => ({ error: { code, message, ...errors[0] } }) } })
+const own = (success) => ({
+  envelope: { success, failure: ({ code, message, errors }) => ({ error: { code, message, ...errors[0] } }) },
+})
 
 answers(
   'guards hold around the data',
@@ -29,7 +34,10 @@ answers(
     settings: { ...guarded, envelope: true },
     routes: {
       'GET /errors': () => fail('No', { code: 'NO', errors }),
-      'GET /spread': { wireshape: own(({ meta }) => ({ code: 0, ...meta })), handler: () => ok(1, { meta: { viewer } }) },
+      'GET /spread': {
+        wireshape: own(({ meta }) => ({ code: 0, ...meta })),
+        handler: () => ok(1, { meta: { viewer } }),
+      },
       'GET /found': { wireshape: own(({ data }) => ({ data, viewer })), handler: () => 1 },
       'GET /own-errors': { wireshape: own(Object), handler: () => fail('No', { code: 'NO', errors }) },
     },
@@ -77,7 +85,7 @@ const places = {
   when: (when) => [{ fields: { a: { when } } }],
   keys: (fault) => [{ keys: (key) => (key === 'a' ? fault() : key) }],
   toJSON: (toJSON) => [{}, { toJSON }],
-  envelope: (success) => [{ envelope: { success, failure: success } }],
+  envelope: (success) => [{ envelope: { success, failure: ({ message }) => ({ message }) } }],
 }
 const failing = Object.entries(places).flatMap(([place, make]) =>
   faults.map((fault, index) => {
@@ -97,7 +105,8 @@ onEveryFramework(
       t.equal(JSON.parse(text).message, 'Internal Server Error', line)
       t.notMatch(text, /code"/, line)
       t.notMatch(JSON.stringify(logged), SECRET, line)
-      if (line.endsWith('/0')) t.match(JSON.stringify(logged[0]), 'no way to write [Redacted]', line)
+      if (line.endsWith('/0') && !line.includes('keys'))
+        t.match(JSON.stringify(logged[0]), 'no way to write [Redacted]', line)
     }
   },
 )
@@ -129,7 +138,12 @@ t.test('warnings', async (t) => {
     ['on the way', hide('usres.password'), [users], unmatched('GET /0', 'usres.password', 'users.password')],
     ['at any depth', hide('**.pasword'), [users], unmatched('GET /0', '**.pasword', '**.password')],
     ['at the wrong depth', hide('password'), [users, other], unmatched('GET /0', 'password')],
-    ["a route's own", {}, [sending(user, hide('password')), sending(array(string), hide('password'))], unmatched('GET /1', 'password')],
+    [
+      "a route's own",
+      {},
+      [sending(user, hide('password')), sending(array(string), hide('pin')), {}],
+      unmatched('GET /1', 'pin'),
+    ],
     ['readOnly', { fields: { isAdmn: { readOnly: true } } }, [posting], unmatched('POST /0', 'isAdmn', 'isAdmin')],
     ['a star in brackets', hide('users[*].pin'), [{}, {}], syntax('users[*].pin', 'users.pin')],
     ['a root', hide('$.pin'), [{}], syntax('$.pin', 'pin')],

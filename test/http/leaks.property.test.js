@@ -22,7 +22,10 @@ function handler(request, reply) {
 const routes = {
   'GET /undefined': handler,
   ...Object.fromEntries(
-    Object.entries(SCHEMAS).map(([name, schema]) => [`GET /${name}`, { handler, schema: { response: { default: schema } } }]),
+    Object.entries(SCHEMAS).map(([name, schema]) => [
+      `GET /${name}`,
+      { handler, schema: { response: { default: schema } } },
+    ]),
   ),
 }
 
@@ -42,7 +45,13 @@ onEveryFramework('a guarded value', { routes }, async (t, call, { lines }) => {
 
   await check(t, 'reaches neither the client nor the log', [fc.oneof(...SOURCES.map(leakCase))], staysInside(true), 200)
   for (const source of SOURCES) {
-    const { errorInstance } = await fc.check(fc.asyncProperty(leakCase(source).filter(({ parent }) => parent === 'plain'), staysInside(false)), { seed: 1, endOnFailure: true })
+    const { errorInstance } = await fc.check(
+      fc.asyncProperty(
+        leakCase(source).filter(({ parent }) => parent === 'plain'),
+        staysInside(false),
+      ),
+      { seed: 1, endOnFailure: true },
+    )
     t.match(errorInstance?.message, /^the client got/, `is found once the guard by ${source} is removed`)
   }
 })

@@ -55,7 +55,12 @@ writes('a mask gives way only to a converter for its own field', [
     { my_pin: 'ab' },
     '{"my_pin":"**"}',
   ],
-  ['beside nullAs', { fields: { myPin: { convert: mask() }, '*': { convert: nullAs('') } } }, { my_pin: 1 }, '{"my_pin":"*"}'],
+  [
+    'beside nullAs',
+    { fields: { myPin: { convert: mask() }, '*': { convert: nullAs('') } } },
+    { my_pin: 1 },
+    '{"my_pin":"*"}',
+  ],
   ['to its own', { fields: { pin: { convert: base64() } } }, { pin: 'ab' }, '{"pin":"YWI="}', masked],
   ['to none', { fields: { '*': { convert: [] } } }, { pin: 'ab' }, '{"pin":"ab"}', masked],
 ])
@@ -114,7 +119,12 @@ const cyclic = new Post((post) => {
 
 writes('and is the same guard there', [
   ['a mask', forUsers({ convert: mask() }), new Post(({ author }) => ({ pin: author.pin })), '{"pin":"******"}'],
-  ['a when that allows', forUsers({ when: () => true }), new Post(({ author }) => ({ pin: author.pin })), '{"pin":"SECRET"}'],
+  [
+    'a when that allows',
+    forUsers({ when: () => true }),
+    new Post(({ author }) => ({ pin: author.pin })),
+    '{"pin":"SECRET"}',
+  ],
   ['required, with a default', forUsers(hidden), new Post(deepCopy), '{"author":{}}', withDefault],
   [
     'switched off by a path',
@@ -123,7 +133,12 @@ writes('and is the same guard there', [
     '{"author":{"name":"Ada","pin":"SECRET"}}',
   ],
   ['in a cycle', { ...forUsers(hidden), cycles: 'omit' }, cyclic, `{"author":${ada}}`],
-  ["a class's converter", { types: [{ for: User, convert: wrap, fields: { pin: hidden } }] }, new User(), `{"inner":${ada}}`],
+  [
+    "a class's converter",
+    { types: [{ for: User, convert: wrap, fields: { pin: hidden } }] },
+    new User(),
+    `{"inner":${ada}}`,
+  ],
   [
     'a converter that asks for the JSON',
     { ...forUsers(hidden), fields: { '': { convert: { write: (post) => JSON.stringify(post.author) } } } },
@@ -138,7 +153,12 @@ writes('and is the same guard there', [
   ],
   [
     'and not moved',
-    { fields: { '': { convert: { write: (value) => ({ ...value }) } }, pin: { convert: [reverse, mask({ keepLast: 1 })] } } },
+    {
+      fields: {
+        '': { convert: { write: (value) => ({ ...value }) } },
+        pin: { convert: [reverse, mask({ keepLast: 1 })] },
+      },
+    },
     { pin: 'abc' },
     '{"pin":"**a"}',
   ],
@@ -168,7 +188,8 @@ t.test('models that refer to each other are searched once', async (t) => {
   let reads = 0
   const all = []
   const shared = Object.defineProperty({ all }, 'counted', { enumerable: true, get: () => ++reads })
-  for (let count = 0; count < 50; count++) all.push(Object.assign(new Post(({ author }) => ({ ...author })), { shared }))
+  for (let count = 0; count < 50; count++)
+    all.push(Object.assign(new Post(({ author }) => ({ ...author })), { shared }))
   t.equal(createCodec(forUsers(hidden)).stringify(all), `[${Array(50).fill(ada)}]`)
   t.equal(reads, 1)
 })
@@ -178,14 +199,26 @@ const role = { fields: { 'account.role': readOnly } }
 const roleSchema = open({ account: array(object({ role: ruled(string, readOnly) })) })
 
 reads('readOnly drops every spelling', [
-  ...['account.role', 'account[role]', 'Account.ROLE', 'account.0.role', 'account.$[].role', 'account.$[x].role', 'account.$.role', 'account.role.x'].flatMap(
-    (key) => [
-      [key, role, `{"${key}":"admin","account.name":"a"}`, { 'account.name': 'a' }],
-      [`${key} by x-wire`, {}, `{"${key}":"admin"}`, {}, roleSchema],
-    ],
-  ),
+  ...[
+    'account.role',
+    'account[role]',
+    'Account.ROLE',
+    'account.0.role',
+    'account.$[].role',
+    'account.$[x].role',
+    'account.$.role',
+    'account.role.x',
+  ].flatMap((key) => [
+    [key, role, `{"${key}":"admin","account.name":"a"}`, { 'account.name': 'a' }],
+    [`${key} by x-wire`, {}, `{"${key}":"admin"}`, {}, roleSchema],
+  ]),
   ['below a path', { fields: { 'a.b.c': readOnly } }, '{"a.b":{"c":1,"d":2}}', { 'a.b': { d: 2 } }],
   ['without keys', { fields: { isAdmin: readOnly } }, '{"is_admin":1,"ISADMIN":1,"_isAdmin":1}', { _isAdmin: 1 }],
-  ['beside a rest', { fields: { isAdmin: readOnly, more: { rest: true } } }, '{"is_admin":1,"a":2}', { more: { a: 2 } }],
+  [
+    'beside a rest',
+    { fields: { isAdmin: readOnly, more: { rest: true } } },
+    '{"is_admin":1,"a":2}',
+    { more: { a: 2 } },
+  ],
   ['but no listed key', role, '{"account.role":"a"}', { 'account.role': 'a' }, object({ 'account.role': string })],
 ])

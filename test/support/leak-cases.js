@@ -13,7 +13,8 @@ class Model extends User {
   }
 }
 
-const copyOf = (value) => JSON.parse(JSON.stringify(value, (_, inner) => (inner instanceof Map ? Object.fromEntries(inner) : inner)))
+const copyOf = (value) =>
+  JSON.parse(JSON.stringify(value, (_, inner) => (inner instanceof Map ? Object.fromEntries(inner) : inner)))
 
 class Parent {
   #toJSON
@@ -105,7 +106,11 @@ export function leakCase(source) {
     source: fc.constant(source),
     guard: oneKeyOf(GUARDS),
     key: fc.constantFrom(...SPELLINGS),
-    filler: fc.dictionary(fc.stringMatching(/^x[a-z]{1,4}$/), fc.oneof(fc.integer(), fc.constant(null), fc.array(fc.boolean())), { maxKeys: 3, noNullPrototype: true }),
+    filler: fc.dictionary(
+      fc.stringMatching(/^x[a-z]{1,4}$/),
+      fc.oneof(fc.integer(), fc.constant(null), fc.array(fc.boolean())),
+      { maxKeys: 3, noNullPrototype: true },
+    ),
     holder: oneKeyOf(source === 'class' ? INSTANCES : HOLDERS),
     isList: fc.boolean(),
     parent: oneKeyOf(PARENTS),
@@ -114,7 +119,12 @@ export function leakCase(source) {
     envelope: oneKeyOf(ENVELOPES),
     place: oneKeyOf({ ...IN_DATA, ...(reachesAround && BESIDE_DATA) }),
     style: fc.record(
-      { keys: fc.constantFrom('camel', 'snake', 'constant'), omit: fc.constant('null'), indent: fc.constant(2), logBodies: fc.constant(true) },
+      {
+        keys: fc.constantFrom('camel', 'snake', 'constant'),
+        omit: fc.constant('null'),
+        indent: fc.constant(2),
+        logBodies: fc.constant(true),
+      },
       { requiredKeys: [] },
     ),
   })
@@ -123,7 +133,11 @@ export function leakCase(source) {
 /** The response schemas for `x-wire`, by the name of their guard. They let everything else through. */
 export const SCHEMAS = Object.fromEntries(
   Object.entries({ ...GUARDS, none: {} }).map(([name, guard]) => {
-    const user = { type: 'object', additionalProperties: true, properties: { passwordHash: { type: 'string', 'x-wire': guard } } }
+    const user = {
+      type: 'object',
+      additionalProperties: true,
+      properties: { passwordHash: { type: 'string', 'x-wire': guard } },
+    }
     const owner = { ...user, type: ['object', 'array'], items: user }
     const parent = { type: ['object', 'string'], additionalProperties: true, properties: { owner } }
     return [name, { ...parent, type: ['object', 'array', 'string'], items: parent }]

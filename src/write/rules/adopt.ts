@@ -2,16 +2,13 @@ import { isArray, isObject, isPlainObject, setOwn } from '../../support/objects.
 import { itemsOf, membersOfMap } from '../../values/collections.js'
 import { isMap, isSet } from '../../values/kinds.js'
 import { Dictionary, Verbatim } from '../../values/markers.js'
-import { prototypeForJsonOf } from './guards/copies.js'
+import { jsonTextOf, prototypeForJsonOf } from './guards/copies.js'
 import { peek } from './guards/guarded-values.js'
 
 function survivedWhole(original: object, result: unknown): boolean {
   if (isMap(original) || isSet(original)) return false
-  try {
-    return JSON.stringify(original) === JSON.stringify(result)
-  } catch {
-    return false
-  }
+  const text = jsonTextOf(original)
+  return text !== undefined && text === jsonTextOf(result)
 }
 
 /**

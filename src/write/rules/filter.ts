@@ -58,8 +58,7 @@ export class Filter {
   protected leavesAlone(node: Node, value: unknown): boolean {
     const { types, guards } = node.plan
     const mayBeMasked = guards.withholds && (types.hasKinds || node.conversion !== undefined)
-    const hasRules =
-      node.shape !== undefined || !node.spec.cursor.isEmpty || types.hasClasses || mayBeMasked
+    const hasRules = node.shape !== undefined || !node.spec.cursor.isEmpty || types.hasClasses || mayBeMasked
     return !hasRules && !(value instanceof Planned) && !(value instanceof RawJson)
   }
 

@@ -38,10 +38,7 @@ export function resolve(out: Output, start: Node, given: unknown, key: string | 
   if (node.conversion !== undefined || !usesToJson(node, known.value)) return known
 
   const json = ownJsonOf(known.value, String(key))
-  const plain = open(
-    known.node,
-    guarded(out, known.node, known.value, json, true),
-  )
+  const plain = open(known.node, guarded(out, known.node, known.value, json, true))
   // As in JSON.stringify, the result's own toJSON is not called, which leaves nothing of a Date.
   if (isDate(plain.value) && !node.style.dates.isSet && !node.isStrict) return new Planned(node, {})
   const result = applyClassRules(out, plain)

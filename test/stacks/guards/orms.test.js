@@ -38,7 +38,7 @@ function guardsHold(t, { User, post, authorKey = 'author', readersKey = 'readers
 t.test('Mongoose, with populated documents', async (t) => {
   const ref = { type: mongoose.Schema.Types.ObjectId, ref: 'User' }
   const User = mongoose.model('User', new mongoose.Schema({ name: String, password: String }))
-  const fields = { password: String, author: ref, readers: [ref],  notes: [{ by: ref }] }
+  const fields = { password: String, author: ref, readers: [ref], notes: [{ by: ref }] }
   const Post = mongoose.model('Post', new mongoose.Schema(fields))
   const user = () => new User({ name: 'Ada', password: SECRET })
   const post = new Post({ password: 'open', author: user(), readers: [user()], notes: [{ by: user() }] })
@@ -65,7 +65,10 @@ t.test('Sequelize, with included models', async (t) => {
   const Post = sequelize.define('Post', { password: DataTypes.STRING })
   const include = [Post.belongsTo(User, { as: 'author' }), Post.hasMany(User, { as: 'readers' })]
   const user = { name: 'Ada', password: SECRET }
-  const post = Post.build({ password: 'open', author: user, readers: [user] }, { include, raw: true, isNewRecord: false })
+  const post = Post.build(
+    { password: 'open', author: user, readers: [user] },
+    { include, raw: true, isNewRecord: false },
+  )
   guardsHold(t, { User, post })
 
   const row = { id: 1, 'author.name': 'Ada', 'author.password': SECRET }

@@ -1,9 +1,10 @@
-import { within } from '../../../errors/fault.js'
+import { Fault, within } from '../../../errors/fault.js'
 import { parseExact } from '../../../json/exact-parser.js'
 import type { Member, Node } from '../../../plan/node.js'
 import { conceals } from '../../../settings/guards.js'
 import { cached } from '../../../support/cache.js'
 import { getMember, hasToJson, isAbsent, isObject, isPlainObject, prototypeOf } from '../../../support/objects.js'
+import { silence } from '../../../support/promises.js'
 import { itemsOf, membersOfMap } from '../../../values/collections.js'
 import { isMap } from '../../../values/kinds.js'
 import { Dictionary, Verbatim } from '../../../values/markers.js'
@@ -70,7 +71,11 @@ class Follower {
 
   visit(value: unknown, place: Place, key: string): unknown {
     if (value instanceof Verbatim || value instanceof Dictionary) return this.visitMarked(value, place, key)
-    if (value instanceof RawJson && value.reshapes && (value !== place.origin || carriesGuards(place.was, place.next))) {
+    if (
+      value instanceof RawJson &&
+      value.reshapes &&
+      (value !== place.origin || carriesGuards(place.was, place.next))
+    ) {
       const parsed = parseExact(checkedText(value), this.root.plan)
       const result = this.visit(parsed, place.origin === value ? { ...place, origin: parsed } : place, key)
       return result === parsed ? value : result
@@ -126,6 +131,7 @@ class Follower {
     const earlier = visits.find((visit) => (visit.was === was && visit.next === next) || (omitsCycles && !visit.isDone))
     if (earlier !== undefined) return earlier.result
     const source = isOpened ? ownJsonOf(value, key) : value
+    if (isOpened && silence(source)) throw new Fault('UNAWAITED_VALUE', 'has a toJSON that returned a promise')
     if (!isContainer(source)) {
       if (typeof source === 'string' && was !== undefined) checkSerialized(this.out, was, value, source)
       const result =

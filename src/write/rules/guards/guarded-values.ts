@@ -49,7 +49,9 @@ export function isContainer(value: unknown): value is object {
 
 function unmarked(value: unknown): unknown {
   if (value instanceof Verbatim || value instanceof Dictionary) return unmarked(value.toJSON())
-  return value instanceof RawJson && value.reshapes && value.isValid ? parseExact(value.text, { maxDepth: Infinity }) : value
+  return value instanceof RawJson && value.reshapes && value.isValid
+    ? parseExact(value.text, { maxDepth: Infinity })
+    : value
 }
 
 function mayHoldGuards({ spec, plan, shape }: Node): boolean {

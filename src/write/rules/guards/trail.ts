@@ -6,6 +6,7 @@ import { isObject } from '../../../support/objects.js'
 import { ExactNumber } from '../../../values/exact-number.js'
 import { guardKey } from '../../../plan/guard-keys.js'
 import type { Output } from '../../bytes/output.js'
+import { jsonTextOf } from './copies.js'
 import { GuardSearch, type IsGuard } from './guarded-values.js'
 
 /** The wire gets no withheld field, a redacted copy no secret one, and the log neither. */
@@ -20,12 +21,8 @@ const GUARDS_FOR: Record<Purpose, IsGuard> = {
 /** Equal for a value and its copy in JSON. Undefined for one that has none, which could be any. */
 export function printOf(value: unknown): string | undefined {
   if (!isObject(value) || value instanceof ExactNumber) return String(value)
-  try {
-    const json = JSON.stringify(value)
-    return json.startsWith('"') ? (JSON.parse(json) as string) : json
-  } catch {
-    return undefined
-  }
+  const json = jsonTextOf(value)
+  return json?.startsWith('"') ? (JSON.parse(json) as string) : json
 }
 
 /**
