@@ -1,4 +1,5 @@
 import type { INestApplicationContext } from '@nestjs/common'
+import { isJsonType, mediaTypeOf } from '../http/media-type.js'
 import type { Scope } from '../http/scope.js'
 import { rewriteDocument } from '../openapi/rewrite.js'
 import { identityOf } from '../support/cache.js'
@@ -8,8 +9,11 @@ import { scopeOf, type Route } from './routes.js'
 /** Leads from an operation to its handler, whatever prefixes, versions and ids the app gives it. */
 const MARK = 'x-wireshape-route'
 
-/** Events, redirects and views do not go through the adapter. */
+/** Events, redirects, views and what has a content type of its own are left alone. */
 function sendsNoJson({ handler }: Route): boolean {
+  const headers = metadataOf<{ name: string; value: unknown }[]>(KEYS.headers, handler) ?? []
+  const type = mediaTypeOf(headers.find(({ name }) => name.toLowerCase() === 'content-type')?.value)
+  if (type !== undefined && !isJsonType(type)) return true
   return [KEYS.sse, KEYS.redirect, KEYS.render].some((key) => metadataOf(key, handler) !== undefined)
 }
 

@@ -8,6 +8,7 @@ import { fail, type Failure } from '../values/outcomes.js'
 import { complaintsOf } from './enhancers/pipes.js'
 
 const isText = (value: unknown): value is string => typeof value === 'string'
+const isCode = (value: unknown): value is string | number => isText(value) || typeof value === 'number'
 
 function isDetailList(value: unknown): value is ErrorDetail[] {
   return isArray(value) && value.every((item) => isRecord(item) && isText(item.path) && isText(item.message))
@@ -22,10 +23,7 @@ function bodyOf(exception: HttpException): Members {
 /** What an HttpException says, as the parts of an envelope. Fields that the app added to its body are the data. */
 export function failureOf(exception: HttpException, exchange: Exchange): Failure {
   const status = exception.getStatus()
-  const { statusCode: _statusCode, status: _status, code: given, errorCode, ...body } = bodyOf(exception)
-  const code = [given, errorCode, (exception as { errorCode?: unknown }).errorCode].find(
-    (each) => isText(each) || typeof each === 'number',
-  )
+  const body = { ...bodyOf(exception) }
   const take = <Value>(key: string, fits: (value: unknown) => value is Value): Value | undefined => {
     const value = body[key]
     if (!fits(value)) return undefined
@@ -33,6 +31,8 @@ export function failureOf(exception: HttpException, exchange: Exchange): Failure
     return value
   }
 
+  for (const key of ['statusCode', 'status']) take(key, (value): value is number => value === status)
+  const code = take('code', isCode) ?? take('errorCode', isCode) ?? (exception as { errorCode?: string }).errorCode
   const details = complaintsOf(exception, exchange)?.map(({ path, message }) => ({ path, message }))
   if (details !== undefined) delete body.message
   const sentences = take('message', (value): value is string[] => isArray(value) && value.every(isText))

@@ -7,6 +7,7 @@ export const KEYS = {
   arguments: '__routeArguments__',
   interceptors: '__interceptors__',
   pipes: '__pipes__',
+  headers: '__headers__',
   redirect: '__redirect__',
   render: '__renderTemplate__',
   sse: '__sse__',

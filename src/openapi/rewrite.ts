@@ -2,6 +2,8 @@ import { Endpoint } from '../http/endpoint.js'
 import { JSON_TYPE } from '../http/media-type.js'
 import { contentOf, RouteSchemas } from '../http/route-schemas.js'
 import type { Scope } from '../http/scope.js'
+import { SchemaIndex } from '../schema/resolver.js'
+import { mapSubschemas } from '../schema/subschemas.js'
 import {
   deepCopy,
   getMember,
@@ -12,7 +14,7 @@ import {
   type Members,
 } from '../support/objects.js'
 import { settleComponents } from './components.js'
-import { componentsOf, OpenApiDocument } from './document.js'
+import { COMPONENTS, componentsOf, OpenApiDocument } from './document.js'
 import { describeOperation } from './operation.js'
 
 /** Gives the settings of an operation, and may take from it what told them. */
@@ -20,15 +22,27 @@ export type ScopeFinder = (path: string, operation: Members) => Scope
 
 const recordsIn = (list: unknown): Members[] => (isArray(list) ? list.filter(isRecord) : [])
 
+const SOURCE_ID = 'source-document'
+
+/** A schema that is taken out of a document must still find its components there. */
+function referringToSource(schema: unknown): unknown {
+  if (!isRecord(schema)) return schema
+  const copy = mapSubschemas(schema, (inner) => referringToSource(inner) as Members)
+  const { $ref } = schema
+  return typeof $ref === 'string' && $ref.startsWith(COMPONENTS) ? { ...copy, $ref: SOURCE_ID + $ref } : copy
+}
+
 /** Rewrites the operations of one finished document. */
 class Rewriter {
   private readonly components: Members
+  private readonly shared: SchemaIndex
 
   constructor(
     private readonly document: OpenApiDocument,
     source: Members,
   ) {
     this.components = { ...(source.components as Members | undefined), schemas: { ...componentsOf(source) } }
+    this.shared = new SchemaIndex([{ $id: SOURCE_ID, components: this.components }])
   }
 
   operation(operation: Members, scope: Scope): Members {
@@ -37,7 +51,7 @@ class Rewriter {
     const body = isRecord(operation.requestBody) ? this.resolve(operation.requestBody) : undefined
     const responses = mapValues(operation.responses as Record<string, Members>, (response) => this.resolve(response))
     const describe = (declared: object): ReturnType<typeof describeOperation> =>
-      describeOperation(this.document, new Endpoint(scope, new RouteSchemas(declared)))
+      describeOperation(this.document, new Endpoint(scope, new RouteSchemas(declared, this.shared)))
 
     const described = describe({
       body: body && this.withSchemas(body),
@@ -46,7 +60,7 @@ class Rewriter {
     // One at a time, so that each keeps what else it says under its new name.
     const onWire = (parameter: Members): Members[] => {
       const properties = { [String(parameter.name)]: parameter.schema }
-      const querystring = this.withComponents({ type: 'object', properties })
+      const querystring = referringToSource({ type: 'object', properties })
       return describe({ querystring }).parameters.map(({ name, schema }) => ({ ...parameter, name, schema }))
     }
     return withoutUndefined({
@@ -64,13 +78,9 @@ class Rewriter {
     return isRecord(target) ? target : given
   }
 
-  private withComponents(schema: unknown): Members {
-    return { ...(schema as Members | undefined), components: this.components }
-  }
-
   private withSchemas(holder: Members): Members {
     const withSchema = (entry: unknown): unknown =>
-      isRecord(entry) && entry.schema !== undefined ? { ...entry, schema: this.withComponents(entry.schema) } : entry
+      isRecord(entry) && entry.schema !== undefined ? { ...entry, schema: referringToSource(entry.schema) } : entry
     return { ...holder, content: mapValues(contentOf(holder) ?? {}, withSchema) }
   }
 

@@ -17,6 +17,7 @@ const PARTS = { body: 3, query: 4 }
 
 /** Entities that refer to each other have no end of paths. */
 const MAX_LEVELS = 5
+const ANY_LEVELS = '**'
 
 interface Field {
   readonly path: readonly string[]
@@ -25,9 +26,12 @@ interface Field {
 
 function* fieldsIn({ path, type }: Field, around: readonly unknown[] = []): Generator<Field> {
   if (path.length > 0) yield { path, type }
-  if (path.length >= MAX_LEVELS || around.includes(type)) return
-  for (const [name, inner] of propertiesOf(type))
-    yield* fieldsIn({ path: [...path, name], type: inner }, [...around, type])
+  if (path.length >= MAX_LEVELS) return
+  for (const [name, inner] of propertiesOf(type)) {
+    // A class that holds itself has its fields on every level.
+    if (around.includes(type)) yield { path: [...path, ANY_LEVELS, name], type: inner }
+    else yield* fieldsIn({ path: [...path, name], type: inner }, [...around, type])
+  }
 }
 
 /** The fields of the body or the query that would be read wrongly if nothing declared them. */
@@ -50,7 +54,7 @@ function bodyRules(route: Route, scope: Scope): Settings | undefined {
         `${path}.`.startsWith(`${other}.`) || (other.includes('*') && other.endsWith(path.split('.').at(-1) ?? '')),
     )
   const rules = fieldsToDeclare(route, 'body', scope).map(({ path, type }): [string, FieldRule] => {
-    const written = path.map((name) => name.replace(/[.*\\]/g, '\\$&')).join('.')
+    const written = path.map((name) => name.replace(/[.\\]/g, '\\$&')).join('.')
     return [written, type === Date && !isDecided(written) ? { dates } : {}]
   })
   return rules.length === 0 ? undefined : { request: { fields: Object.fromEntries(rules) } }

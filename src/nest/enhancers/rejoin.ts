@@ -24,8 +24,9 @@ function renamedMember(member: unknown, result: Members, original: Members, copy
 /** Gives class-transformer's copy what it cannot hold: markers, and the classes that `types` rules go by. */
 export function rejoin(result: unknown, original: unknown, copy: Copy): unknown {
   if (!isObject(result) || !isObject(original) || result === original) return result
-  if (original instanceof RawJson)
+  if (original instanceof RawJson) {
     return (result as Members).text === original.text || isEmpty(result) ? original : result
+  }
   if (isWrapper(original) && isEmpty(result)) {
     const inner = rejoin(copy(original.toJSON()), original.toJSON(), copy)
     return original instanceof Dictionary ? new Dictionary(inner) : new Verbatim(inner)

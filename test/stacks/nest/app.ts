@@ -52,6 +52,7 @@ const VALUES: Record<string, () => unknown> = {
   bare: () => raise(new nest.ForbiddenException()),
   coded: () => raise(new nest.HttpException({ message: 'No funds', code: 'FUNDS', shortBy: 5 }, 402)),
   unavailable: () => raise(new nest.ServiceUnavailableException('Down for repair')),
+  unhealthy: () => raise(new nest.ServiceUnavailableException({ status: 'error', error: { db: 'down' } })),
   sentences: () => raise(new nest.BadRequestException(['one', 'two'])),
   crash: () => raise(new Error('SECRET')),
   teapot: () => raise(new Teapot()),
@@ -198,6 +199,11 @@ class NewOrder {
   @ApiProperty({ type: [Address] }) @ValidateNested() @Type(() => Address) shipTo: Address[]
 }
 
+class Task {
+  @ApiProperty() dueAt: Date
+  @ApiProperty({ type: () => [Task] }) subTasks: Task[]
+}
+
 class Search {
   @ApiProperty({ required: false }) @IsOptional() @IsInt() @Type(() => Number) pageSize?: number
   @ApiProperty({ required: false }) @IsOptional() @IsDate() paidAfter?: Date
@@ -209,6 +215,10 @@ class Orders {
   @nest.UsePipes(new nest.ValidationPipe({ transform: true, whitelist: true, forbidNonWhitelisted: true }))
   create(@Body() order: NewOrder) {
     return [order instanceof NewOrder, order.buyerID, order.deliverAt.toISOString(), order.shipTo[0].zipCode]
+  }
+
+  @Post('tasks') tasks(@Body() task: Task) {
+    return JSON.stringify(task).match(/1970/g)?.length
   }
 
   @Post('part') part(@Body('homeAddress', nest.ValidationPipe) _address: Address) {}

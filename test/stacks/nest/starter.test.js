@@ -26,6 +26,17 @@ function starter(stack, options) {
   return JSON.parse(execFileSync(process.execPath, args, { cwd: stack, encoding: 'utf8' }))
 }
 
+// As the starter's own end-to-end test, which Jest runs on the CommonJS build.
+const SPEC = `
+  const { Test } = require('@nestjs/testing')
+  const request = require('supertest')
+  const { AppModule } = require('./dist/app.module.js')
+  test('GET /', async () => {
+    const app = (await Test.createTestingModule({ imports: [AppModule] }).compile()).createNestApplication()
+    await app.listen(0, '127.0.0.1')
+    await request(app.getHttpServer()).get('/').expect(200, ${commands[0][3]}).then(() => app.close())
+  })`
+
 const ON_LOOPBACK = "await app.listen(0, '127.0.0.1')\n  console.log(`At ${await app.getUrl()} `)"
 
 for (const [title, stack, options] of [
@@ -35,10 +46,25 @@ for (const [title, stack, options] of [
 ]) {
   t.test(title, async (t) => {
     const main = sources['src/main.ts'].replace(/await app\.listen.*/, () => ON_LOOPBACK)
-    const { folder, node } = project(t, { ...starter(stack, options), ...sources, 'src/main.ts': main }, stack)
+    const { folder, node } = project(
+      t,
+      { ...starter(stack, options), ...sources, 'src/main.ts': main, 'app.spec.js': SPEC },
+      stack,
+    )
     // The starter of Nest 11 is written for TypeScript 5.
     const flags = ['--ignoreDeprecations', '6.0', '--rootDir', 'src', '--types', 'node']
     t.same(node(TSC, '-p', 'tsconfig.build.json', ...flags), { status: 0, output: '' })
+
+    if (title === 'Nest 11') {
+      const { status, output } = node(
+        '../node_modules/jest30/bin/jest.js',
+        '--config',
+        '{}',
+        '--forceExit',
+        'app.spec.js',
+      )
+      t.equal(status, 0, output)
+    }
 
     const server = spawn(process.execPath, ['dist/main.js'], { cwd: folder, stdio: ['ignore', 'pipe', 'inherit'] })
     t.teardown(() => server.kill())

@@ -52,6 +52,10 @@ const WITH_ENVELOPE = {
       'GET /values/sentences',
       failure(400, 'one, two', { errors: ['one', 'two'].map((message) => ({ path: '', message })) }),
     ],
+    [
+      'GET /values/unhealthy',
+      failure(503, 'Service Unavailable', { data: { status: 'error', error: { db: 'down' } } }),
+    ],
     ['GET /values/crash', failure(500, 'Internal Server Error')],
     ['GET /values/cyclic', failure(500, 'Internal Server Error')],
     ['GET /values/teapot', failure(418, 'Short and stout', { data: { message: 'Short and stout' } })],
@@ -98,6 +102,7 @@ const WITH_ENVELOPE = {
   "a DTO's names and dates guide the reader": [
     ['POST /orders', ORDER, success('[true,7,"1970-01-01T00:01:00.000Z","10115"]', 201)],
     ['GET /orders?page_size=5&paid_after=60', success('[5,"1970-01-01T00:01:00.000Z"]')],
+    ['POST /orders/tasks', '{"due_at":1,"sub_tasks":[{"due_at":2,"sub_tasks":[{"due_at":3}]}]}', success(3, 201)],
     ['GET /orders/by?buyer_id=7', success('"7"')],
   ],
   "ValidationPipe's failures have wire paths": [
@@ -149,6 +154,9 @@ function checkDocument(t, { before, stock, wire }) {
   t.equal(keysOf(responseOf('/guarded').properties.data), 'user_name,card_no')
   t.equal(keysOf(responseOf('/guarded/own').properties.data), 'user-name')
   t.equal(keysOf(responseOf('/heir').properties.Data), 'UserName,CardNo')
+  t.same(wire.paths['/orders'].post.requestBody.content['application/json'].schema, {
+    $ref: '#/components/schemas/NewOrder',
+  })
   const order = schemaOf(wire.paths['/orders'].post.requestBody)
   t.same([order.required, order.properties.deliver_at.type], [['buyer_id', 'deliver_at', 'ship_to'], 'integer'])
   t.equal(keysOf(order.properties.ship_to.items), 'zip_code')
@@ -158,8 +166,9 @@ function checkDocument(t, { before, stock, wire }) {
   )
   t.has(wire.paths['/orders/by'].get.parameters, [{ name: 'buyer_id', required: true, description: 'Who' }])
   t.same(wire.paths['/stock'].get.responses, stock.paths['/stock'].get.responses)
-  for (const path of ['/gone', '/moved', '/events'])
+  for (const path of ['/gone', '/moved', '/events', '/html']) {
     t.notMatch(JSON.stringify(Object.values(wire.paths[path].get.responses)[0]), /success/, path)
+  }
 }
 
 /** Runs the tests against the Nest that is installed in a folder. */
@@ -254,8 +263,9 @@ export async function testNest(t, stack) {
         ['POST /webhook', { body: '{"a":1}' }],
         ['POST /orders', { body: '{}' }],
       ]
-      for (const name of ['text', 'null', 'zero', 'bytes', 'http', 'coded', 'crash'])
+      for (const name of ['text', 'null', 'zero', 'bytes', 'http', 'coded', 'crash']) {
         requests.push([`GET /values/${name}`])
+      }
       const answersOf = (call) => Promise.all(requests.map(async (request) => (await call(...request)).summary))
       const expected = await answersOf(stock)
       t.same(await answersOf(await serve(t, [WireshapeModule.forRoot({ compat: true })])), expected)
