@@ -3,6 +3,7 @@ import * as lossless from 'lossless-json'
 import secureJson from 'secure-json-parse'
 import { createCodec } from 'wireshape'
 import { byHand } from './checks.js'
+import { HOSTILE_CASES } from './hostile-cases.js'
 import { HTTP_CASES } from './http-cases.js'
 import { SETTINGS } from './orders.js'
 import { READ_CASES } from './read-cases.js'
@@ -39,4 +40,5 @@ export const CASES = [
   ...[...WRITE_CASES, ...READ_CASES].map((each) => ({ ...each, measure: () => measureCodec(each) })),
   ...HTTP_CASES,
   ...RESOURCE_CASES,
+  ...HOSTILE_CASES,
 ]

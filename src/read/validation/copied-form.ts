@@ -63,11 +63,9 @@ export class CopiedForm implements PlainForm {
 
   private branchOf(node: Node, value: unknown): Node {
     if (node.choice === undefined) return node
+    if (typeof value !== 'bigint') return this.reading.branches?.get(value) ?? node.withShape(undefined)
     const branches = node.choice.branches.map(({ shape }) => this.branchOf(node.withShape(shape), value))
-    const known = this.reading.branches?.get(value)
-    return (
-      known ?? branches.find(({ leaf }) => typeof value === 'bigint' && leaf.readsBigInt) ?? node.withShape(undefined)
-    )
+    return branches.find(({ leaf }) => leaf.readsBigInt) ?? node.withShape(undefined)
   }
 
   private plainContainer(node: Node, content: unknown[] | Members, undos: Undo[]): unknown {
