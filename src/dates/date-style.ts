@@ -154,8 +154,9 @@ export class DateStyle {
 
   /** Milliseconds since 1970. NaN for input that fits a format but names no real date, undefined for other input. */
   private timeOf(value: unknown): number | undefined {
-    if (typeof value !== 'number' && (typeof value !== 'string' || value.length > MAX_DATE_TEXT_LENGTH))
+    if (typeof value !== 'number' && (typeof value !== 'string' || value.length > MAX_DATE_TEXT_LENGTH)) {
       return undefined
+    }
     let outcome: number | undefined
     for (const parser of this.parsers) {
       const time = parser(value)

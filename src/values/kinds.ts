@@ -13,7 +13,11 @@ export type LibraryKind = 'instant' | 'day' | 'integer' | 'decimal' | 'binary' |
 export type Kind = NativeKind | LibraryKind | 'document' | 'marker'
 
 /** An object of some library. A row calls only the methods that it has found. */
-type Instance = Members & Record<'toMillis' | 'toString' | 'valueOf', () => unknown>
+interface Instance extends Members {
+  toMillis(): number
+  toString(): string
+  valueOf(): unknown
+}
 
 interface Row {
   readonly kind: Kind
@@ -34,9 +38,11 @@ const tagOf = (value: object): unknown => (value as { [Symbol.toStringTag]?: unk
 const dateAt = (time: unknown): Date => new Date(Math.floor(Number(time)))
 
 function digitsOf(value: Instance): ExactNumber | number {
-  const text = String(value.toString())
+  const text = value.toString()
+  const number = Number(text)
+  const isPlain = String(number) === text && Math.abs(number) <= Number.MAX_SAFE_INTEGER
   // NaN and the infinities have no digits.
-  return isNumberText(text) ? new ExactNumber(text) : Number(text)
+  return isPlain || !isNumberText(text) ? number : new ExactNumber(text)
 }
 
 /** The first row that fits decides. No library is imported: each is known by marks that its own code relies on. */
@@ -66,12 +72,12 @@ const ROWS: readonly Row[] = [
     kind: 'day',
     is: (value) => tagOf(value) === 'Temporal.PlainDate',
     // The text is always the ISO day. Another calendar only adds its name.
-    toNative: (value) => String(value.toString()).replace(/\[.*/, ''),
+    toNative: (value) => value.toString().replace(/\[.*/, ''),
   },
   {
     kind: 'integer',
     is: (value) => markOf(value, '_bsontype') === 'Long',
-    toNative: (value) => BigInt(String(value.toString())),
+    toNative: (value) => BigInt(value.toString()),
   },
   // decimal.js, and Prisma's Decimal
   { kind: 'decimal', is: (value) => tagOf(value) === 'Decimal' && has(value, 'toFixed'), toNative: digitsOf },

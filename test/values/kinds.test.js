@@ -1,8 +1,9 @@
 import { runInNewContext } from 'node:vm'
 import t from 'tap'
-import { createCodec, dictionary } from 'wireshape'
+import { createCodec, dictionary, raw } from 'wireshape'
 import { asString, decimal, sentinelAsNull, tuple } from 'wireshape/converters'
 import { writes } from '../support/codec-tables.js'
+import { answers } from '../support/frameworks.js'
 import { array, boolean, dateTime, int64, integer, nullable, number, object, string } from '../support/schemas.js'
 
 const foreign = (source) => runInNewContext(`(${source})`)
@@ -52,6 +53,8 @@ writes('what drivers give for numbers and booleans', [
   ['more digits than a double has', {}, LONG, LONG, number],
   ['zeros that a double does not need', {}, '12.500000000000000000', '12.5', number],
   ['more digits under integer', {}, [LONG, `-${LONG}`], '[12345678901234567890,-12345678901234567890]', array(integer)],
+  ['and with no int64 to quote', { bigint: 'string' }, LONG, '12345678901234567890', integer],
+  ['raw text keeps its digits', {}, raw('1.50', { reshape: true }), '1.50', integer],
   ["NUMERIC's NaN", {}, 'NaN', 'null', nullable(number)],
   ['other text', {}, { a: 'x' }, { code: 'SCHEMA_MISMATCH', path: '/a' }, object({ a: nullable(number) })],
   ['BIT', {}, [Buffer.of(0), Buffer.of(1), Buffer.of(1, 0)], '[false,true,true]', array(boolean)],
@@ -79,3 +82,30 @@ writes('converters', [
   ['asString on a unix date', converted(asString(), { dates: 'unix' }), new Date(60_000), '"60"', dateTime],
   ['decimal on a quoted int64', converted(decimal(), { bigint: 'string' }), 5n, '"5"', int64],
 ])
+
+const echo = (schema) => ({
+  schema: { body: object({ value: schema }) },
+  handler: ({ body }) => ({ value: body.value?.getTime?.() ?? body.value }),
+})
+
+answers(
+  'input that a validator could refuse or change',
+  {
+    settings: { dates: 'iso' },
+    routes: {
+      'POST /at': echo(dateTime),
+      'POST /day': echo({ ...string, format: 'date' }),
+      'POST /either': echo({ anyOf: [{ ...string, format: 'date' }, dateTime, boolean] }),
+      'POST /list': echo({ anyOf: [array(string), { type: 'null' }] }),
+    },
+  },
+  [
+    ['POST /at', '{"value":"2027-01-31T15:30:00+01:00[Europe/Paris]"}', '200 {"value":1801405800000}'],
+    ['POST /at', '{"value":"9999-12-31T23:59:59.9999999-08:00"}', '200 {"value":253402329599999}'],
+    ['POST /either', '{"value":"9999-12-31T23:59:59.9999999-08:00"}', '200 {"value":253402329599999}'],
+    ['POST /at', '{"value":"0000-01-01T00:00:00+14:00"}', '200 {"value":-62167269600000}'],
+    ['POST /at', '{"value":"+275760-09-13T00:00:00Z"}', '200 {"value":8640000000000000}'],
+    ['POST /day', '{"value":"-271821-04-20"}', '200 {"value":-8640000000000000}'],
+    ['POST /list', '{"value":null}', '200 {"value":null}'],
+  ],
+)

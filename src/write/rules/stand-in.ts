@@ -3,7 +3,7 @@ import type { TraitedConverter } from '../../settings/converter-traits.js'
 import { hasToJson, isObject } from '../../support/objects.js'
 import { ExactNumber, isHeldByDouble } from '../../values/exact-number.js'
 import { isBytes, isDate, kindOf, toNative, type Kind, type LibraryKind } from '../../values/kinds.js'
-import { coerce, keepsDigits } from '../shapes/coercion.js'
+import { coerce, fitDigits, keepsDigits } from '../shapes/coercion.js'
 
 // eslint-disable-next-line @typescript-eslint/unbound-method -- only compared
 const DATE_TO_JSON: unknown = Date.prototype.toJSON
@@ -34,6 +34,14 @@ function isOfLibrary(kind: Kind | undefined): kind is LibraryKind {
   return kind !== undefined && kind in IS_ASKED_FOR
 }
 
+function nativeFor(node: Node, value: unknown): unknown {
+  const native = toNative(value)
+  if (native instanceof ExactNumber) return fitDigits(node, native)
+  // The converter of an object around it may calculate with this, and gets no BigInt unless it must.
+  const isSmall = typeof native === 'bigint' && node.style.bigint === false && Number.isSafeInteger(Number(native))
+  return isSmall ? Number(native) : native
+}
+
 /** Puts a native value in the place of a library's, where one is asked for. Elsewhere its own JSON decides. */
 export function standIn(node: Node, value: unknown): Planned {
   const kind = kindOf(value)
@@ -44,7 +52,7 @@ export function standIn(node: Node, value: unknown): Planned {
   }
   const isDeclaredByParts = node.shape?.types?.every((type) => type === 'object' || type === 'array') === true
   if (isDeclaredByParts && kind !== 'entries') return new Planned(node, value)
-  if (IS_ASKED_FOR[kind](node, value as object)) return new Planned(node, toNative(value))
+  if (IS_ASKED_FOR[kind](node, value as object)) return new Planned(node, nativeFor(node, value))
   // A key such as `$numberDecimal` is the library's, and means nothing under another spelling.
   return new Planned(node.isStrict ? node : node.verbatim, value)
 }

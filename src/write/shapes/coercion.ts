@@ -4,7 +4,7 @@ import type { JsonType } from '../../schema/keywords.js'
 import { hasToJson, isObject, prototypeOf } from '../../support/objects.js'
 import { silence } from '../../support/promises.js'
 import { isList } from '../../values/collections.js'
-import { ExactNumber, isHeldByDouble, isNumberText, splitDigits } from '../../values/exact-number.js'
+import { ExactNumber, isHeldByDouble, isIntegerText, isNumberText, splitDigits } from '../../values/exact-number.js'
 import { isBytes, isDate } from '../../values/kinds.js'
 import { checkPrinted } from '../rules/guards/printed.js'
 
@@ -136,8 +136,8 @@ function toNumber(node: Node, value: unknown, type: 'integer' | 'number'): unkno
   if (isDate(value)) return dateForm === 'unix' || Number.isNaN(value.getTime()) ? value : value.getTime()
   // A driver gives a long number as text so that it is not rounded.
   const isLongText = isExact && typeof value === 'string' && isNumberText(value) && !isHeldByDouble(value)
-  const exact = isLongText ? new ExactNumber(value) : value
-  if (exact instanceof ExactNumber) return type === 'integer' ? roundExactly(node, exact) : exact
+  if (isLongText) return fitDigits(node, new ExactNumber(value))
+  if (value instanceof ExactNumber) return value
 
   const number = numberOf(value)
   if (Number.isNaN(number) || (type === 'integer' && !Number.isFinite(number))) {
@@ -157,12 +157,14 @@ function numberOf(value: unknown): number {
   }
 }
 
-function roundExactly(node: Node, value: ExactNumber): unknown {
+/** Rounds exact digits where the schema has only an integer, as it would a number. */
+export function fitDigits(node: Node, value: ExactNumber): ExactNumber {
+  const types = node.shape?.types
+  if (types?.length !== 1 || types[0] !== 'integer' || isIntegerText(value.text)) return value
   const digits = splitDigits(value.text)
   if (digits === undefined) throw mismatch('a value of type integer')
   const { sign, whole, fraction } = digits
-  if (!/[1-9]/.test(fraction) && !node.leaf.quotesInteger) return value
   // Rounding looks only at the first digit of the fraction, and at whether more follow.
   const rest = Number(`${sign}0.${fraction.slice(0, 1)}${/[1-9]/.test(fraction.slice(1)) ? 1 : 0}`)
-  return BigInt(`${sign}0${whole}`) + BigInt(node.plan.round(rest))
+  return new ExactNumber(String(BigInt(`${sign}0${whole}`) + BigInt(node.plan.round(rest))))
 }
