@@ -12,7 +12,6 @@ export const KEYS = {
   render: '__renderTemplate__',
   sse: '__sse__',
   fastifyConfig: '__fastify_route_config__',
-  fastifySchema: '__fastify_route_schema__',
   parameterTypes: 'design:paramtypes',
   propertyType: 'design:type',
   swaggerProperties: 'swagger/apiModelPropertiesArray',

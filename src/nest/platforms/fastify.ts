@@ -1,5 +1,5 @@
 import type { AbstractHttpAdapter } from '@nestjs/core'
-import type { FastifyInstance, FastifyReply } from 'fastify'
+import type { FastifyInstance, FastifyReply, RouteOptions } from 'fastify'
 import { FastifyExchange } from '../../fastify/exchange.js'
 import { register, routesOf } from '../../fastify/plugin.js'
 import { JSON_TYPE, withCharset } from '../../http/media-type.js'
@@ -10,6 +10,15 @@ import type { Members } from '../../support/objects.js'
 import { KEYS, metadataOf } from '../metadata.js'
 import { wrapMethod } from '../wrap-method.js'
 import type { Platform } from './platform.js'
+
+const QUERY_SCHEMA = 'wireshapeQuery'
+
+/** A route's config is all that every release of Nest passes on, so the schema travels in that. */
+function declareQuery(route: RouteOptions): void {
+  const querystring = (route.config as Members | undefined)?.[QUERY_SCHEMA]
+  if (querystring === undefined || 'query' in (route.schema ?? {})) return
+  route.schema = { querystring, ...route.schema }
+}
 
 export class FastifyPlatform implements Platform {
   private readonly fastify: FastifyInstance
@@ -28,18 +37,15 @@ export class FastifyPlatform implements Platform {
     // The plugin leaves a type to another parser, unless that type is listed.
     const contentTypes = [...(settings.contentTypes ?? []), JSON_TYPE]
     const takesJson = added.includes(JSON_TYPE) && settings.compat !== true
+    this.fastify.addHook('onRoute', declareQuery)
     register(this.fastify, takesJson ? { ...settings, contentTypes } : settings)
   }
 
   handlersFor(handler: object, layers: readonly Layer[], querystring: object | undefined): object[] {
     const config = metadataOf<Members>(KEYS.fastifyConfig, handler)
-    const schema = metadataOf<Members>(KEYS.fastifySchema, handler)
-    if (layers.length > 0) {
+    if (layers.length > 0 || querystring !== undefined) {
       const wireshape = [config?.wireshape ?? [], layers].flat()
-      Reflect.defineMetadata(KEYS.fastifyConfig, { ...config, wireshape }, handler)
-    }
-    if (querystring !== undefined && schema?.query === undefined) {
-      Reflect.defineMetadata(KEYS.fastifySchema, { querystring, ...schema }, handler)
+      Reflect.defineMetadata(KEYS.fastifyConfig, { ...config, wireshape, [QUERY_SCHEMA]: querystring }, handler)
     }
     return [handler]
   }
