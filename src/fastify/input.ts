@@ -31,8 +31,9 @@ function likeParsed(parsed: object | undefined, value: unknown): unknown {
   if (prototype === prototypeOf(value) && symbols.every((symbol) => symbol in value)) return value
   const result = Object.create(prototype) as Members
   for (const key of Object.keys(value)) setOwn(result, key, value[key])
-  for (const symbol of symbols)
+  for (const symbol of symbols) {
     Object.defineProperty(result, symbol, Object.getOwnPropertyDescriptor(parsed, symbol) ?? {})
+  }
   return result
 }
 

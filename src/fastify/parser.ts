@@ -39,8 +39,9 @@ function parseBody(exchange: FastifyExchange, sent: Buffer): unknown {
       isStrict ? undefined : contentType,
       readOptionsOf(exchange, { isValidatedNext }),
     )
-    if (result !== undefined)
+    if (result !== undefined) {
       exchange.body = { reader, result, schema, parsed: undefined, view: undefined, form: undefined }
+    }
     return result?.value
   } catch (error) {
     const isSyntax = error instanceof WireError && (error.code === 'INVALID_JSON' || error.code === 'FORBIDDEN_KEY')

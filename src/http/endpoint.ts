@@ -107,8 +107,9 @@ export class Endpoint {
     if (!scope.isOn) return
     const problems = new Problems()
     for (const [mediaType] of schemasIn(schemas.declared.body)) {
-      if (scope.readsAsJson(mediaTypeOf(mediaType)))
+      if (scope.readsAsJson(mediaTypeOf(mediaType))) {
         problems.collect('body', () => this.bodyReader(mediaTypeOf(mediaType)))
+      }
     }
     problems.collect('querystring', () => this.queryReader)
     problems.collect('response', () => scope.writer(undefined))

@@ -46,8 +46,9 @@ export function readParsedBody(
     return { value: result.value, reader, result }
   }
   const value = withoutReadOnly(guardsFor(endpoint, mediaType), body)
-  if (scope.settings.request.forms !== true || !FORM_TYPES.includes(mediaType) || !isPlainObject(value))
+  if (scope.settings.request.forms !== true || !FORM_TYPES.includes(mediaType) || !isPlainObject(value)) {
     return { value }
+  }
   const reader = endpoint.bodyReader(mediaType)
   const view = FormView.ofParsed(reader.root, value)
   const result = reader.readParsed(view.data, { ...options, isQuery: true })

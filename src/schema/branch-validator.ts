@@ -79,8 +79,9 @@ export class BranchValidator {
     const copy = ({ schema, document }: Located): Members => {
       const kept = Object.fromEntries(Object.entries(schema).filter(([keyword]) => !LEFT_OUT.has(keyword)))
       const result = mapSubschemas(kept, (subschema) => copy(locate(subschema, document)))
-      if (typeof schema.$ref === 'string')
+      if (typeof schema.$ref === 'string') {
         result.$ref = refer(this.resolver.find(schema.$ref, document) ?? locate(true))
+      }
       if (schema.type === undefined) delete result.nullable
       // A BigInt is tested as a number, whichever type the schema gives an int64.
       else if (schema.format === 'int64') result.type = [...new Set([...listOf(schema.type), 'integer'])]

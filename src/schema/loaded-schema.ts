@@ -14,6 +14,8 @@ import { survey, type Survey } from './survey.js'
 /** Independent conditions multiply a schema's shapes. Past this many, the rest are made when a value needs them. */
 export const MAX_PREPARED_SHAPES = 5000
 
+const ROUNDINGS = { ceil: Math.ceil, floor: Math.floor, round: Math.round, trunc: Math.trunc }
+
 const aJsonType = oneOf(JSON_TYPES)
 
 export interface LoadedSchema extends Survey {
@@ -69,7 +71,7 @@ function load(schema: unknown, shared: SchemaIndex, ignored: IgnoredRefs): Loade
     ...surveyed,
     root,
     validator: new BranchValidator(resolver),
-    round: Math[shared.framework?.rounding ?? 'trunc'],
+    round: ROUNDINGS[shared.framework?.rounding ?? 'trunc'],
     isPartial: ignored === 'dangling',
     forOutput: differsOnOutput ? load(schema, shared, 'empty') : undefined,
   }

@@ -1,4 +1,5 @@
 // An API as a team might have it before they add the library: traced, with Joi, a signed webhook and an error handler.
+/* eslint-disable @typescript-eslint/no-require-imports -- default Jest runs CommonJS */
 const { createHmac } = require('node:crypto')
 const { FastifyOtelInstrumentation } = require('@fastify/otel')
 const { InMemorySpanExporter, NodeTracerProvider, SimpleSpanProcessor } = require('@opentelemetry/sdk-trace-node')

@@ -1,4 +1,5 @@
 // The shop's own Jest tests, which know nothing of the library.
+/* eslint-disable @typescript-eslint/no-require-imports -- default Jest runs CommonJS */
 const { afterAll, beforeAll, expect, test } = require('@jest/globals')
 const { createShop, sign } = require('./shop.cjs')
 
