@@ -34,6 +34,17 @@ function decodeUtf8(bytes: Buffer): string {
   throw invalid('UTF-8', ' (if it has another encoding, name that as the charset of the Content-Type)')
 }
 
+function decodeWindows1252(bytes: Buffer): string {
+  const units = Buffer.allocUnsafe(2 * bytes.length)
+  for (let at = 0; at < bytes.length; at++) {
+    const byte = bytes[at] as number
+    const unit = byte >= 0x80 && byte < 0xa0 ? WINDOWS_1252.charCodeAt(byte - 0x80) : byte
+    units[2 * at] = unit
+    units[2 * at + 1] = unit >> 8
+  }
+  return units.toString('utf16le')
+}
+
 function decoderFor(label: string): InstanceType<typeof TextDecoder> {
   try {
     return new TextDecoder(label, { fatal: true, ignoreBOM: true })
@@ -54,11 +65,7 @@ export function decodeText(input: Uint8Array, charset = 'utf-8'): string {
 
   const decoder = decoderFor(label)
   if (decoder.encoding === 'utf-8') return decodeUtf8(bytes)
-  if (decoder.encoding === 'windows-1252') {
-    return bytes
-      .toString('latin1')
-      .replace(/[\x80-\x9f]/g, (character) => WINDOWS_1252.charAt(character.charCodeAt(0) - 0x80))
-  }
+  if (decoder.encoding === 'windows-1252') return decodeWindows1252(bytes)
   try {
     return decoder.decode(bytes)
   } catch {

@@ -1,6 +1,8 @@
+import Fastify from 'fastify'
 import t from 'tap'
 import { createCodec, raw, verbatim } from 'wireshape'
 import { booleanWords, enumNames, nullAs, table, tuple, wrapped } from 'wireshape/converters'
+import wireshape from 'wireshape/fastify'
 import { writes } from '../support/codec-tables.js'
 import { array, boolean, integer, nullable, object, ruled, string } from '../support/schemas.js'
 
@@ -113,6 +115,20 @@ writes('built-in converters in a declared object', [
   ['a stand-in', {}, each('x', null), '[{"a":"x"},{"a":"-"}]', converted(nullable(string), nullAs('-'))],
   ['an empty value', { omit: 'empty-string' }, each(''), '[{"a":{"v":""}}]', converted(string, wrapped('v'))],
 ])
+
+t.test('null in a declared object is coerced under compat, unless it is omitted', async (t) => {
+  const schema = object({ a: string, b: nullable(string), c: ruled(integer, { path: 'g.c' }) })
+  const cases = [
+    [{}, '{"a":"","b":null,"g":{"c":0}}'],
+    [{ omit: 'null' }, '{}'],
+  ]
+  for (const [settings, expected] of cases) {
+    const app = Fastify()
+    await app.register(wireshape, { compat: true, ...settings })
+    app.get('/', { schema: { response: { 200: schema } } }, async () => ({ a: null, b: null, c: null }))
+    t.equal((await app.inject('/')).body, expected)
+  }
+})
 
 const layouts = {
   flatten: { flatten: { prefix: 'p' } },
