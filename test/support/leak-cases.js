@@ -97,7 +97,7 @@ const BESIDE_DATA = {
 
 const oneKeyOf = (table) => fc.constantFrom(...Object.keys(table))
 
-export const SOURCES = ['anywhere', 'path', 'class', 'x-wire']
+export const SOURCES = ['anywhere', 'path', 'class', 'x-wire', 'schema']
 
 /** The names of a case's choices, which is what a failure should print. */
 export function leakCase(source) {
@@ -115,7 +115,8 @@ export function leakCase(source) {
     isList: fc.boolean(),
     parent: oneKeyOf(PARENTS),
     ownerRule: oneKeyOf(OWNER_RULES),
-    serializer: oneKeyOf(SERIALIZERS),
+    // As in Fastify, a serializer of the application's takes the place of the schema.
+    serializer: source === 'schema' ? fc.constant('none') : oneKeyOf(SERIALIZERS),
     envelope: oneKeyOf(ENVELOPES),
     place: oneKeyOf({ ...IN_DATA, ...(reachesAround && BESIDE_DATA) }),
     style: fc.record(
@@ -144,6 +145,9 @@ export const SCHEMAS = Object.fromEntries(
   }),
 )
 
+const listing = (properties) => ({ type: ['object', 'array'], properties, items: { type: 'object', properties } })
+SCHEMAS.closed = listing({ owner: listing({ name: { type: 'string' } }) })
+
 /** What a handler needs to answer with a case, under its guard or without it. */
 export function build(choices, isGuarded) {
   const { source, key, filler, isList, style } = choices
@@ -152,7 +156,7 @@ export function build(choices, isGuarded) {
   const holder = HOLDERS[choices.holder]({ ...filler, [key]: MARKER, name: BYSTANDER })
   const value = PARENTS[choices.parent]({ owner: isList ? [holder] : holder })
   return {
-    schemaName: source !== 'x-wire' ? undefined : isGuarded ? choices.guard : 'none',
+    schemaName: isGuarded ? { 'x-wire': choices.guard, schema: 'closed' }[source] : 'none',
     settings: {
       ...style,
       envelope: ENVELOPES[choices.envelope],

@@ -145,8 +145,6 @@ class Follower {
     const copy = emptyCopyOf(value, source)
     const visit: Visit = { was, next, result: copy.value, isDone: false }
     visits.push(visit)
-    // A model that is opened here is one more original, whose `toJSON` may have moved things in its turn.
-    if (isOpened && was !== undefined && value !== this.original) this.trail.learn(was, value)
     let isSame = true
     for (const [name, given, result] of this.visitParts(source, { origin, was, next })) {
       if (result !== WITHHELD || next !== undefined) copy.add(name, result)
