@@ -26,23 +26,15 @@ function checkApp(app: Application): void {
   warnings.report(logger)
 }
 
-/** Middleware that no known app leads to, such as that of a router in an app without any of its own. */
-function checkAlone(endpoints: Endpoint[]): void {
-  const warnings = new Warnings()
-  for (const endpoint of endpoints) warnings.add('', endpoint)
-  warnings.report(endpoints.map(({ scope }) => scope.settings.response.logger).find(Boolean), { isPartial: true })
-}
-
 function checkAll(): void {
+  const logger = [...steps.values()].map(({ scope }) => scope.settings.response.logger).find(Boolean)
+  const isOutermost = (app: Application): boolean => appsAround(app).findLast((each) => apps.has(each)) === app
   try {
-    for (const app of apps)
-      if (
-        !appsAround(app)
-          .slice(1)
-          .some((outer) => apps.has(outer))
-      )
-        checkApp(app)
-    checkAlone([...steps.values()])
+    for (const app of [...apps].filter(isOutermost)) checkApp(app)
+    // No known app leads to the rest, such as the middleware of a router in an app without any of its own.
+    const warnings = new Warnings()
+    for (const alone of steps.values()) warnings.add('', alone)
+    warnings.report(logger, { isPartial: true })
   } catch {
     // Layers that conflict are a 500, with its reason in the log, when a request meets them.
   }

@@ -57,13 +57,15 @@ const casesFor = (express) => [
       app.use('/app', express().use(reached))
       app.use('/own', express().use(wireshape(), reached))
       app.use('/opaque', opaque(express.Router().post('/', reached)))
-      app.use('/before', reached).post('/before', wireshape({ keys: 'pascal' }), reached)
+      app.use('/before', reached).use('/before', wireshape({ keys: 'pascal' }), reached)
+      app.use('/private', (_, res) => res.sendStatus(401)).post('/private', wireshape(), reached)
       app.post('/off', wireshape(false), pass, reached).all('/any', wireshape(false), reached)
     },
     ...['app', 'own', 'opaque', 'before', 'off', 'any'].flatMap((path) => [
       [`POST /${path}`, { body: '{x' }, /^400 /],
       [`POST /${path}`, { body: large }, /^413 /],
     ]),
+    ['POST /private', { body: '{x' }, /^401 /],
     ['POST /before', { body: '{x' }, /^400 \{"Success":false/],
   ],
   [
@@ -151,6 +153,7 @@ const casesFor = (express) => [
       const storage = new AsyncLocalStorage()
       app.get('/has', (req, res) => res.json('body' in req))
       app.get('/empty', wireshape({ envelope: false }), (_, res) => res.status(201).json())
+      app.post('/raw', express.raw({ type: '*/*' }), (req, res) => res.json(req.body.length))
       app.post('/proxy', (req, res) => req.pipe(res))
       app.post('/iterate', async (req, res) => res.send(await text(req)))
       app.post('/pipeline', (req, res) => pipeline(req, res))
@@ -162,6 +165,7 @@ const casesFor = (express) => [
       app.post('/context', enter, wireshape({ exclude: [] }), (_, res) => res.send(storage.getStore()))
     },
     ['GET /has', {}, success('true')],
+    ['POST /raw', { body: '' }, success('0')],
     ['GET /empty', {}, '201 '],
     ...['proxy', 'listen', 'iterate', 'pipeline'].map((path) => [`POST /${path}`, { body: '[ 1 ]' }, '200 [ 1 ]']),
     ['GET /rewrite?a_b=1', {}, success(express.application.lazyrouter ? '["aB"]' : '["bC"]')],

@@ -60,6 +60,13 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     t.equal((await (await listen(t, app))('POST /', sent)).text, '{"a":1}')
   })
 
+  t.test(`${version}: a body too deep to copy is refused, also from a parser that a handler calls`, async (t) => {
+    const handler = (req, res) => express.json()(req, res, () => res.json(Object.keys(req.body)))
+    const app = express().use(wireshape({ ...guard, compat: true }), handler, errorHandler())
+    const { summary } = await (await listen(t, app))('POST /', { body: '['.repeat(50_000) + ']'.repeat(50_000) })
+    t.match(summary, /^400 .*TOO_DEEP/)
+  })
+
   t.test(`${version}: readOnly and forms hold wherever the parser runs`, async (t) => {
     const parsers = [
       [express.urlencoded({ extended: true }), form],

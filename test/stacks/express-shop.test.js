@@ -48,8 +48,9 @@ for (const [name, prepare] of Object.entries(STACKS)) {
     t.strictSame(failures, [])
     if (tracer) t.match(spans.join(), /jsonParser/, 'the tracer has wrapped the layers')
     const call = clientOf(origin)
-    for (const [path, body, expected] of ANSWERS)
+    for (const [path, body, expected] of ANSWERS) {
       t.match((await call(`POST ${path}`, { body })).summary, expected, path)
+    }
   })
 }
 

@@ -1,13 +1,13 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { Request } from 'express'
 import { unsupportedMediaType } from '../../http/failure.js'
-import { deepCopy, isArray, isEmpty, isPlainObject } from '../../support/objects.js'
+import { isArray, isEmpty, isPlainObject } from '../../support/objects.js'
 import { Chain } from '../chain.js'
 import { isExpress4 } from '../router/layers.js'
 import type { Position } from '../router/position.js'
 import { parserError } from './parser-errors.js'
 import { Part } from './part.js'
-import { concealReadOnly, isReadOnlyUsed } from './read-only.js'
+import { concealReadOnly, isReadOnlyUsed, snapshotOf } from './read-only.js'
 import type { Readings } from './readings.js'
 import { asksForBody, leavesToParsers, limitOf } from './stock-parser.js'
 import type { BodyStream } from './stream.js'
@@ -37,7 +37,7 @@ export class Body extends Part {
   }
 
   get value(): unknown {
-    return this.isWatched ? this.held : this.req.body
+    return this.isWatched ? this.held : (this.req.body as unknown)
   }
 
   set(value: unknown): void {
@@ -108,8 +108,7 @@ export class Body extends Part {
   /** Makes a parser's result what the settings read. */
   adopt(value: unknown): void {
     const isMade = (isArray(value) || isPlainObject(value)) && (value !== this.given || !isEmpty(value))
-    // Only a copy can later tell what middleware has set from what the client sent.
-    this.parsed = { value: !isMade ? undefined : isReadOnlyUsed() ? (deepCopy(value) as object) : value }
+    this.parsed = { value: isMade ? snapshotOf(value) : undefined }
     this.isConcealed = false
     if (isMade) this.set(value)
     this.startOver(this.readings.ofParsed(undefined, this.parsed.value))
@@ -126,8 +125,9 @@ export class Body extends Part {
       return parserError('entity.too.large', { limit: limitOf(scope), length: stream.size, expected: stream.size })
     }
     if (parsed === undefined ? stream.isEmpty : parsed.value === undefined) return undefined
-    if (scope.isOn && scope.readsAsJson(readings.mediaType) && !readings.isJsonFor(endpoint))
+    if (scope.isOn && scope.readsAsJson(readings.mediaType) && !readings.isJsonFor(endpoint)) {
       return unsupportedMediaType()
+    }
     if (parsed !== undefined) return this.update(readings.ofParsed(endpoint, parsed.value))
     if (stream.bytes !== undefined) return this.update(readings.ofBytes(endpoint, stream.bytes, isValidatedNext))
     return stream.error ?? (endpoint.schemas.declared.body === undefined ? undefined : unsupportedMediaType())
@@ -185,6 +185,10 @@ export class Body extends Part {
     const ahead = this.position.isAtLastHandler ? undefined : this.position.ahead.chain
     if (ahead === undefined || !concealReadOnly(ahead.endpoint, this.readings.mediaType, this.held)) return
     this.isTouched = true
-    this.keepEdits()
+    try {
+      this.keepEdits()
+    } catch {
+      // Whoever asks for the body expects no error. The route's own reading raises it.
+    }
   }
 }

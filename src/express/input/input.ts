@@ -66,10 +66,13 @@ export class Input {
       // Middleware sees the body as its route will read it, so that no check there is passed by.
       const isUnread = error !== undefined || (chain.state === 'off by request' && body.stream.isOffered)
       const ahead = isUnread && !isFinal ? position.ahead : undefined
-      if (ahead?.chain === undefined) return done(this.refuse(error))
-      this.readUnder(ahead.chain, false, false, (later) => {
-        if (error === undefined || later === undefined || ahead.isNext || this.isRefused) return done()
-        position.failAhead(ahead)
+      const further = ahead?.chain
+      if (ahead === undefined || further === undefined) return done(this.refuse(error))
+      this.readUnder(further, false, false, (later) => {
+        // A route's middleware, such as a check of who is asking, has its turn before the route refuses the body.
+        const waits = ahead.route !== undefined || ahead.isNext
+        if (error === undefined || later === undefined || waits || this.isRefused) return done()
+        position.failUnder(further)
         done(this.refuse(later))
       })
     })

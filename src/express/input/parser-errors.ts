@@ -46,8 +46,9 @@ export function corruptError(): WireError {
 /** Gives those marks to an error in reading the bytes of a body. */
 export function markAsParserError(error: unknown, bytes: Buffer, charset: string | undefined): unknown {
   if (!(error instanceof WireError) || error.statusCode >= 500) return error
-  if (error.code === 'UNSUPPORTED_CHARSET')
+  if (error.code === 'UNSUPPORTED_CHARSET') {
     return Object.assign(error, { type: 'charset.unsupported', expose: true, charset })
+  }
   if (error.code === 'INVALID_JSON') Object.setPrototypeOf(error, SYNTAX_ERROR)
   // Loggers print what is enumerable, and a body may hold secrets.
   Object.defineProperty(error, 'body', { value: bytes.toString(), writable: true, configurable: true })
@@ -63,7 +64,8 @@ export function fromParserError(error: unknown): unknown {
   if (!isFromParser(error)) return error
   if (Object.hasOwn(ERRORS, error.type)) return ERRORS[error.type as keyof typeof ERRORS](error)
   // Loggers print what is enumerable.
-  if (error.type === 'entity.verify.failed' && 'body' in error)
+  if (error.type === 'entity.verify.failed' && 'body' in error) {
     Object.defineProperty(error, 'body', { enumerable: false })
+  }
   return error
 }

@@ -3,7 +3,7 @@ import type { Endpoint } from '../../http/endpoint.js'
 import { hasReadOnly } from '../../http/parsed-body.js'
 import { schemasIn } from '../../http/route-schemas.js'
 import { forEachReadOnly } from '../../read/tree/read-only.js'
-import { defineOwn, type Members } from '../../support/objects.js'
+import { deepCopy, defineOwn, type Members } from '../../support/objects.js'
 
 let isUsed = false
 
@@ -14,6 +14,16 @@ export function isReadOnlyUsed(): boolean {
 
 export function noteReadOnly(endpoint: Endpoint): void {
   isUsed ||= schemasIn(endpoint.schemas.declared.body).some(([mediaType]) => hasReadOnly(endpoint, mediaType))
+}
+
+/** Only a copy of a parser's result can later tell what middleware has set from what the client sent. */
+export function snapshotOf(parsed: object): object {
+  try {
+    return isUsed ? (deepCopy(parsed) as object) : parsed
+  } catch {
+    // It is nested too deeply to copy, and so for any reader to accept.
+    return parsed
+  }
 }
 
 /**

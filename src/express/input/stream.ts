@@ -125,7 +125,7 @@ export class BodyStream {
 
   /** Has parsers read a body that the library has read too, or skip it. */
   offer(isOffered: boolean): void {
-    if (this.bytes === undefined || this.state !== (isOffered ? 'hidden' : 'offered')) return
+    if (!this.bytes?.length || this.state !== (isOffered ? 'hidden' : 'offered')) return
     this.state = isOffered ? 'offered' : 'hidden'
     for (const [key, descriptor] of DISGUISE) {
       if (isOffered) Reflect.deleteProperty(this.req, key)
@@ -151,8 +151,9 @@ export class BodyStream {
       done()
     }
     if (declared === 0) return finish(undefined, Buffer.alloc(0))
-    if (inflate === undefined && encoding !== 'identity')
+    if (inflate === undefined && encoding !== 'identity') {
       return finish(parserError('encoding.unsupported', { encoding }))
+    }
     if (declared > limit) return finish(undefined)
 
     // Node ends a request that nobody has read, but not one whose bytes were put back.

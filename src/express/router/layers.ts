@@ -36,7 +36,7 @@ export interface Entry {
 }
 
 const subApps = new WeakMap<Layer, Application>()
-const watchedLayers = new WeakSet<Layer>()
+const watched = new WeakSet<Layer | Route>()
 const watchedLengths = new WeakMap<readonly Layer[], number>()
 
 export function isExpress4(app: Application): boolean {
@@ -97,6 +97,10 @@ export function takesAnyMethod({ methods }: Route): boolean {
   return Boolean(methods._all ?? methods.trace)
 }
 
+export function isInWatchedRouter(route: Route): boolean {
+  return watched.has(route)
+}
+
 /**
  * Has each layer of a stack, and of those inside it, report when it runs. This is done on the method by which the
  * router calls a layer, so it is all one what the handler is, and what has wrapped it.
@@ -104,7 +108,7 @@ export function takesAnyMethod({ methods }: Route): boolean {
 export function watchStack(stack: readonly Layer[], route: Route | undefined, onEnter: OnEnter): void {
   if (watchedLengths.get(stack) === stack.length) return
   watchedLengths.set(stack, stack.length)
-  for (const layer of stack) if (!watchedLayers.has(layer)) watchLayer(layer, route, onEnter)
+  for (const layer of stack) if (!watched.has(layer)) watchLayer(layer, route, onEnter)
 }
 
 function watchLayer(layer: Layer, route: Route | undefined, onEnter: OnEnter): void {
@@ -121,7 +125,7 @@ function watchLayer(layer: Layer, route: Route | undefined, onEnter: OnEnter): v
   const handlesError = layer.handle.length === 4
   const entry = { layer, route, handlesError }
 
-  watchedLayers.add(layer)
+  watched.add(layer).add(layer.route ?? layer)
   watchInside()
   if (handlesError) {
     wrap(

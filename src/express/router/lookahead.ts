@@ -1,6 +1,6 @@
 import type { Application, Request } from 'express'
 import { isArray, listOf } from '../../support/objects.js'
-import { Chain, stepOf } from '../chain.js'
+import { Chain, stepOf, type Step } from '../chain.js'
 import { handlersOf, matchOf, stackInside, stackOfApp, takesAnyMethod } from './layers.js'
 import type { Layer, Match, Route } from './layers.js'
 
@@ -17,7 +17,6 @@ export interface Ahead {
   readonly chain: Chain | undefined
   /** The first route for the request's own method. */
   readonly route: Route | undefined
-  readonly mount: string
   /** No handler of the app's runs before the next settings. */
   readonly isNext: boolean
 }
@@ -81,6 +80,15 @@ export function afterExclusions(chain: Chain, req: Request, app: Application, ro
   return stop === undefined ? chain.atRequested(routedPath(req)) : excludeAt(chain, req, stop.mount, route)
 }
 
+function tryWith(chain: Chain, step: Step): Chain {
+  try {
+    return chain.with(step)
+  } catch {
+    // Layers that conflict are reported by the middleware, where Express catches what is thrown.
+    return chain
+  }
+}
+
 /** Follows the request from where it is to the end of the first route for its method, which is the one to answer. */
 export function lookAhead(
   req: Request,
@@ -100,9 +108,9 @@ export function lookAhead(
     if (stop.route !== undefined && !takesAnyMethod(stop.route)) last = stop
     const step = stepOf(stop.layer.handle)
     if (step === undefined) isNext &&= chain !== from || stackInside(stop.layer) !== undefined
-    else if (index !== here || !hasRun) chain = chain.with(step)
+    else if (index !== here || !hasRun) chain = tryWith(chain, step)
   }
   const { route, mount = '' } = last ?? {}
   const inForce = excludeAt(chain, req, mount, route)
-  return { chain: inForce === now ? undefined : inForce, route, mount, isNext: isNext && chain !== from }
+  return { chain: inForce === now ? undefined : inForce, route, isNext: isNext && chain !== from }
 }

@@ -1,7 +1,8 @@
 import type { Application, NextFunction, Request } from 'express'
 import { pathOf } from '../../http/exclude.js'
 import { Chain, stepOf, type Step } from '../chain.js'
-import { appsAround, handlersOf, stackInside, takesAnyMethod, type Entry, type Layer, type Route } from './layers.js'
+import { appsAround, handlersOf, isInWatchedRouter, stackInside, takesAnyMethod } from './layers.js'
+import type { Entry, Layer, Route } from './layers.js'
 import { afterExclusions, lookAhead, type Ahead } from './lookahead.js'
 
 /** One run of a request through the layers of a router or a route. */
@@ -11,16 +12,21 @@ class Place {
   /** One of its layers is running, and has not passed the request on. */
   isBusy = false
   chain: Chain | undefined
+  /** `req.next`, by which Express tells the router that a request is in. */
+  router: unknown
+  readonly baseUrl: string
+  readonly app: Application
   /** The chain, less what `exclude` takes away. */
   inForce = Chain.OUTSIDE
 
   constructor(
     readonly outer: Place | undefined,
     readonly route: Route | undefined,
-    /** `req.next`, by which Express tells the router that a request is in. */
-    public router: unknown,
-    readonly baseUrl: string,
+    req: Request,
   ) {
+    this.router = req.next
+    this.baseUrl = req.baseUrl
+    this.app = req.app
     this.chain = outer?.chain
   }
 }
@@ -98,9 +104,10 @@ export class Position {
     const router = req.next
     this.failedIn = handlesError ? (this.failedIn ?? this.place) : undefined
     let { place } = this
-    while (place && (place.run ? place.run !== run : place.router !== router || place.route !== route))
+    while (place && (place.run ? place.run !== run : place.router !== router || place.route !== route)) {
       place = place.outer
-    place ??= new Place(this.outerOfNewRun(route), route, router, req.baseUrl)
+    }
+    place ??= new Place(this.outerOfNewRun(route), route, req)
     place.run = run
     place.router = router
     this.layer = layer
@@ -119,7 +126,7 @@ export class Position {
       const last = next === router ? undefined : (req.route as Route | undefined)
       const route = last?.stack.some(({ handle }) => stepOf(handle) === step) ? last : undefined
       if (place === undefined || place.router !== router || place.route !== route) {
-        place = new Place(current, route, router, req.baseUrl)
+        place = new Place(current, route, req)
       }
       this.next = route === undefined ? router : (next = this.occupy(place, next))
     }
@@ -130,9 +137,9 @@ export class Position {
     return next
   }
 
-  /** Has the error that is raised next answered as the route ahead would answer it. */
-  failAhead({ chain, route, mount }: Ahead): void {
-    this.failedIn = Object.assign(new Place(undefined, route, undefined, mount), { chain, inForce: chain })
+  /** Has the error that is raised next answered under settings that the request has not reached. */
+  failUnder(chain: Chain): void {
+    this.failedIn = Object.assign(new Place(undefined, undefined, this.req), { chain, inForce: chain })
   }
 
   private moveTo(place: Place): void {
@@ -162,10 +169,11 @@ export class Position {
     return router === this.req.next || (run === undefined && !inForce.isOff && this.req.baseUrl.startsWith(baseUrl))
   }
 
-  /** A router that reports is not inside one that does not, unless it belongs to an app further in. */
+  /** Layers that report are not inside a router that does not, unless they belong to an app further in. */
   private outerOfNewRun(route: Route | undefined): Place | undefined {
-    const { current, req } = this
-    const isLeft = current?.isBusy === false && route === undefined && appsAround(this.app).includes(req.app)
-    return isLeft ? current.outer : current
+    let place = this.current
+    if (route !== undefined && !isInWatchedRouter(route)) return place
+    while (place?.isBusy === false && appsAround(place.app).includes(this.req.app)) place = place.outer
+    return place
   }
 }

@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-require-imports -- the app is CommonJS */
 // An API that was written for stock Express. Its one line for wireshape is the only one that differs between runs.
 const { createHmac } = require('node:crypto')
 const express = require('express')

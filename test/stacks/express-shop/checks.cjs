@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-require-imports -- the app is CommonJS */
 // The tests that the API had before wireshape, by name.
 const assert = require('node:assert/strict')
 const supertest = require('supertest')

@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-require-imports -- the app is CommonJS */
 const { registerInstrumentations } = require('@opentelemetry/instrumentation')
 const { ExpressInstrumentation } = require('@opentelemetry/instrumentation-express')
 const { HttpInstrumentation } = require('@opentelemetry/instrumentation-http')

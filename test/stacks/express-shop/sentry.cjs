@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-require-imports -- the app is CommonJS */
 // This folder holds two releases of OpenTelemetry's API, and tracing works only if all its packages share one.
 const ofSentry = require.resolve('@opentelemetry/api', { paths: [require.resolve('@sentry/node')] })
 require(ofSentry)

@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-require-imports -- the app is CommonJS */
 // Runs the API's tests under compat, and then serves it with two more settings until its parent lets go.
 const express = require('express')
 const wireshape = require('wireshape/express')
