@@ -1,4 +1,5 @@
-import { dayOfDate, MS_PER_DAY, splitDay, weekdayOf } from './civil.js'
+import { cached } from '../support/cache.js'
+import { dayOfDate, MS_PER_DAY, splitDay, timeOfDay, weekdayOf } from './civil.js'
 
 const MS_PER_HOUR = 3_600_000
 
@@ -44,6 +45,7 @@ export class NamedOffsets {
   private readonly formatter: Intl.DateTimeFormat
   /** The offset at the start of each span, plus a day, which leaves zero for one that has not been asked for. */
   private starts: Int32Array | undefined
+  private readonly offsetsByText = new Map<string, number>()
   private readonly changesBySpan = new Map<number, Change[]>()
 
   /** Throws a RangeError for a name that is no zone's. */
@@ -95,9 +97,13 @@ export class NamedOffsets {
   }
 
   private ask(time: number): number {
-    const [, sign, hours = 0, minutes = 0, seconds = 0] =
-      /([+-])(\d\d):(\d\d)(?::(\d\d))?/.exec(this.formatter.format(time)) ?? []
-    const size = ((Number(hours) * 60 + Number(minutes)) * 60 + Number(seconds)) * 1000
-    return sign === '-' ? -size : size
+    const text = this.formatter.format(time)
+    return this.offsetsByText.get(text) ?? cached(this.offsetsByText, text, () => offsetIn(text))
   }
+}
+
+function offsetIn(text: string): number {
+  const [, sign, hours = 0, minutes = 0, seconds = 0] = /([+-])(\d\d):(\d\d)(?::(\d\d))?/.exec(text) ?? []
+  const size = timeOfDay(Number(hours), Number(minutes), Number(seconds), 0)
+  return sign === '-' ? -size : size
 }

@@ -1,5 +1,5 @@
 import { BoundedMap, cached } from '../support/cache.js'
-import { dayOfDate, MS_PER_DAY, MS_PER_MINUTE, timeOfDay } from './civil.js'
+import { dayOfDate, MS_PER_DAY, MS_PER_MINUTE, splitDay, timeOfDay } from './civil.js'
 import { NamedOffsets } from './named-offsets.js'
 
 /** More than there are zones. A client names them only where a pattern has a `z`. */
@@ -60,12 +60,25 @@ export function offsetOf(signedHours: string, minutes = '0'): number {
 
 export const UTC = new Zone('UTC', () => 0)
 
-/** The zone of the process, as a Date has it. */
-export const LOCAL = new Zone('local', (time) => {
+function localOffsetAt(time: number): number {
   const date = new Date(time)
   const midnight = dayOfDate(date.getFullYear(), date.getMonth() + 1, date.getDate()) * MS_PER_DAY
   return midnight + timeOfDay(date.getHours(), date.getMinutes(), date.getSeconds(), date.getMilliseconds()) - time || 0
-})
+}
+
+/** The zone of the process, as a Date has it. */
+class LocalZone extends Zone {
+  /** One question to the engine in place of two, and the very one that a driver asks. */
+  override startOfDay(day: number): number {
+    const { year, date } = splitDay(day)
+    // The constructor takes a year below 100 for one of the 1900s.
+    if (year < 100) return super.startOfDay(day)
+    const start = new Date(year, (((date / 100) | 0) % 100) - 1, date % 100)
+    return start.getDate() === date % 100 ? start.getTime() : NaN
+  }
+}
+
+export const LOCAL: Zone = new LocalZone('local', localOffsetAt)
 
 const offsetsByName = new BoundedMap<string, NamedOffsets | null>(MAX_CACHED_ZONES)
 

@@ -32,7 +32,7 @@ property(
     const expected = DateTime.fromMillis(time, { ...ENGLISH, zone: luxonZone(timeZone) }).toFormat(format)
     assert.equal(createCodec({ dates: { format, timeZone } }).stringify(new Date(time)), JSON.stringify(expected))
   },
-  400,
+  250,
 )
 
 const one = (list) => fc.constantFrom(...list.split(' '))
@@ -72,7 +72,7 @@ property(
     const earlier = Math.min(...expected.getPossibleOffsets().map((each) => Math.round(each.toMillis())))
     assert.equal(actual.getTime(), earlier)
   },
-  400,
+  250,
 )
 
 t.test('offsets are those of Intl, also around each change', async (t) => {

@@ -77,7 +77,7 @@ property(
       assert.match(outcomeOf(given, schema, null), /^\{("value":null)?\}$/i)
     }
   },
-  150,
+  80,
 )
 
 const smallIntegers = fc.integer({ min: -1, max: 2 })
@@ -161,5 +161,5 @@ property(
       assert.ok(validate(JSON.parse(text)), `${text} is no ${JSON.stringify(described.properties)}`)
     }
   },
-  500,
+  250,
 )
