@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto'
 import type { ServerResponse } from 'node:http'
 import { Fault, toWireError, within } from '../errors/fault.js'
 import { Planned, type Node } from '../plan/node.js'
-import { isArray, isObject } from '../support/objects.js'
+import { hasToJson, isArray, isObject } from '../support/objects.js'
 import { isAsyncIterable } from '../values/collections.js'
 import type { OkOptions } from '../values/outcomes.js'
 import { raw } from '../values/raw-json.js'
@@ -28,6 +28,11 @@ export function isByteStream(value: unknown): boolean {
 /** Whether data is sent item by item. A stream counts only inside `ok()`. */
 export function isItemSource(data: unknown, isInsideOk: boolean): data is AsyncIterable<unknown> {
   return isAsyncIterable(data) && (isInsideOk || !isByteStream(data))
+}
+
+/** An API client's page of results can be iterated too, and under `compat` is written by its fields, as it always was. */
+export function isDataToStock({ endpoint }: Exchange, source: object): boolean {
+  return !endpoint.scope.conventions.opensCollections && (hasToJson(source) || Object.keys(source).length > 0)
 }
 
 function listBranchOf(node: Node): Node {

@@ -3,7 +3,7 @@ import { inspect } from 'node:util'
 import { deflateSync, gzipSync } from 'node:zlib'
 import t from 'tap'
 import { ok } from 'wireshape'
-import wireshape from 'wireshape/express'
+import wireshape, { errorHandler } from 'wireshape/express'
 import { listen, success } from '../support/client.js'
 import { EXPRESSES } from '../support/frameworks.js'
 
@@ -83,6 +83,7 @@ const VALUES = [
   ...[null, -0, NaN, '', true, () => {}, [undefined], new Date(0), new Pipeline(), new Error('x'), Buffer.from('a')],
   { bytes: Buffer.from('a'), map: new Map([[1, 2]]), set: new Set([1]) },
   { toJSON: () => undefined },
+  { page: [1], async *[Symbol.asyncIterator]() {} },
 ]
 
 const wrapJson = (change) => (_req, res, next) => {
@@ -216,6 +217,16 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     const call = await listen(t, app.use(showError))
     t.equal((await call('GET /')).summary, '200 CYCLE')
     t.equal((await call('GET /waited')).status, 500)
+  })
+
+  t.test(`${version}: errorHandler() keeps the parser's message, unless there is an envelope`, async (t) => {
+    const answer = async (settings) => {
+      const call = await listen(t, express().use(wireshape(settings), express.json(), errorHandler()))
+      return JSON.parse((await call('POST /', { body: '{x' })).text)
+    }
+    const { message } = t.throws(() => JSON.parse('{x'))
+    t.strictSame(await answer(compat), { statusCode: 400, error: 'Bad Request', message })
+    t.has(await answer({ ...compat, envelope: true }), { success: false, code: 'INVALID_JSON' })
   })
 
   t.test(`${version}: a schema ahead of a parser takes no body from its verify`, async (t) => {

@@ -3,6 +3,7 @@ import { toError } from '../../http/failure.js'
 import { JSON_TYPE } from '../../http/media-type.js'
 import { isBodiless, renderData, unwrap, type Body } from '../../http/response.js'
 import type { Layer } from '../../http/scope.js'
+import { isDataToStock } from '../../http/streaming.js'
 import { hasToJson, isAbsent, isObject, prototypeOf } from '../../support/objects.js'
 import { isAsyncIterable } from '../../values/collections.js'
 import { Failure, Ok } from '../../values/outcomes.js'
@@ -26,7 +27,8 @@ function sendPayload(exchange: ExpressExchange, payload: unknown, finish: Finish
   const { res } = exchange
   const { scope, schemas } = exchange.endpoint
   const { data, options } = unwrap(payload)
-  if (isAsyncIterable(data) && (payload instanceof Ok || !isStream(data))) {
+  const isOk = payload instanceof Ok
+  if (isAsyncIterable(data) && (isOk || !(isStream(data) || isDataToStock(exchange, data)))) {
     sendItems(exchange, data, options).catch((error: unknown) =>
       raise(exchange, exchange.report(toError(error, 'The response could not be written'))),
     )
