@@ -94,8 +94,9 @@ function customEnvelope(around: Surroundings, envelope: CustomEnvelope): Envelop
       const data = new EnvelopeData(out, node, parts.data)
       const shown = { ...parts, data: data.shown }
       if (parts.meta !== undefined) shown.meta = withoutGuarded(out, around.meta, parts.meta)
-      if (parts.errors !== undefined)
+      if (parts.errors !== undefined) {
         shown.errors = withoutGuarded(out, around.errors, parts.errors) as typeof parts.errors
+      }
       const result = parts.status < 400 ? envelope.success(shown, out.context) : envelope.failure(shown, out.context)
       writeOrNull(out, around.frame, data.attach(result, shown, around))
     },

@@ -34,8 +34,9 @@ class Cleaner {
 
   clean(value: unknown, depth = 0): unknown {
     if (typeof value === 'string') return this.cleanText(value)
-    if (typeof value === 'number' || typeof value === 'bigint')
+    if (typeof value === 'number' || typeof value === 'bigint') {
       return this.secrets.has(String(value)) ? REDACTED : value
+    }
     if (!isObject(value) || isDate(value)) return value
     if (depth === MAX_DEPTH || this.seen.has(value)) return REDACTED
     this.seen.add(value)

@@ -5,21 +5,14 @@ import { parseFieldPath } from '../settings/field-path.js'
 import { isConfidential, withholds } from '../settings/guards.js'
 import type { FieldRule } from '../settings/rule-types.js'
 import { cached } from '../support/cache.js'
-import { isPlainObject } from '../support/objects.js'
 import type { Endpoint } from './endpoint.js'
 import { logWarning } from './logging.js'
 import { JSON_TYPE } from './media-type.js'
 import { schemasIn } from './route-schemas.js'
+import { strayFieldsOf } from './stray-fields.js'
 
 /** JSONPath's root, descent and brackets, and a JSON Pointer. */
 const OTHER_SYNTAX = /^\$\.|^#?\/|(?<!\\)\[.*\]/
-
-/** What a schema has when it says anything of a value. A key that holds a schema and is none of these is a field. */
-const KEYWORDS_WITH_SCHEMAS = new Set(
-  `properties patternProperties additionalProperties unevaluatedProperties propertyNames dependencies dependentSchemas
-  items additionalItems unevaluatedItems contains not if then else definitions $defs default const example examples
-  content headers links discriminator xml externalDocs`.split(/\s+/),
-)
 
 /** What all routes so far show of one guard. */
 interface Finding {
@@ -47,23 +40,6 @@ function nearMatchOf(path: string, { missed }: Reach): string | undefined {
     if (nearest !== undefined) return spelled.with(at, nearest).join('.')
   }
   return undefined
-}
-
-/** The keys of a schema that look like fields, if it has nothing to filter by. */
-function strayFieldsOf(schema: unknown): string[] {
-  if (!isPlainObject(schema) || ['properties', '$ref', 'allOf', 'anyOf', 'oneOf'].some((name) => name in schema))
-    return []
-  if (schema.type === 'array') return strayFieldsOf(schema.items)
-  const isField = ([name, value]: [string, unknown]): boolean =>
-    isPlainObject(value) &&
-    !KEYWORDS_WITH_SCHEMAS.has(name) &&
-    !name.startsWith('x-') &&
-    ['type', '$ref', 'properties', 'enum', 'anyOf', 'oneOf', 'allOf'].some((keyword) => keyword in value)
-  return typeof schema.type === 'string'
-    ? []
-    : Object.entries(schema)
-        .filter(isField)
-        .map(([name]) => name)
 }
 
 /** Finds the guards of one app that cannot be doing what was meant. A guard serves many routes, so all have a say. */
@@ -94,16 +70,18 @@ export class Warnings {
     const hasBody = schemas.declared.body !== undefined || !/^(?:GET|HEAD) /.test(route)
     const bodies = (): Node[] => (hasBody ? readers() : [])
     for (const [path, rule] of Object.entries(response.fields ?? {})) {
-      if (isConfidential(rule))
+      if (isConfidential(rule)) {
         this.checkGuard(route, path, rule, [...writers(), ...(withholds(rule) && !rule.readOnly ? [] : bodies())])
+      }
     }
     for (const [path, rule] of Object.entries(request.fields ?? {})) {
       const isChecked = isConfidential(response.fields?.[path] ?? {})
       if ((rule.readOnly || rule.secret) && !isChecked) this.checkGuard(route, path, rule, bodies())
     }
     for (const { fields = {} } of [...(request.types ?? []), ...(response.types ?? [])]) {
-      for (const [path, rule] of Object.entries(fields))
+      for (const [path, rule] of Object.entries(fields)) {
         if (rule.readOnly || isConfidential(rule)) this.checkSyntax(route, path)
+      }
     }
   }
 

@@ -1,7 +1,6 @@
 import { toWireError, tooDeep } from '../errors/fault.js'
 import type { Node } from '../plan/node.js'
 import { Spellings, type Field, type Group } from '../plan/spellings.js'
-import { namesInKey } from '../plan/guard-keys.js'
 import { possibleNodes } from '../read/tree/read-only.js'
 import { defineOwn, isArray, isObject, isPlainObject, prototypeOf, type Members } from '../support/objects.js'
 import { isOrdinary } from '../values/kinds.js'
@@ -15,7 +14,7 @@ function placesOfKey(place: Place, key: string): Place[] | undefined {
   const ofField = ({ member }: Field): Place[] | undefined => (member.rule.readOnly ? undefined : [member.node])
   if ('group' in place) {
     const entry = place.spellings.resolveInGroup(place.group, key)
-    return entry === undefined ? [] : entry instanceof Map ? [{ ...place, group: entry }] : ofField(entry)
+    return entry === undefined ? [] : 'member' in entry ? ofField(entry) : [{ ...place, group: entry }]
   }
   return allOf(possibleNodes(place), (node) => {
     const spellings = Spellings.of(node)
@@ -35,17 +34,6 @@ function placesOfKey(place: Place, key: string): Place[] | undefined {
 function allOf<From>(places: readonly From[], step: (place: From) => Place[] | undefined): Place[] | undefined {
   const found = places.map(step)
   return found.every((each) => each !== undefined) ? [...new Set(found.flat())] : undefined
-}
-
-/** The same for a key that may be a path of wire names, such as `account[is_admin]`. */
-function follow(places: readonly Place[], key: string, maxDepth: number): Place[] | undefined {
-  const step = (from: readonly Place[] | undefined, name: string): Place[] | undefined =>
-    from && allOf(from, (place) => placesOfKey(place, name))
-  const whole = step(places, key)
-  const names = namesInKey(key)?.slice(0, maxDepth)
-  if (whole === undefined || names === undefined) return whole
-  const inner = names.reduce<Place[] | undefined>((from, name) => step(from && withItems(from), name), [...places])
-  return inner && [...whole, ...inner]
 }
 
 /** A form does not say whether a value is a list of one. */
@@ -85,11 +73,12 @@ function strip(around: readonly Place[], value: unknown, depth: number, maxDepth
 
   const entries = hasEntries ? [...value] : Object.entries(value as Members)
   const kept = entries.flatMap(([key, member]): [unknown, unknown][] => {
-    const inner = follow(places, String(key), maxDepth)
+    const inner = allOf(places, (place) => placesOfKey(place, String(key)))
     return inner === undefined ? [] : [[key, strip(inner, member, depth + 1, maxDepth)]]
   })
-  if (kept.length === entries.length && kept.every(([, member], at) => Object.is(member, entries[at]?.[1])))
+  if (kept.length === entries.length && kept.every(([, member], at) => Object.is(member, entries[at]?.[1]))) {
     return value
+  }
   if (!hasEntries) {
     const copy = Object.create(prototypeOf(value)) as object
     for (const [key, member] of kept) defineOwn(copy, String(key), member)

@@ -56,6 +56,7 @@ export class Cursor {
   readonly hasGuards: boolean
   private readonly properties: readonly (readonly [string | undefined, Shape])[]
   private readonly shortestKey: number
+  private numberStep: Step | undefined = undefined
   private readonly stepsByKey = new Map<string | undefined, Step>()
 
   /** `shapes` are the schemas of a key that was spelled in another way. Of them, too, only the guards hold. */
@@ -167,6 +168,13 @@ export class Cursor {
       this.stepsByKey.get(key) ??
       cached(this.stepsByKey, key, () => this.none.joinedWith(this).step(undefined, (each) => guardKey(each) === key))
     )
+  }
+
+  /** The same for a number in a path, which may be an index, and so no step at all, or a key. */
+  stepNumber(): Step {
+    if (this.numberStep !== undefined) return this.numberStep
+    const step = this.stepGuards('')
+    return (this.numberStep = { ...step, cursor: step.cursor.joinedWith(this) })
   }
 
   private from(progress: Progress[], shapes: readonly Shape[]): Cursor {

@@ -76,8 +76,9 @@ export function keyOfSpec(spec: NodeSpec): string {
 function withNativeValues(spec: NodeSpec): NodeSpec {
   const { shape, style } = spec
   if (shape?.keyword(NATIVE_ONLY) !== true) return spec
-  if (shape.format === 'int64')
+  if (shape.format === 'int64') {
     return style.bigint === false ? { ...spec, style: style.with({ bigint: 'number' }) } : spec
+  }
   return style.dates.isSet ? spec : { ...spec, style: style.with({ dates: 'iso' }) }
 }
 

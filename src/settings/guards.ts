@@ -10,7 +10,8 @@ export function conceals(convert: FieldRule['convert']): boolean {
 /** The options of a rule that guard its field, or that switch a guard off. */
 export function guardsOf(rule: FieldRule | undefined): FieldRule | undefined {
   if (rule === undefined) return undefined
-  const { hidden, when, readOnly, secret, convert } = rule as { [Option in keyof FieldRule]: FieldRule[Option] }
+  // eslint-disable-next-line @typescript-eslint/unbound-method -- it stays a method of a rule
+  const { hidden, when, readOnly, secret, convert } = rule
   const guards = withoutUndefined({ hidden, when, readOnly, secret, convert: conceals(convert) ? convert : undefined })
   return isEmpty(guards) ? undefined : guards
 }

@@ -105,8 +105,9 @@ onEveryFramework(
       t.equal(JSON.parse(text).message, 'Internal Server Error', line)
       t.notMatch(text, /code"/, line)
       t.notMatch(JSON.stringify(logged), SECRET, line)
-      if (line.endsWith('/0') && !line.includes('keys'))
+      if (line.endsWith('/0') && !line.includes('keys')) {
         t.match(JSON.stringify(logged[0]), 'no way to write [Redacted]', line)
+      }
     }
   },
 )

@@ -1,6 +1,6 @@
 import t from 'tap'
 import { createCodec, dictionary, verbatim } from 'wireshape'
-import { base64, mask, nullAs } from 'wireshape/converters'
+import { base64, jsonString, mask, nullAs } from 'wireshape/converters'
 import { reads, writes } from '../support/codec-tables.js'
 import { array, integer, object, ruled, string } from '../support/schemas.js'
 
@@ -162,6 +162,18 @@ writes('and is the same guard there', [
     { pin: 'abc' },
     '{"pin":"**a"}',
   ],
+  [
+    'a field that a model keeps out of its JSON',
+    { fields: { pin: hidden, '': { convert: { write: Object.values } } } },
+    Object.defineProperty(new User(), 'toJSON', { value: () => ({ name: 'Ada' }) }),
+    '["Ada"]',
+  ],
+  [
+    'a mask after a rearranging converter, moved',
+    { fields: { '': { convert: wrap }, pin: { convert: [jsonString(), mask()] } } },
+    { pin: 'abc' },
+    '{"inner":{"pin":"*****"}}',
+  ],
   ['an id made of a hidden _id', hide('_id'), { _id: 'a1', toJSON: () => ({ id: 'a1' }) }, '{"id":"a1"}'],
 ])
 
@@ -188,8 +200,9 @@ t.test('models that refer to each other are searched once', async (t) => {
   let reads = 0
   const all = []
   const shared = Object.defineProperty({ all }, 'counted', { enumerable: true, get: () => ++reads })
-  for (let count = 0; count < 50; count++)
+  for (let count = 0; count < 50; count++) {
     all.push(Object.assign(new Post(({ author }) => ({ ...author })), { shared }))
+  }
   t.equal(createCodec(forUsers(hidden)).stringify(all), `[${Array(50).fill(ada)}]`)
   t.equal(reads, 1)
 })

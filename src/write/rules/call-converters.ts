@@ -49,8 +49,9 @@ export function applyConverters(
       const reason = error instanceof Error ? error.message : isObject(error) ? 'it threw an object' : String(error)
       throw new Fault('CONVERTER_FAILED', `could not be converted: ${reason}`, [], error)
     }
-    if (silence(value))
+    if (silence(value)) {
       throw new Fault('UNAWAITED_VALUE', 'has a converter that returned a promise: it cannot be async')
+    }
   }
   return value
 }

@@ -1,5 +1,6 @@
 import { within } from '../../errors/fault.js'
 import { Planned, type Node } from '../../plan/node.js'
+import { conceals } from '../../settings/guards.js'
 import {
   defineOwn,
   getMember,
@@ -18,6 +19,7 @@ import { chooseType, coerce, mismatch } from '../shapes/coercion.js'
 import { applyMasks } from './call-converters.js'
 import { visibleValue, WITHHELD } from '../shapes/member.js'
 import type { Output } from '../bytes/output.js'
+import { withholdsBesideJson } from './guards/guarded-values.js'
 import { Trail } from './guards/trail.js'
 import { resolve } from './resolve.js'
 
@@ -52,7 +54,8 @@ export class Filter {
     if (type !== 'object' && type !== 'array') return coerce(node, type, value)
     const copy = this.copy(node, value as object, given, type)
     const isAsGiven = copy === value && !(given instanceof Planned) && !(given instanceof RawJson)
-    return isAsGiven && !Trail.hasGuarded(this.out, value) ? given : this.marked(start, node, copy)
+    const isSafe = isAsGiven && !Trail.hasGuarded(this.out, value) && !withholdsBesideJson(node, given, value as object)
+    return isSafe ? given : this.marked(start, node, copy)
   }
 
   protected leavesAlone(node: Node, value: unknown): boolean {
@@ -68,7 +71,8 @@ export class Filter {
   }
 
   /** A value with converters of its own. They run when it is written, but a mask also now, as the value may be moved. */
-  protected converted(node: Node, value: unknown, _key: string | number): unknown {
+  protected converted(node: Node, value: unknown, key: string | number): unknown {
+    if (conceals(node.conversion?.wireSide)) return JSON.parse(this.out.textOf(node, value, key) || 'null')
     return applyMasks(this.out, node, node.conversion?.codeSide, this.forConverter(node.converted, value))
   }
 

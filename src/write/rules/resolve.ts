@@ -26,7 +26,9 @@ const MAX_CLASS_CONVERSIONS = 16
  * applied, and a union's branch is chosen. If the node that results has a conversion, that comes next.
  */
 export function resolve(out: Output, start: Node, given: unknown, key: string | number): Planned {
-  let { node, value } = applyClassRules(out, open(start, given))
+  // Stock writes a forgotten await as `{}`, in a field that perhaps no client reads.
+  const isForgotten = start.plan.conventions.coercesAsStock && given instanceof Promise && silence(given)
+  let { node, value } = applyClassRules(out, open(start, isForgotten ? {} : given))
   if (typeof value === 'string' && node.rule.raw) value = raw(value)
   if (value instanceof RawJson) return new Planned(node, value)
 

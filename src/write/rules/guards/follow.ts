@@ -16,7 +16,7 @@ import { chooseBranch } from '../../shapes/branches.js'
 import { isAllowed, WITHHELD } from '../../shapes/member.js'
 import { applyMasks } from '../call-converters.js'
 import { emptyCopyOf } from './copies.js'
-import { isContainer, peek, withClassGuards } from './guarded-values.js'
+import { isContainer, peek, withClassGuards, withholdsBesideJson } from './guarded-values.js'
 import { checkSerialized } from './printed.js'
 import { printOf, Trail } from './trail.js'
 
@@ -145,7 +145,7 @@ class Follower {
     const copy = emptyCopyOf(value, source)
     const visit: Visit = { was, next, result: copy.value, isDone: false }
     visits.push(visit)
-    let isSame = true
+    let isSame = next !== undefined || was === undefined || !withholdsBesideJson(was, value, source)
     for (const [name, given, result] of this.visitParts(source, { origin, was, next })) {
       if (result !== WITHHELD || next !== undefined) copy.add(name, result)
       isSame &&= Object.is(result, given)

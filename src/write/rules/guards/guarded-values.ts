@@ -1,5 +1,6 @@
 import { parseExact } from '../../../json/exact-parser.js'
 import type { Member, Node } from '../../../plan/node.js'
+import { withholds } from '../../../settings/guards.js'
 import type { FieldRule } from '../../../settings/rule-types.js'
 import { cached } from '../../../support/cache.js'
 import { getMember, hasToJson, isObject } from '../../../support/objects.js'
@@ -45,6 +46,12 @@ export function isContainer(value: unknown): value is object {
   if (!isObject(value)) return false
   const kind = kindOf(value)
   return Array.isArray(value) || isOrdinary(value) || isMap(value) || kind === 'set' || kind === 'document'
+}
+
+/** Whether a model has a withheld field that its JSON lacks, which whoever gets the model itself could still list. */
+export function withholdsBesideJson(node: Node, model: unknown, json: object): boolean {
+  if (!node.plan.guards.withholds || !isObject(model) || model === json) return false
+  return Object.keys(model).some((name) => !Object.hasOwn(json, name) && withholds(node.member(name).rule))
 }
 
 function unmarked(value: unknown): unknown {
