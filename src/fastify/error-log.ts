@@ -39,18 +39,19 @@ function forDefaultHandler(log: FastifyBaseLogger, scope: Scope, place: object |
   return Object.create(log, { info: at('info'), error: at('error') }) as FastifyBaseLogger
 }
 
+/** For an error that the default handler may be the next to get. */
+export function lendLog(exchange: FastifyExchange, place?: object): void {
+  exchange.replyLog ??= exchange.reply.log
+  exchange.reply.log = forDefaultHandler(exchange.replyLog, exchange.endpoint.scope, place)
+}
+
 /** Sees to it that an error on its way to the error handlers is logged once, with its route and its path. */
 export function prepareLog(exchange: FastifyExchange, error: unknown): void {
-  const { reply, route, routes, endpoint } = exchange
+  const { route, routes, endpoint } = exchange
   const isOurs = error instanceof WireError || isInternal(error)
   const keepsStockLines = !isOurs && endpoint.scope.conventions.keepsParserErrors
   if (!routes.internals.hasOwnErrorHandler(exchange.routeContext)) {
-    exchange.replyLog ??= reply.log
-    reply.log = forDefaultHandler(
-      exchange.replyLog,
-      endpoint.scope,
-      keepsStockLines ? undefined : placeOfFailure(route, error),
-    )
+    lendLog(exchange, keepsStockLines ? undefined : placeOfFailure(route, error))
   } else if (isOurs || (!keepsStockLines && issuesOf(error) !== undefined)) {
     report(exchange, statusOfError(error, 500), error)
   }

@@ -6,7 +6,7 @@ import { isInternal, PLAIN_500 } from '../http/internal-error.js'
 import { JSON_HEADER, JSON_TYPE, withCharset } from '../http/media-type.js'
 import { NO_OPTIONS, renderData, renderError } from '../http/response.js'
 import { Failure } from '../values/outcomes.js'
-import { prepareLog, report } from './error-log.js'
+import { lendLog, prepareLog, report } from './error-log.js'
 import type { FastifyExchange } from './exchange.js'
 import { sendBody } from './payload.js'
 
@@ -15,6 +15,8 @@ const stockRefusals = new WeakMap<object, Error>()
 
 /** Prepares an error for the error handlers. */
 export function noteError(exchange: FastifyExchange, error: unknown): void {
+  // An error handler of the application's is passing an error on.
+  if (exchange.lastError !== undefined && exchange.replyLog === undefined) lendLog(exchange)
   if (exchange.lastError === error) return
   exchange.lastError = error
   prepareLog(exchange, error)

@@ -236,9 +236,11 @@ t.test('a logger that fails changes no answer', async (t) => {
   }
   const app = await appWith({ logBodies: true }, { loggerInstance: logger })
   app.post('/', echo).get('/', async () => ({ a: Promise.resolve() }))
+  app.put('/', { errorHandler: (error) => Promise.reject(error) }, echo)
   await expectAnswers(t, app, [
     [post('/', '1'), '200 {"body":1}'],
     [post('/', '{'), /^400 .*INVALID_JSON/],
+    [{ ...post('/', '{'), method: 'PUT' }, /^400 .*INVALID_JSON/],
     ['/', PLAIN_500],
   ])
 })
