@@ -139,6 +139,18 @@ export const HOSTILE_BODIES = [
     undefined,
     (last) => `{"${'a_'.repeat(SIZE / 2)}${last}":0}`,
   ],
+  [
+    'one huge path of near misses',
+    on('**.role', { readOnly: true }),
+    undefined,
+    (last) => `{"${'rule.'.repeat(SIZE / 5)}${last}":0}`,
+  ],
+  [
+    'long paths, under a guard',
+    on('**.role', { readOnly: true }),
+    undefined,
+    members((index) => `"${'a.'.repeat(40)}k${word(index)}":0`),
+  ],
   ['unknown keys, dropped', { ...camel, unknown: 'drop' }, array(wide), list('{"x":0}')],
   ['broken JSON in strings, where objects belong', {}, array(wide), list('"{"')],
   ['text that may be a date', { dates: { detect: true } }, undefined, list('"2020-13-01T00:00:00Z"')],

@@ -26,11 +26,6 @@ export function collision(first: WireMember, second: WireMember): Fault {
   return keyCollision(nameOf(first), nameOf(second), first.key)
 }
 
-/** A field that stands under its own key holds on to it even when it is left out, so that no other can pose as it. */
-function ownsKey({ holder, name }: WireMember): boolean {
-  return holder.outer === undefined && holder.object.node.member(name).placement === undefined
-}
-
 /** Writes an object that holds placed members. Each value is written once, where it belongs. */
 export function writePlacedObject(out: Output, node: Node, content: object, identity: unknown): void {
   if (!out.enter(identity, node)) return
@@ -41,7 +36,7 @@ export function writePlacedObject(out: Output, node: Node, content: object, iden
     writeKey(out, member.key)
     if (!member.write?.()) {
       out.rewind(keyStart)
-      if (!ownsKey(member)) return
+      if (!member.ownsKey) return
     }
     const owner = owners.get(member.key)
     if (owner !== undefined) throw collision(owner, member)

@@ -3,7 +3,6 @@ import { parseExact } from '../../json/exact-parser.js'
 import { stringifyExact } from '../../json/stringify-exact.js'
 import { Planned } from '../../plan/node.js'
 import type { TableLayout, TupleLayout } from '../../settings/converter-traits.js'
-import { cached } from '../../support/cache.js'
 import { writeNull } from '../bytes/literals.js'
 import { CLOSE_ARRAY, CLOSE_OBJECT, COMMA, OPEN_ARRAY, OPEN_OBJECT, type Output } from '../bytes/output.js'
 import { writeJsonText } from '../bytes/strings.js'
@@ -20,7 +19,10 @@ function cellsOf(out: Output, object: Container): Cells | undefined {
   if (!out.enter(object.identity, object.node)) return undefined
   const cells = new Map<string, WireMember[]>()
   visitWireMembers(out, object, (member) => {
-    if (member.write !== undefined) cached(cells, member.key, () => []).push(member)
+    if (member.write === undefined) return
+    const rivals = cells.get(member.key)
+    if (rivals === undefined) cells.set(member.key, [member])
+    else rivals.push(member)
   })
   out.depth--
   return cells

@@ -3,15 +3,18 @@ import { parseExact } from '../../json/exact-parser.js'
 import { Planned, type Member } from '../../plan/node.js'
 import { OMIT } from '../../plan/style.js'
 import { wireGroupsOf } from '../../plan/wire-groups.js'
-import { getMember, isAbsent, isPlainObject } from '../../support/objects.js'
+import { getMember, isAbsent, isPlainObject, type Members } from '../../support/objects.js'
 import type { RawJson } from '../../values/raw-json.js'
 import { writeFragment } from '../bytes/raw.js'
 import type { Output } from '../bytes/output.js'
 import { writeString } from '../bytes/strings.js'
 import { checkUnlistedRequired, listedMembersOf } from '../shapes/interpreter.js'
+import { KeyTable, type KeyEntry } from '../shapes/key-table.js'
 import { visibleValue, writeVisibleValue } from '../shapes/member.js'
+import { walk } from '../shapes/walker.js'
 import { writeGroup } from './groups.js'
 import { KeyRoute } from './key-route.js'
+import { isOmitted } from './omission.js'
 import { unfold, type Container } from './unfold.js'
 
 /** The object that is being written, or one that stands in it by `flatten` or `rest`. */
@@ -28,6 +31,8 @@ export interface WireMember {
   /** Its code name in its holder. */
   readonly name: string
   readonly holder: Holder
+  /** It stands under a key of its own, and holds on to that even when it is left out, so that no other can pose as it. */
+  readonly ownsKey: boolean
   /** Writes the value, or gives false and writes nothing. Undefined for a value that `when` keeps back. */
   readonly write: (() => boolean) | undefined
 }
@@ -62,34 +67,43 @@ class MemberFinder {
     const { node, content } = holder.object
     const { tag } = node.spec
     if (node.isStrict) checkUnlistedRequired(node, content, (name) => pathOf(holder, name))
-    if (tag !== undefined) this.found(holder, tag.by, tag.by, () => (writeString(this.out, tag.value), true))
-    if (node.isStrict) for (const [name, member] of listedMembersOf(node)) this.field(holder, name, member)
-    if (node.isStrict && !node.hasUnlistedMembers) return
+    if (tag !== undefined) this.found(holder, tag.by, tag.by, () => (writeString(this.out, tag.value), true), true)
+    if (node.isStrict) {
+      for (const [name, member] of listedMembersOf(node)) this.field(holder, name, member, getMember(content, name))
+      if (!node.hasUnlistedMembers) return
+    }
+    const table = KeyTable.of(node)
     for (const name of Object.keys(content)) {
-      const member = node.member(name)
+      const value = (content as Members)[name]
+      const entry = table.find(name)
+      if (isAbsent(value)) continue
+      if (entry?.isPlain) {
+        this.found(holder, name, entry.wireName, () => walkMember(this.out, holder, entry, value), true)
+        continue
+      }
+      const member = entry?.member ?? node.member(name)
       const isDone = (node.isStrict && member.source === 'listed') || (tag && node.wireName(name, member) === tag.by)
-      if (!isDone && !member.hidden && !isAbsent(getMember(content, name))) this.field(holder, name, member)
+      if (!isDone && !member.hidden) this.field(holder, name, member, value)
     }
   }
 
-  private found(holder: Holder, name: string, wireName: string, write: WireMember['write']): void {
+  private found(holder: Holder, name: string, wireName: string, write: WireMember['write'], isUnmoved = false): void {
     const key = holder.route.follow(wireName)
-    if (key !== undefined) this.visit({ key, name, holder, write })
+    if (key !== undefined) this.visit({ key, name, holder, write, ownsKey: isUnmoved && holder.outer === undefined })
   }
 
-  private field(holder: Holder, name: string, member: Member): void {
+  private field(holder: Holder, name: string, member: Member, given: unknown): void {
     const { out } = this
     if (member.placement?.kind === 'path') {
       this.group(holder, name)
       return
     }
-    const given = valueOf(holder, name, member)
     const value = at(holder, name, () => visibleValue(out, member, given))
     if (member.placement !== undefined) {
       if (value !== undefined) this.spread(holder, name, member, value)
     } else if (value !== undefined || !isAbsent(given)) {
       const write = (): boolean => at(holder, name, () => writeVisibleValue(out, member, name, value))
-      this.found(holder, name, holder.object.node.wireName(name, member), value === undefined ? undefined : write)
+      this.found(holder, name, holder.object.node.wireName(name, member), value === undefined ? undefined : write, true)
     }
   }
 
@@ -123,6 +137,19 @@ class MemberFinder {
       out.depth--
     }
   }
+}
+
+/** Writes the value of a member that no rule has a say in, by the walker's shortcuts. */
+function walkMember(out: Output, holder: Holder, entry: KeyEntry, value: unknown): boolean {
+  const start = out.position
+  try {
+    walk(out, entry.node, value, entry.name, entry)
+  } catch (error) {
+    throw within(error, ...pathOf(holder, entry.name))
+  }
+  if (!isOmitted(out, start, entry.omit)) return true
+  out.rewind(start)
+  return false
 }
 
 /** Takes a step for a member of a holder, and gives its path to what goes wrong. */
