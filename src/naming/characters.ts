@@ -1,12 +1,14 @@
 /** The classes of characters that tell where a name's words begin. Zero is left for "not asked yet". */
 export const OTHER = 1
-export const SEPARATOR = 2
-export const MARK = 3
-export const DIGIT = 4
+export const SPACE = 2
+/** This class and the ones after it may stand in a name. */
+export const SEPARATOR = 3
+export const MARK = 4
+export const DIGIT = 5
 /** This class and the ones after it are letters. */
-export const CASELESS = 5
-export const LOWER = 6
-export const UPPER = 7
+export const CASELESS = 6
+export const LOWER = 7
+export const UPPER = 8
 
 const CLASSES: readonly (readonly [RegExp, number])[] = [
   [/\p{Ll}/u, LOWER],
@@ -15,6 +17,7 @@ const CLASSES: readonly (readonly [RegExp, number])[] = [
   [/\p{N}/u, DIGIT],
   [/\p{M}/u, MARK],
   [/[_-]/, SEPARATOR],
+  [/\s/, SPACE],
 ]
 
 /** Filled as characters are met, one page for each 256 code points. */

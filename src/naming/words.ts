@@ -16,7 +16,7 @@ export interface Name {
   suffix: string
 }
 
-export const isLeadingMark = (code: number): boolean => code === UNDERSCORE || code === 0x24 || code === 0x40
+const isLeadingMark = (code: number): boolean => code === UNDERSCORE || code === 0x24 || code === 0x40
 const widthOf = (point: number): number => (point > 0xffff ? 2 : 1)
 const classAt = (key: string, at: number): number => (at < key.length ? classOf(key.codePointAt(at) as number) : OTHER)
 
@@ -46,7 +46,7 @@ export function parseName(key: string, separator = ''): Name | undefined {
     const point = key.codePointAt(at) as number
     const current = classOf(point)
     const next = at + widthOf(point)
-    if (current === OTHER || (current === SEPARATOR && next === end)) return undefined
+    if (current < SEPARATOR || (current === SEPARATOR && next === end)) return undefined
     if (current === SEPARATOR) {
       isSame &&= previous !== SEPARATOR && key[at] === separator
       if (previous !== SEPARATOR && separator !== '') builder.add(separator.charCodeAt(0))

@@ -1,13 +1,27 @@
+import { classOf, SPACE, TextBuilder } from '../naming/characters.js'
+
 const BARE_NAME = /^[A-Za-z\d]*$/
 const ACCESSOR_STORE = /^__(?!_)(.+)__$/s
 const LEADING_MARKS = /^[_$@]*/
-const SEPARATORS = /[\s_.-]+/g
 const PATH_MARKS = /[.[\]]/
 
 const DOLLAR = 0x24
 const DOT = 0x2e
 const OPEN_BRACKET = 0x5b
 const CLOSE_BRACKET = 0x5d
+
+const builder = new TextBuilder()
+
+function isSeparator(code: number): boolean {
+  return code === 0x5f || code === DOT || code === 0x2d || classOf(code) === SPACE
+}
+
+/** A client chooses how many there are, and `replace` is slow for each one. */
+function withoutSeparators(text: string): string {
+  builder.clear()
+  for (let at = 0; at < text.length; at++) if (!isSeparator(text.charCodeAt(at))) builder.add(text.charCodeAt(at))
+  return builder.take()
+}
 
 /**
  * What all spellings of a key have in common for a guard. Leading marks count, so `_id` is not `id`. `__author__` is
@@ -17,7 +31,7 @@ export function guardKey(key: string): string {
   if (BARE_NAME.test(key)) return key.toUpperCase()
   const name = ACCESSOR_STORE.exec(key)?.[1] ?? key
   const marks = LEADING_MARKS.exec(name)?.[0] ?? ''
-  return marks + name.slice(marks.length).replace(SEPARATORS, '').toUpperCase()
+  return marks + withoutSeparators(name.slice(marks.length)).toUpperCase()
 }
 
 /**
