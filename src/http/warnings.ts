@@ -1,13 +1,14 @@
 import { reachOf, type Reach } from '../plan/guard-reach.js'
 import type { Node } from '../plan/node.js'
+import { placesOf } from '../plan/plan.js'
 import { nearestTo, show } from '../settings/checks.js'
 import { parseFieldPath } from '../settings/field-path.js'
-import { isConfidential, withholds } from '../settings/guards.js'
+import { isConfidential } from '../settings/guards.js'
 import type { FieldRule } from '../settings/rule-types.js'
 import { cached } from '../support/cache.js'
 import type { Endpoint } from './endpoint.js'
 import { logWarning } from './logging.js'
-import { JSON_TYPE } from './media-type.js'
+import { mediaTypeOf } from './media-type.js'
 import { schemasIn } from './route-schemas.js'
 import { strayFieldsOf } from './stray-fields.js'
 
@@ -42,6 +43,28 @@ function nearMatchOf(path: string, { missed }: Reach): string | undefined {
   return undefined
 }
 
+function responsesOf({ schemas }: Endpoint): [status: string, schema: unknown][] {
+  return [...schemas.responses].flatMap(([status, declared]) =>
+    schemasIn(declared).map(([, schema]): [string, unknown] => [status, schema]),
+  )
+}
+
+/** A route that declares only its failures may send anything when it succeeds. */
+function writersOf(endpoint: Endpoint): Node[] {
+  const { scope, schemas, hasOwnSerializer } = endpoint
+  const responses = responsesOf(endpoint)
+  const declared = responses.map(([, schema]) => scope.writer(schemas.load(schema), hasOwnSerializer))
+  return responses.every(([status]) => /^[45]/.test(status)) ? [...declared, scope.writer(undefined)] : declared
+}
+
+/** Without a rule there is nothing to check, and no plan need be made for that. */
+function bodiesOf(route: string, endpoint: Endpoint): Node[] {
+  const { body } = endpoint.schemas.declared
+  if (endpoint.scope.settings.request.fields === undefined || (body === undefined && /^(?:GET|HEAD) /.test(route)))
+    return []
+  return schemasIn(body).map(([type]) => endpoint.bodyReader(mediaTypeOf(type)).root)
+}
+
 /** Finds the guards of one app that cannot be doing what was meant. A guard serves many routes, so all have a say. */
 export class Warnings {
   /** By the rule, which is the same object on all the routes that one layer serves. */
@@ -51,32 +74,21 @@ export class Warnings {
   private readonly given = new Set<string>()
 
   add(route: string, endpoint: Endpoint): void {
-    const { scope, schemas } = endpoint
+    const { scope } = endpoint
     if (!scope.isOn) return
+    for (const [status, schema] of responsesOf(endpoint)) this.checkSchema(route, status, schema)
     const { request, response } = scope.settings
-    const responses = [...schemas.responses].flatMap(([status, declared]) =>
-      schemasIn(declared).map(([, schema]) => ({ status, schema })),
-    )
-    for (const { status, schema } of responses) this.checkSchema(route, status, schema)
+    const bodies = bodiesOf(route, endpoint)
+    for (const root of bodies) this.checkRequired(route, root)
 
-    const writers = (): Node[] => [
-      ...responses.map(({ schema }) => scope.writer(schemas.load(schema), endpoint.hasOwnSerializer)),
-      ...(schemas.responses.size === 0 || responses.every(({ status }) => status >= '4' && status !== 'default')
-        ? [scope.writer(undefined)]
-        : []),
-    ]
-    const readers = (): Node[] =>
-      schemasIn(schemas.declared.body).map(([type = JSON_TYPE]) => endpoint.bodyReader(type).root)
-    const hasBody = schemas.declared.body !== undefined || !/^(?:GET|HEAD) /.test(route)
-    const bodies = (): Node[] => (hasBody ? readers() : [])
     for (const [path, rule] of Object.entries(response.fields ?? {})) {
-      if (isConfidential(rule)) {
-        this.checkGuard(route, path, rule, [...writers(), ...(withholds(rule) && !rule.readOnly ? [] : bodies())])
-      }
+      const isForInputToo = rule.secret === true || rule.readOnly === true
+      if (isConfidential(rule))
+        this.checkGuard(route, path, rule, [...writersOf(endpoint), ...(isForInputToo ? bodies : [])])
     }
     for (const [path, rule] of Object.entries(request.fields ?? {})) {
       const isChecked = isConfidential(response.fields?.[path] ?? {})
-      if ((rule.readOnly || rule.secret) && !isChecked) this.checkGuard(route, path, rule, bodies())
+      if ((rule.readOnly || rule.secret) && !isChecked) this.checkGuard(route, path, rule, bodies)
     }
     for (const { fields = {} } of [...(request.types ?? []), ...(response.types ?? [])]) {
       for (const [path, rule] of Object.entries(fields)) {
@@ -109,6 +121,17 @@ export class Warnings {
     const advice = `Write { type: 'object', properties: { ${fields} } }.`
     const message = `the response schema for ${status} lists fields without properties, and so filters nothing. ${advice}`
     this.note(`${route.replace(/^HEAD /, 'GET ')} ${status}`, route, message)
+  }
+
+  /** Under its exact name, such a field stops start-up. */
+  private checkRequired(route: string, root: Node): void {
+    if (!root.plan.guards.hasReadOnly) return
+    for (const node of placesOf(root).keys()) {
+      for (const [name, { rule, required, fallback }] of node.named) {
+        if (!rule.readOnly || !required || fallback !== undefined) continue
+        this.note(`${route} ${name}`, route, `readOnly drops ${name} from input, but the schema requires it.`)
+      }
+    }
   }
 
   private checkSyntax(route: string, path: string): boolean {

@@ -156,6 +156,12 @@ t.test('warnings', async (t) => {
       [sending({ nickName: string })],
       "GET /0: the response schema for 200 lists fields without properties, and so filters nothing. Write { type: 'object', properties: { nickName } }.",
     ],
+    [
+      'readOnly, and required in another spelling',
+      { fields: { is_admin: { readOnly: true } } },
+      [{ method: 'POST', schema: { body: { ...posting.schema.body, required: ['isAdmin'] } } }],
+      'POST /0: readOnly drops isAdmin from input, but the schema requires it.',
+    ],
     ['a match on one route', hide('password'), [other, sending(user), other]],
     ['another spelling', hide('users.pass_word'), [users]],
     ['a route that may send anything', hide('pin'), [other, {}]],
