@@ -4,6 +4,7 @@ import { isObject, setOwn, type Members } from '../support/objects.js'
 import { countDigits, ExactNumber } from '../values/exact-number.js'
 import { raw } from '../values/raw-json.js'
 import type { Sources } from '../values/sources.js'
+import { BACKSLASH, CLOSE_ARRAY, CLOSE_OBJECT, COLON, COMMA, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from './codes.js'
 import { detached } from './detached.js'
 import { syntaxFault, trailingCommaFault } from './syntax-fault.js'
 
@@ -15,11 +16,6 @@ export interface ExactOptions {
   rawAtDepth?: number
 }
 
-const QUOTE = 0x22
-const BACKSLASH = 0x5c
-const COMMA = 0x2c
-const CLOSE_ARRAY = 0x5d
-const CLOSE_OBJECT = 0x7d
 const MAX_SMALL_DIGITS = 9
 const ESCAPE = /["\\/bfnrt]|u[\da-fA-F]{4}/y
 
@@ -83,9 +79,9 @@ class ExactParser {
     switch (this.text.charCodeAt(this.at)) {
       case QUOTE:
         return this.string()
-      case 0x7b:
+      case OPEN_OBJECT:
         return this.object(depth + 1)
-      case 0x5b:
+      case OPEN_ARRAY:
         return this.array(depth + 1)
       case 0x74:
         return this.word('true', true)
@@ -110,7 +106,7 @@ class ExactParser {
     do {
       if (this.text.charCodeAt(this.at) !== QUOTE) throw this.expected('a key in double quotes')
       const key = this.string()
-      if (this.peek() !== 0x3a) throw this.expected('a colon')
+      if (this.peek() !== COLON) throw this.expected('a colon')
       this.at++
       this.peek()
       setOwn(object, key, this.child(object, key, depth))
@@ -222,8 +218,9 @@ class ExactParser {
     let at = start
     let value = 0
     let code = text.charCodeAt(at)
-    for (; isDigit(code) && at < start + MAX_SMALL_DIGITS; code = text.charCodeAt(++at))
+    for (; isDigit(code) && at < start + MAX_SMALL_DIGITS; code = text.charCodeAt(++at)) {
       value = 10 * value + code - 0x30
+    }
     const goesOn = isDigit(code) || code === 0x2e || (code | 0x20) === 0x65
     if (at === start || goesOn || (at > start + 1 && text.charCodeAt(start) === 0x30)) return -1
     this.at = at

@@ -1,16 +1,14 @@
+import { BACKSLASH, CLOSE_ARRAY, CLOSE_OBJECT, COLON, COMMA, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from './codes.js'
 import { syntaxFault } from './syntax-fault.js'
 
 const SPACE = 0x20
-const QUOTE = 0x22
 const STAR = 0x2a
-const COMMA = 0x2c
 const SLASH = 0x2f
-const BACKSLASH = 0x5c
 
 const isLineBreak = (code: number): boolean => code === 0x0a || code === 0x0d
-const isClosing = (code: number): boolean => code === 0x5d || code === 0x7d
-/** After a bracket that opens, a comma or a colon. */
-const expectsValue = (code: number): boolean => code === 0x5b || code === 0x7b || code === COMMA || code === 0x3a
+const isClosing = (code: number): boolean => code === CLOSE_ARRAY || code === CLOSE_OBJECT
+const expectsValue = (code: number): boolean =>
+  code === OPEN_ARRAY || code === OPEN_OBJECT || code === COMMA || code === COLON
 
 function endOfString(text: string, start: number): number {
   let at = start + 1

@@ -38,8 +38,9 @@ class Sorter {
   }
 
   tokenOf(value: unknown): object {
-    if (value instanceof ExactNumber)
+    if (value instanceof ExactNumber) {
       return (this.exact ??= new Sorter([...this.listed.keys()])).tokenOf(value.valueOf())
+    }
     const listed = this.listed.size === 0 || isObject(value) ? undefined : this.listed.get(value)
     return listed ?? cached(this.byType, typeOf(value), newToken)
   }

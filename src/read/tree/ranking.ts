@@ -63,8 +63,9 @@ function mayPass({ branch, node, owners }: Candidate, object: Members, keys: rea
     const target = Spellings.of(owner).resolve(key)
     given.add(target.name)
     const value = object[key]
-    if (owner !== node || target.kind !== 'field' || target.member.rule.readOnly || value instanceof ExactNumber)
+    if (owner !== node || target.kind !== 'field' || target.member.rule.readOnly || value instanceof ExactNumber) {
       continue
+    }
     const property = test.types?.includes('object') ? test.object.properties.get(target.name) : undefined
     if (property !== undefined && !mayRead(target.member.node, value) && !mayMatch(property, value)) return false
   }

@@ -4,8 +4,9 @@ import { isArray, isObject, isPlainObject, type Members } from '../../support/ob
 
 /** The nodes under which an input object may be read: a field is `readOnly` if any of them says so. */
 export function possibleNodes(node: Node): Node[] {
-  if (node.choice !== undefined)
+  if (node.choice !== undefined) {
     return node.choice.branches.flatMap(({ shape }) => possibleNodes(node.withShape(shape)))
+  }
   const classes = Object.values(node.rule.variants?.cases ?? {})
   return [node, ...classes.map((type) => node.withClass(type.prototype as object).node)]
 }

@@ -11,8 +11,9 @@ export function readVariant(reading: Reading, node: Node, variants: Variants, so
   const [key = by, rival] = Object.keys(source).filter((each) => spellsTag(node, each, by))
   if (rival !== undefined) throw keyCollision(key, rival, by)
   const type = Object.hasOwn(source, key) ? classOfTag(variants, source[key]) : undefined
-  if (type === undefined)
+  if (type === undefined) {
     return reading.refuse(new Fault('UNKNOWN_VARIANT', `must be one of ${listTags(variants)}`, [key]))
+  }
 
   const tagged = node.withTag({ by, value: String(source[key]) }).withClass(type.prototype as object).node
   const fields = reading.read(tagged, source) as Members

@@ -130,8 +130,9 @@ class MemberFinder {
     if (object === undefined) {
       const content = at(holder, name, () => parsedMembers(out, member, name, unfolded?.whole ?? value))
       const inner = { object: { node: member.node, content, identity: content }, route, outer: { holder, name } }
-      for (const [key, text] of Object.entries(content))
+      for (const [key, text] of Object.entries(content)) {
         this.found(inner, key, key, () => (writeFragment(out, text), true))
+      }
     } else if (at(holder, name, () => out.enter(object.identity, object.node))) {
       this.search({ object, route, outer: { holder, name } })
       out.depth--
