@@ -192,7 +192,7 @@ property(
 
 t.test('the one-pass reader took part', async (t) => {
   t.ok(counts.direct > counts.bodies / 5, `it read ${counts.direct} of ${counts.bodies} bodies`)
-  t.ok(counts.deferred > 100, `it left the dates of ${counts.deferred} as text`)
+  t.ok(counts.deferred > counts.bodies / 50, `it left the dates of ${counts.deferred} as text`)
 })
 
 const suite = dataPath('json-test-suite')
