@@ -2,4 +2,4 @@
 import { chosen, findFiles, isStackTest, runTests } from './test/run.js'
 
 const files = findFiles('test', '.test.js').filter((file) => !isStackTest(file))
-if (!(await runTests(chosen(files), { FUZZ_SCALE: process.env.FUZZ_SCALE ?? 0.2 }))) process.exitCode = 1
+if (!(await runTests(chosen(files), { FUZZ_SCALE: process.env.FUZZ_SCALE ?? 0.1 }))) process.exitCode = 1

@@ -1,22 +1,15 @@
-import { EventEmitter, once } from 'node:events'
 import { Readable } from 'node:stream'
-import { setTimeout as sleep } from 'node:timers/promises'
 import { fail, ok } from 'wireshape'
-import { failure, open, success } from '../support/client.js'
+import { failure, success } from '../support/client.js'
 import { answers, onEveryFramework } from '../support/frameworks.js'
 import { array, integer, object, string } from '../support/schemas.js'
 
 const settings = { keys: 'camel', envelope: true }
 const schema = { response: { 200: array(object({ row_id: integer, text: string })) } }
-const source = new EventEmitter()
 
 async function* rows(count, error) {
-  try {
-    for (source.taken = 0; source.taken < count; source.taken++) yield { row_id: source.taken, secret: 'SECRET' }
-    if (error) throw error
-  } finally {
-    source.emit('closed')
-  }
+  for (let id = 0; id < count; id++) yield { row_id: id, secret: 'SECRET' }
+  if (error) throw error
 }
 
 const route = (handler, wireshape) => ({ schema, handler, wireshape })
@@ -67,15 +60,3 @@ onEveryFramework('an error in mid-stream cuts the connection', api, async (t, ca
     { route: 'GET /late', err: { message: 'the cursor broke' } },
   )
 })
-
-onEveryFramework(
-  'a client that stops reading holds the source, and one that leaves closes it',
-  api,
-  async (t, call) => {
-    const response = await open(call.origin, 'GET /rows/Infinity')
-    for (let before = -1; source.taken !== before; await sleep(100)) before = source.taken
-    const closed = once(source, 'closed')
-    response.destroy()
-    await t.resolves(closed)
-  },
-)

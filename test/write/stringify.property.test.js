@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict'
 import fc from 'fast-check'
 import { createCodec } from 'wireshape'
-import { formatUtc } from '../../dist/dates/iso.js'
+import { formatIso } from '../../dist/dates/iso.js'
 import { anyNumber, awkwardText, property } from '../support/property.js'
 
 const { value } = fc.letrec((tie) => ({
@@ -52,7 +52,7 @@ property(
   [fourDigitYears],
   (date) => {
     assert.equal(encode(date).toString(), JSON.stringify(date))
-    assert.equal(formatUtc(date.getTime()), date.toISOString())
+    assert.equal(formatIso(date.getTime()), date.toISOString())
   },
   3000,
 )
