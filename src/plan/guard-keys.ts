@@ -34,9 +34,12 @@ export function guardKey(key: string): string {
   return marks + withoutSeparators(name.slice(marks.length)).toUpperCase()
 }
 
+/** Stands for a number in a path, which may be an index or a key. */
+export const NUMBER = ''
+
 /**
  * The names in a key such as `account.role` or `users[0][role]`, which ORMs and form parsers take for a path. What
- * stands for an item of a list is left out: a number, nothing, and MongoDB's `$` and `$[name]`.
+ * stands for an item of a list is left out: nothing, and MongoDB's `$` and `$[name]`.
  */
 export function namesInKey(key: string): string[] | undefined {
   if (!PATH_MARKS.test(key)) return undefined
@@ -52,7 +55,7 @@ export function namesInKey(key: string): string[] | undefined {
       continue
     }
     const isOperator = at === start + 1 && key.charCodeAt(start) === DOLLAR
-    if (!isIndex && !isOperator && !isOperand) names.push(key.slice(start, at))
+    if (at > start && !isOperator && !isOperand) names.push(isIndex ? NUMBER : key.slice(start, at))
     isOperand = isOperator && code === OPEN_BRACKET && key.charCodeAt(start - 1) === DOT
     isIndex = true
     start = at + 1

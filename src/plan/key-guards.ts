@@ -1,7 +1,7 @@
 import { mergeRules } from '../settings/layers.js'
 import { cached, identityOf } from '../support/cache.js'
 import type { Cursor, Step } from './cursor.js'
-import { guardKey, namesInKey } from './guard-keys.js'
+import { guardKey, namesInKey, NUMBER } from './guard-keys.js'
 import type { Node } from './node.js'
 
 /** Finds the guards of one object's keys, whatever their spelling. */
@@ -86,7 +86,7 @@ export class KeyGuards {
     const met = new Set<Step['alikeRule']>()
     for (const name of names) {
       if (!cursor.hasGuards) break
-      const inner = cursor.stepGuards(name)
+      const inner = name === NUMBER ? cursor.stepNumber() : cursor.stepGuards(name)
       if (inner.alikeRule !== undefined) met.add(inner.alikeRule)
       cursor = inner.cursor
     }

@@ -25,6 +25,8 @@ export function toPlainTop(given: unknown, prepare?: Prepare): unknown {
  * only what the schema asks about, and getters work.
  */
 export function plainView(given: unknown, prepare?: Prepare, added?: Members): unknown {
+  // JSON has no symbols, and a field that a guard took out of a copy is one.
+  if (typeof given === 'symbol') return undefined
   const value = toPlainTop(given, prepare)
   if (!isObject(value)) return value
   if (Array.isArray(value)) return listView(value, prepare)
