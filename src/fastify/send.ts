@@ -2,8 +2,8 @@ import type { FastifyReply } from 'fastify'
 import { bareFailure, notFoundMessage, toError } from '../http/failure.js'
 import { withCharset } from '../http/media-type.js'
 import { envelopeFor, isBodiless, NO_OPTIONS, renderData, renderFailure, unwrap, type Body } from '../http/response.js'
-import { isItemSource, startItems, varyByAccept } from '../http/streaming.js'
-import { hasToJson, isPlainObject } from '../support/objects.js'
+import { isDataToStock, isItemSource, startItems, varyByAccept } from '../http/streaming.js'
+import { isPlainObject } from '../support/objects.js'
 import type { OkOptions } from '../values/outcomes.js'
 import { report, restoreLog } from './error-log.js'
 import { noteError, noteWriteFailure, sendLastError } from './errors.js'
@@ -50,11 +50,6 @@ export function createSend(routes: Routes): Send {
     exchange.options = options
     return exchange.endpoint.scope.envelope === undefined ? sendData(exchange, data) : sendWrapped(exchange, data, isOk)
   }
-}
-
-/** An API client's page of results can be iterated too, and under `compat` is written by its fields, as it always was. */
-function isDataToStock({ endpoint }: FastifyExchange, source: object): boolean {
-  return !endpoint.scope.conventions.opensCollections && (hasToJson(source) || Object.keys(source).length > 0)
 }
 
 function isDefaultNotFound({ request, status }: FastifyExchange, data: unknown): data is { message: string } {

@@ -2,7 +2,7 @@ import type { FastifyReply } from 'fastify'
 import { JSON_HEADER, JSON_TYPE, withCharset } from '../http/media-type.js'
 import { isBodiless, NO_OPTIONS, renderData, unwrap } from '../http/response.js'
 import { isByteStream } from '../http/streaming.js'
-import { isObject } from '../support/objects.js'
+import { isAbsent, isObject } from '../support/objects.js'
 import { Failure } from '../values/outcomes.js'
 import { noteWriteFailure, plainFailureAfter } from './errors.js'
 import { FastifyExchange } from './exchange.js'
@@ -17,6 +17,8 @@ function render(exchange: FastifyExchange, payload: unknown): unknown {
   if (options.status !== undefined) reply.code(options.status)
   const { envelope, settings } = exchange.endpoint.scope
   if (envelope !== undefined && isBodiless(exchange.status)) return void reply.removeHeader('content-type')
+  // Of a function or a symbol, `JSON.stringify` makes no body at all.
+  if (envelope === undefined && isAbsent(data) && !exchange.hasOwnSerializer) return undefined
 
   // Text from a hook is filtered like an object, as Fastify does it.
   const value: unknown = typeof data === 'string' ? Object(data) : data

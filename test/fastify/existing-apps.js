@@ -197,11 +197,11 @@ const EXISTING_APPS = {
   },
   'payloads that are not data': {
     setUp(app) {
-      const payloads = { nothing: undefined, null: null, zero: 0, text: 'a', view: new Uint8Array([97]) }
+      const payloads = { nothing: undefined, null: null, zero: 0, symbol: MARK, text: 'a', view: new Uint8Array([97]) }
       app.get('/:name', ({ params }, reply) => void reply.send(payloads[params.name]))
       app.get('/response', async () => new Response('a', { status: 202 }))
     },
-    requests: ['/nothing', '/null', '/zero', '/text', '/view', '/response'],
+    requests: ['/nothing', '/null', '/zero', '/symbol', '/text', '/view', '/response'],
   },
   'a send from onError': {
     setUp(app, seen) {
