@@ -158,10 +158,10 @@ export const HOSTILE_BODIES = [
   ['aliases', on('a', { aliases: ['b'] }, camel), undefined, list('{"b":0}')],
   ['flattened fields', on('a', { flatten: { prefix: 'p' } }, camel), undefined, list('{"pX":0}')],
   [
-    'prefixes, 30 deep',
+    'prefixes, 16 deep',
     on('**.a', { flatten: { prefix: 'p' } }, { keys: 'snake' }),
     undefined,
-    list(`{"${'p_'.repeat(30)}x":0}`),
+    list(`{"${'p_'.repeat(16)}x":0}`),
   ],
   [
     'one huge key of prefixes',

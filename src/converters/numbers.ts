@@ -39,6 +39,7 @@ export function decimal({ precision, scale }: DecimalOptions = {}): Converter {
       write: (value) => new ExactNumber(joinDecimal(splitDecimal(value))),
       read(value) {
         const parts = splitDecimal(value)
+        if (precision === undefined && scale === undefined) return joinDecimal(parts)
         let places = parts.fraction.length
         while (parts.fraction[places - 1] === '0') places--
         if (scale !== undefined && places > scale) throw mustBe(`a number with at most ${scale} digits after the point`)

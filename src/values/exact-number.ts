@@ -48,15 +48,23 @@ export interface Digits {
   readonly fraction: string
 }
 
+/** Numbers share these, or each `1e999` of a body would take a kilobyte. */
+const ZEROS = '0'.repeat(MAX_NUMBER_DIGITS)
+
 /** Undefined for text that is no decimal number, or whose exponent would make it too long. */
 export function splitDigits(text: string): Digits | undefined {
   const [, sign, whole = '', fraction = '', exponent = '0'] =
     /^([+-]?)(\d*)(?:\.(\d+))?(?:e([+-]?\d+))?$/i.exec(text) ?? []
   const point = whole.length + Number(exponent)
   if (whole + fraction === '' || (exponent !== '0' && Math.abs(point) > MAX_NUMBER_DIGITS)) return undefined
-  const digits = '0'.repeat(Math.max(-point, 0)) + (whole + fraction).padEnd(point, '0')
+  const digits = whole + fraction
   const cut = Math.max(point, 0)
-  return { sign: sign === '-' ? sign : '', whole: digits.slice(0, cut).replace(/^0+/, ''), fraction: digits.slice(cut) }
+  const leading = digits.slice(0, cut).replace(/^0+/, '')
+  return {
+    sign: sign === '-' ? sign : '',
+    whole: leading && leading + ZEROS.slice(0, Math.max(point - digits.length, 0)),
+    fraction: ZEROS.slice(0, cut - point) + digits.slice(cut),
+  }
 }
 
 /** A double keeps any 15 digits. */
