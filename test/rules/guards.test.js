@@ -174,6 +174,13 @@ writes('and is the same guard there', [
     { pin: 'abc' },
     '{"inner":{"pin":"*****"}}',
   ],
+  [
+    'text that a schema cannot filter',
+    { fields: { '': { convert: wrap } } },
+    { post: new Post(({ author }) => JSON.stringify(author)) },
+    '{"inner":{"post":{}}}',
+    object({ post: object({ name: string }) }),
+  ],
   ['an id made of a hidden _id', hide('_id'), { _id: 'a1', toJSON: () => ({ id: 'a1' }) }, '{"id":"a1"}'],
 ])
 

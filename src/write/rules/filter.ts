@@ -48,6 +48,7 @@ export class Filter {
     const { node, value } = resolve(this.out, start, given, key)
     if (node.conversion !== undefined) return this.converted(node, value, key)
     if (node.isStrict && node.shape?.constant !== undefined && value !== null) return node.shape.constant
+    if (isDocumentText(node, given, value)) return {}
     if (isLeaf(value)) return value
 
     const type = node.isStrict ? chooseType(node, value) : itemsOf(value) === undefined ? 'object' : 'array'
@@ -135,6 +136,12 @@ export class Filter {
       throw within(error, index)
     }
   }
+}
+
+/** A `toJSON` gave JSON text where the schema has an object. That cannot be filtered, and the writer makes `{}` of it. */
+function isDocumentText(node: Node, given: unknown, value: unknown): boolean {
+  const isRefused = node.isStrict && node.shape?.admits('string') === false
+  return isRefused && typeof value === 'string' && hasToJson(given) && /^\s*[{[]/.test(value)
 }
 
 /** A copy keeps its class, and with that its methods and class rules, unless a `toJSON` would run a second time. */
