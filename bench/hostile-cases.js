@@ -9,7 +9,8 @@ import { cpuTime, median, speedRatio } from './timing.js'
 
 const FEW_ROUNDS = { rounds: 5, duration: 60 }
 
-const hostile = (work, measure) => ({ work, unit: '×', heapMegabytes: 512, measure })
+/** Of each group, only the median and the worst few are published. */
+const hostile = (group, work, measure) => ({ group, work, heapMegabytes: 512, measure })
 
 /** A function that parses the next of some bodies, and gives the code of the error if there is one. */
 function inTurns(texts, parse) {
@@ -28,7 +29,7 @@ function inTurns(texts, parse) {
 const standard = (text) => text.replace(/\/\*[^]*?\*\/|,(?=\])/g, (part) => ' '.repeat(part.length))
 
 const BODY_CASES = HOSTILE_BODIES.map(([name, settings, schema, makeBody, code]) =>
-  hostile(`read ${name}, over JSON.parse`, () => {
+  hostile('Reading a hostile body, over JSON.parse', `read ${name}`, () => {
     const { parse } = createCodec(settings, schema)
     const texts = ['x', 'y'].map(makeBody)
     const ours = inTurns(texts, parse)
@@ -64,7 +65,7 @@ const ROUTE_CASES = [
   ['the last of ten tags', unlimited(TAGGED_LIST), '{"kind":"k9"}', 200],
   ['text under date-or-text', DATE_OR_TEXT, '"x"', 200],
 ].map(([name, schema, item, status]) =>
-  hostile(`post ${name}, over stock Fastify`, async () => {
+  hostile('Posting one to a route, over stock Fastify', `post ${name}`, async () => {
     const payload = list(item)()
     const ours = await poster({ keys: 'camel', dates: 'iso' }, schema, payload, status)
     const stock = await poster(undefined, schema, payload, status)
@@ -115,7 +116,7 @@ const GROWTHS = {
 const SCALING_CASES = Object.entries(NESTINGS).flatMap(([name, nesting]) =>
   Object.entries(GROWTHS).flatMap(([growth, sizes]) =>
     ['write', 'read'].map((direction) =>
-      hostile(`${direction} with ${name} on every level: time at ten times the ${growth}`, () => {
+      hostile(`Time at ten times the ${growth}`, `${direction} with ${name} on every level`, () => {
         const [small, large] = sizes.map((size) => roundTrip(nesting, ...size)[direction])
         return speedRatio(small, large, FEW_ROUNDS)
       }),

@@ -21,7 +21,7 @@ const versions = nodes.map((node) => `Node ${run(node, '-p', 'process.versions.n
 
 const results = []
 for (const [index, each] of CASES.entries()) {
-  const name = each.peer === undefined ? each.work : `${each.work} vs ${each.peer}`
+  const name = [each.group && `${each.group}:`, each.work, each.peer && `vs ${each.peer}`].filter(Boolean).join(' ')
   if (!new RegExp(options.only ?? '').test(name)) continue
   const hasData = each.file === undefined || existsSync(dataPath(each.file))
   const flags = ['--expose-gc', ...(each.heapMegabytes ? [`--max-old-space-size=${each.heapMegabytes}`] : [])]
