@@ -181,6 +181,13 @@ writes('and is the same guard there', [
     '{"inner":{"post":{}}}',
     object({ post: object({ name: string }) }),
   ],
+  [
+    'in a union that Ajv decides',
+    forUsers(hidden),
+    new Post(deepCopy),
+    `{"author":${ada}}`,
+    object({ author: { anyOf: [object({ name: integer }), object({ name: string, pin: string })] } }),
+  ],
   ['an id made of a hidden _id', hide('_id'), { _id: 'a1', toJSON: () => ({ id: 'a1' }) }, '{"id":"a1"}'],
 ])
 
@@ -232,6 +239,7 @@ reads('readOnly drops every spelling', [
     [key, role, `{"${key}":"admin","account.name":"a"}`, { 'account.name': 'a' }],
     [`${key} by x-wire`, {}, `{"${key}":"admin"}`, {}, roleSchema],
   ]),
+  ['a number that is a key', { fields: { 'byId.*.role': readOnly } }, '{"byId.5.role":"admin"}', {}],
   ['below a path', { fields: { 'a.b.c': readOnly } }, '{"a.b":{"c":1,"d":2}}', { 'a.b': { d: 2 } }],
   ['without keys', { fields: { isAdmin: readOnly } }, '{"is_admin":1,"ISADMIN":1,"_isAdmin":1}', { _isAdmin: 1 }],
   [
