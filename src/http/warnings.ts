@@ -60,8 +60,9 @@ function writersOf(endpoint: Endpoint): Node[] {
 /** Without a rule there is nothing to check, and no plan need be made for that. */
 function bodiesOf(route: string, endpoint: Endpoint): Node[] {
   const { body } = endpoint.schemas.declared
-  if (endpoint.scope.settings.request.fields === undefined || (body === undefined && /^(?:GET|HEAD) /.test(route)))
+  if (endpoint.scope.settings.request.fields === undefined || (body === undefined && /^(?:GET|HEAD) /.test(route))) {
     return []
+  }
   return schemasIn(body).map(([type]) => endpoint.bodyReader(mediaTypeOf(type)).root)
 }
 
@@ -83,8 +84,9 @@ export class Warnings {
 
     for (const [path, rule] of Object.entries(response.fields ?? {})) {
       const isForInputToo = rule.secret === true || rule.readOnly === true
-      if (isConfidential(rule))
+      if (isConfidential(rule)) {
         this.checkGuard(route, path, rule, [...writersOf(endpoint), ...(isForInputToo ? bodies : [])])
+      }
     }
     for (const [path, rule] of Object.entries(request.fields ?? {})) {
       const isChecked = isConfidential(response.fields?.[path] ?? {})
