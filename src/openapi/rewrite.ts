@@ -27,7 +27,7 @@ const SOURCE_ID = 'source-document'
 /** A schema that is taken out of a document must still find its components there. */
 function referringToSource(schema: unknown): unknown {
   if (!isRecord(schema)) return schema
-  const copy = mapSubschemas(schema, (inner) => referringToSource(inner) as Members)
+  const copy = mapSubschemas(schema, (inner) => referringToSource(inner))
   const { $ref } = schema
   return typeof $ref === 'string' && $ref.startsWith(COMPONENTS) ? { ...copy, $ref: SOURCE_ID + $ref } : copy
 }
