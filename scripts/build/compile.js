@@ -1,7 +1,8 @@
-// Compiles src/ into dist/, as ES modules, and gives each file a CommonJS twin in dist/cjs/.
+// Compiles src/ into dist/ as ES modules, and into dist/cjs/ as CommonJS.
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
 import { dirname, posix } from 'node:path'
 import ts from 'typescript'
+import { bundle, MODULES } from './bundle.js'
 import { requireEntry } from './require-entry.js'
 
 function write(path, text) {
@@ -19,23 +20,20 @@ function loadProgram() {
   process.exit(1)
 }
 
-function toCommonJs(code) {
-  const compilerOptions = { module: 'commonjs', target: 'esnext', esModuleInterop: true, removeComments: true }
-  return ts.transpileModule(code, { compilerOptions }).outputText
-}
-
-function writeBoth(path, text) {
+function writeCompiled(path, text) {
+  if (!path.endsWith('.d.ts')) return write(path.replace('dist', MODULES), text)
   const twin = path.replace('dist/', 'dist/cjs/')
-  write(twin, path.endsWith('.js') ? toCommonJs(text) : text)
+  write(twin, text)
   // TypeScript tells two declarations of a class with private fields apart, so both builds use one.
-  const isNominal = path.endsWith('.d.ts') && text.includes('#private')
+  const isNominal = text.includes('#private')
   const twinModule = posix.relative(dirname(path), twin).replace(/\.d\.ts$/, '.js')
   write(path, isNominal ? `export * from '${twinModule}';\n` : text)
 }
 
 const program = loadProgram()
 rmSync('dist', { recursive: true, force: true })
-program.emit(undefined, writeBoth)
+program.emit(undefined, writeCompiled)
+await bundle()
 write('dist/cjs/package.json', '{ "type": "commonjs", "sideEffects": false }\n')
 for (const framework of ['express', 'fastify']) {
   const { code, types } = requireEntry(program, framework)

@@ -10,7 +10,7 @@ const EPOCH_DAY = 719_468 + DAYS_PER_ERA
 export const FIRST_PLAIN_TIME = -62_167_219_200_000
 export const LAST_PLAIN_TIME = 253_402_300_799_999
 
-/** The date of a day since 1970, as the number `yyyymmdd`. For the years 0 to 9999. */
+/** The date of a day since 1970, as the bits of its year, its month (4) and its day (5). For the years 0 to 9999. */
 export function dateOfDay(day: number): number {
   const shifted = (day + EPOCH_DAY) | 0
   const quarterDays = (4 * shifted + 3) | 0
@@ -22,8 +22,8 @@ export function dateOfDay(day: number): number {
   const dayOfMonth = dayOfYear - (((153 * monthIndex + 2) / 5) | 0) + 1
   const year = century * 100 + yearInCentury - 400
   return monthIndex < 10
-    ? year * 10_000 + (monthIndex + 3) * 100 + dayOfMonth
-    : (year + 1) * 10_000 + (monthIndex - 9) * 100 + dayOfMonth
+    ? (year << 9) | ((monthIndex + 3) << 5) | dayOfMonth
+    : ((year + 1) << 9) | ((monthIndex - 9) << 5) | dayOfMonth
 }
 
 /** Days since 1970, or NaN for a date that the calendar does not have. */

@@ -156,7 +156,8 @@ export function isOrdinary(value: object): boolean {
 
 /** A Date of any realm. */
 export function isDate(value: unknown): value is Date {
-  return kindOf(value) === 'date'
+  // V8 answers `instanceof` from an object's shape, but calls its runtime for a prototype.
+  return value instanceof Date || kindOf(value) === 'date'
 }
 
 /** A Date, or what a library has in its place. */

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict'
 import fc from 'fast-check'
 import { createCodec } from 'wireshape'
-import { formatIso } from '../../dist/dates/iso.js'
+import { formatIso } from '../../dist/modules/dates/iso.js'
 import { anyNumber, awkwardText, property } from '../support/property.js'
 
 const { value } = fc.letrec((tie) => ({

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process'
 import t from 'tap'
 import { createCodec } from 'wireshape'
-import { createVectorEscaper } from '../../dist/write/bytes/vector-escaper.js'
+import { createVectorEscaper } from '../../dist/modules/write/bytes/vector-escaper.js'
 
 const { stringify } = createCodec()
 const ODD = ['"', '\\', '\n', '\0', '\x1f', '\x7f', 'é', '中', '😀', '\ud800', '\udc00', '\ufffd']

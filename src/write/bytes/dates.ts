@@ -2,52 +2,49 @@ import { dateOfDay, FIRST_PLAIN_TIME, LAST_PLAIN_TIME, MS_PER_DAY, MS_PER_MINUTE
 import { DateStyle } from '../../dates/date-style.js'
 import type { Node } from '../../plan/node.js'
 import { writeNull } from './literals.js'
-import { DIGIT_PAIRS, writeNumber } from './numbers.js'
+import { fourDigits, twoDigitsOfEach, writeNumber, ZEROS } from './numbers.js'
 import { QUOTE, type Output } from './output.js'
 import { writeString } from './strings.js'
 
-function storePair(view: DataView, position: number, pair: number, following: number): void {
-  view.setUint32(position, (DIGIT_PAIRS[pair] as number) | (following << 16), true)
+/** The two digits of each of two numbers below 100. */
+function pairs(first: number, second: number): number {
+  return twoDigitsOfEach(first | (second << 16)) | ZEROS
 }
 
-/** Stores `"yyyy-mm-ddT` by arithmetic, several times as fast as `toISOString`. */
+/** Stores `"yyyy-mm-dd` by arithmetic, several times as fast as `toISOString`. */
 function storeDay(view: DataView, position: number, day: number): void {
   const date = dateOfDay(day | 0)
-  const year = (date / 10_000) | 0
+  const monthAndDay = pairs((date >> 5) & 0xf, date & 0x1f)
   view.setUint8(position, QUOTE)
-  storePair(view, position + 1, (year / 100) | 0, 0)
-  storePair(view, position + 3, year % 100, 0x2d)
-  storePair(view, position + 6, ((date / 100) | 0) % 100, 0x2d)
-  storePair(view, position + 9, date % 100, 0x54)
+  view.setInt32(position + 1, fourDigits(date >> 9) | ZEROS, true)
+  view.setInt32(position + 5, 0x2d00002d | ((monthAndDay & 0xffff) << 8), true) // -mm-
+  view.setInt32(position + 9, 0x00540000 | (monthAndDay >> 16), true) // ddT
 }
 
-/** Stores `"yyyy-mm-ddThh:mm:ss.sss`. */
-function storeWallTime(view: DataView, position: number, time: number): void {
+/** Stores `"yyyy-mm-ddThh:mm:ss.sssZ"`. */
+function storeTimestamp(view: DataView, position: number, time: number): number {
   const day = Math.floor(time / MS_PER_DAY)
   const inDay = (time - day * MS_PER_DAY) | 0
   const seconds = (inDay / 1000) | 0
-  const minutes = (seconds / 60) | 0
-  const hours = (minutes / 60) | 0
-  const milliseconds = inDay - seconds * 1000
+  const minutes = (inDay / 60_000) | 0
+  const hours = (inDay / 3_600_000) | 0
+  const clock = pairs(hours, (minutes - hours * 60) | 0)
 
   storeDay(view, position, day)
-  storePair(view, position + 12, hours, 0x3a)
-  storePair(view, position + 15, minutes - hours * 60, 0x3a)
-  storePair(view, position + 18, seconds - minutes * 60, 0x2e)
-  storePair(view, position + 21, (milliseconds / 10) | 0, 0x30 + (milliseconds % 10))
-}
-
-function storeUtc(view: DataView, position: number): number {
-  view.setUint8(position, 0x5a)
-  return position + 1
+  view.setInt32(position + 12, (clock & 0xffff) | 0x3a0000, true) // hh:
+  view.setInt32(position + 15, (clock >> 16) | 0x3a0000, true) // mm:
+  view.setInt32(position + 18, pairs((seconds - minutes * 60) | 0, 0), true)
+  view.setInt32(position + 20, fourDigits((inDay - seconds * 1000) | 0) | 0x3030302e, true) // .sss
+  view.setInt16(position + 24, 0x225a, true) // Z"
+  return position + 26
 }
 
 function storeOffset(view: DataView, position: number, offset: number): number {
   const minutes = (Math.abs(offset) / MS_PER_MINUTE) | 0
-  view.setUint8(position, offset < 0 ? 0x2d : 0x2b)
-  storePair(view, position + 1, (minutes / 60) | 0, 0x3a)
-  storePair(view, position + 4, minutes % 60, 0)
-  return position + 6
+  const clock = pairs((minutes / 60) | 0, minutes % 60)
+  view.setInt32(position, (offset < 0 ? 0x2d : 0x2b) | ((clock & 0xffff) << 8) | 0x3a000000, true)
+  view.setInt32(position + 4, (clock >> 16) | (QUOTE << 16), true)
+  return position + 7
 }
 
 function closeString(out: Output, end: number): void {
@@ -61,16 +58,20 @@ function isPlain(time: number): boolean {
 }
 
 export function writeDate(out: Output, node: Node, time: number): void {
+  out.position = storeDate(out, out.reserve(0), node, time)
+}
+
+/** A form other than ISO makes room for itself, so the output's buffer may be new afterwards. */
+export function storeDate(out: Output, position: number, node: Node, time: number): number {
   if (node.leaf.dateForm !== 'iso' || !isPlain(time)) {
+    out.position = position
     writeInOtherForm(out, node, time)
-    return
+    return out.position
   }
   const zone = node.style.dates.isoZone
-  const offset = zone === undefined ? 0 : zone.offsetAt(time)
-  const position = out.reserve(31)
-  const { view } = out
-  storeWallTime(view, position, time + offset)
-  closeString(out, zone === undefined ? storeUtc(view, position + 24) : storeOffset(view, position + 24, offset))
+  if (zone === undefined) return storeTimestamp(out.view, position, time)
+  const offset = zone.offsetAt(time)
+  return storeOffset(out.view, storeTimestamp(out.view, position, time + offset) - 2, offset)
 }
 
 /** Fastify's serializer writes a declared day or time in the zone of the process. */

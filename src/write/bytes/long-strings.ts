@@ -43,25 +43,23 @@ function storeBlock(out: Output, block: string, to: number): number {
   return escaper === undefined ? escapeByWords(out, length, to) : escaper.escape(length, to)
 }
 
-/** False means that the text has a lone surrogate, and that nothing was written. */
-export function writeLongString(out: Output, text: string): boolean {
-  if (text.length > BLOCK_LENGTH) return writeInBlocks(out, text)
-  const start = out.reserve(6 * text.length + 2)
+/** Stores a string of any length, and gives the position after it, or -1 for one with a lone surrogate. */
+export function storeEncoded(out: Output, start: number, text: string): number {
+  out.position = start
+  if (text.length > BLOCK_LENGTH) return text.isWellFormed() ? storeInBlocks(out, text) : -1
+  out.reserve(6 * text.length)
   out.bytes[start] = QUOTE
   const end = storeBlock(out, text, start + 1)
-  if (end !== -1) out.position = end + 1
-  return end !== -1
+  return end === -1 ? end : end + 1
 }
 
-function writeInBlocks(out: Output, text: string): boolean {
-  if (!text.isWellFormed()) return false
+function storeInBlocks(out: Output, text: string): number {
   out.byte(QUOTE)
   for (let start = 0, end; start < text.length; start = end) {
     end = start + BLOCK_LENGTH
     // A surrogate pair stays in one block.
     if (end < text.length && (text.charCodeAt(end) & 0xfc00) === 0xdc00) end++
-    out.position = storeBlock(out, text.slice(start, end), out.reserve(6 * (BLOCK_LENGTH + 2)))
+    out.position = storeBlock(out, text.slice(start, end), out.reserve(6 * BLOCK_LENGTH))
   }
-  out.position++
-  return true
+  return out.position + 1
 }

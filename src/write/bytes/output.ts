@@ -13,8 +13,12 @@ export const CLOSE_OBJECT = 0x7d
 
 const FIRST_CAPACITY = 64 * 1024
 
-/** Room that is always left after a reservation, so that bytes can be stored sixteen at a time. */
-const SLACK = 16
+/**
+ * The room that there is beyond `limit`. It holds a key and any short value, so a `store` function, which takes a
+ * position and gives the one after what it has stored, asks for no room of its own.
+ */
+const SLACK = 1024
+export const MAX_STORED_KEY_BYTES = 512
 
 /**
  * The bytes written so far, and the state of one call. A value that JSON leaves out writes nothing, so whoever wrote
@@ -37,7 +41,7 @@ export abstract class Output {
   /** Ancestors are remembered only below this depth. A cycle gets there soon, and ordinary data never pays. */
   watchFrom = 0
   protected ancestors: Ancestors | undefined = undefined
-  private limit: number
+  limit: number
 
   constructor(escaper?: VectorEscaper) {
     this.bytes = escaper?.output ?? allocateScratch(FIRST_CAPACITY)
@@ -53,6 +57,12 @@ export abstract class Output {
   reserve(length: number): number {
     if (this.position + length > this.limit) this.grow(length)
     return this.position
+  }
+
+  /** For code that keeps the position to itself, once that is past `limit`. */
+  growAt(position: number): void {
+    this.position = position
+    this.grow(0)
   }
 
   private grow(length: number): void {

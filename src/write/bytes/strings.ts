@@ -1,9 +1,9 @@
 import { BY_CODE, ESCAPES, storeEscape } from './escapes.js'
-import { writeLongString } from './long-strings.js'
+import { storeEncoded } from './long-strings.js'
 import { QUOTE, type Output } from './output.js'
 
 /** From this length a native call, whose cost is mostly fixed, beats a loop. Older engines pay more for the call. */
-const NATIVE_LENGTH = Number.parseInt(process.versions.node) >= 24 ? 24 : 48
+const NATIVE_LENGTH = Number.parseInt(process.versions.node) >= 24 ? 20 : 48
 /** Up to this length, making room for the worst case is cheaper than counting the bytes. */
 const UNCOUNTED_LENGTH = 256 * 1024
 const SEARCHED_LENGTH = 1024
@@ -11,13 +11,15 @@ const REPLACEMENT = Buffer.from('\ufffd')
 const LONE_SURROGATE = /\p{Surrogate}/gu
 
 export function writeString(out: Output, text: string): void {
+  out.position = storeString(out, out.reserve(0), text)
+}
+
+/** A long string makes room for itself, so the output's buffer may be new afterwards. */
+export function storeString(out: Output, start: number, text: string): number {
   const { length } = text
-  if (length >= NATIVE_LENGTH) {
-    if (!writeLongString(out, text)) writeJsonText(out, JSON.stringify(text))
-    return
-  }
-  let position = out.reserve(6 * NATIVE_LENGTH)
+  if (length >= NATIVE_LENGTH) return storeLongString(out, start, text)
   const { bytes } = out
+  let position = start
   bytes[position++] = QUOTE
   for (let index = 0; index < length; index++) {
     const code = text.charCodeAt(index)
@@ -28,7 +30,15 @@ export function writeString(out: Output, text: string): void {
     bytes[position++] = code
   }
   bytes[position] = QUOTE
-  out.position = position + 1
+  return position + 1
+}
+
+function storeLongString(out: Output, start: number, text: string): number {
+  const end = storeEncoded(out, start, text)
+  if (end !== -1) return end
+  out.position = start
+  writeJsonText(out, JSON.stringify(text))
+  return out.position
 }
 
 /** Escapes and encodes the rest of a short string, and gives the position after it. */

@@ -3,13 +3,13 @@ import type { Member, Node } from '../../plan/node.js'
 import { OMIT } from '../../plan/style.js'
 import { FunctionSource, quote } from '../../support/codegen.js'
 import { getMember } from '../../support/objects.js'
-import { keyText, toConstant, writeNull } from '../bytes/literals.js'
+import { keyText, toConstant, writeConstant, writeNull } from '../bytes/literals.js'
 import { checkUnlistedRequired, interpretArray, interpretObject, unlistedRequiredNames } from './interpreter.js'
 import { lanesFor, plainObjectTest, type Lane } from './lanes.js'
 import { countsAsNull, isUnconditional, writeMember } from './member.js'
 import { writeNumberRun } from './number-runs.js'
 import { isOmitted } from '../rules/omission.js'
-import { CLOSE_ARRAY, CLOSE_OBJECT, COMMA, OPEN_ARRAY, OPEN_OBJECT, type Output } from '../bytes/output.js'
+import { CLOSE_ARRAY, CLOSE_OBJECT, COMMA, OPEN_ARRAY, OPEN_OBJECT, MAX_STORED_KEY_BYTES, type Output } from '../bytes/output.js'
 import { closeGroup } from '../rules/groups.js'
 import { staticPlacesOf, type Place } from './static-places.js'
 import { walkMembers, writeTag } from './walker.js'
@@ -51,12 +51,13 @@ function objectWriter(node: Node): ContainerWriter {
     const start = out.position;
     ${unlistedRequiredNames(node).length > 0 ? `${code.refer(checkUnlistedRequired)}(${self}, source);` : ''}
     ${node.spec.tag === undefined ? '' : `${code.refer(writeTag)}(out, ${self});`}
-    let at = 0, value, position;
+    let at = 0, position = out.position, value, view, time;
     try {
       ${body}
     } catch (error) {
       throw ${code.refer(within)}(error, ...${code.refer(members.paths)}[at]);
     }
+    out.position = position;
     ${node.hasUnlistedMembers ? `${code.refer(walkMembers)}(out, ${self}, source);` : ''}
     out.close(start, ${OPEN_OBJECT}, ${CLOSE_OBJECT});
   }`) as ContainerWriter
@@ -82,9 +83,10 @@ class MembersSource {
   private ofPlace(place: Place, holder: string, around: readonly string[]): string {
     const { code } = this
     if (place.kind === 'group') {
-      return `{ ${constantSource(keyText(place.key))} const keyStart = position, groupStart = out.position;
+      return `{ const keyStart = position; ${constantSource(code, keyText(place.key))} const groupStart = position;
         ${this.of(place.places, holder, around)}
-        if (!${code.refer(closeGroup)}(out, groupStart)) out.position = keyStart; }`
+        out.position = position;
+        position = ${code.refer(closeGroup)}(out, groupStart) ? out.position : keyStart; }`
     }
     const { name, member } = place
     const path = [...around, name]
@@ -117,29 +119,42 @@ function takesNullShortcut(member: Member): boolean {
 
 /** Writes the member that is held in `value`. */
 function memberSource(code: FunctionSource, wireName: string, name: string, member: Member): string {
-  const general = `${code.refer(writeMember)}(out, ${code.refer(member)}, ${quote(name)}, ${quote(wireName)}, value);`
+  const general = throughOutput(`${code.refer(writeMember)}(out, ${code.refer(member)}, ${quote(name)}, ${quote(wireName)}, value)`)
   if (!isUnconditional({ ...member, placement: undefined })) return general
 
   const key = keyText(wireName)
-  const cases = lanesOf(code, member.node, quote(name)).map(({ test, write, mayBeOmitted }) => {
-    const valueStart = `position + ${toConstant(key).length}`
-    const omission = `if (${code.refer(isOmitted)}(out, ${valueStart}, ${member.omit})) out.rewind(position);`
-    return `if (${test}) { ${constantSource(key)} ${write}; ${mayBeOmitted ? omission : ''} }`
+  const cases = lanesOf(code, member.node, quote(name)).map(({ test, write, stores, mayBeOmitted }) => {
+    if (stores) return `if (${test}) { ${constantSource(code, key)} position = ${write}; }`
+    const isLeftOut = `out.position - valueStart <= 4 && ${code.refer(isOmitted)}(out, valueStart, ${member.omit})`
+    const omission = mayBeOmitted ? `if (${isLeftOut}) out.rewind(keyStart)` : ''
+    return `if (${test}) { const keyStart = position; ${constantSource(code, key)} const valueStart = position;
+      ${throughOutput(`${write}; ${omission}`)} }`
   })
   if (takesNullShortcut(member)) {
-    cases.push(`if (value === null) { ${(member.omit & OMIT.null) === 0 ? constantSource(`${key}null`) : ''} }`)
+    cases.push(`if (value === null) { ${(member.omit & OMIT.null) === 0 ? constantSource(code, `${key}null`) : ''} }`)
   }
   if (!member.required && member.fallback === undefined) cases.push('if (value === undefined) {}')
   return [...cases, general].join(' else ')
 }
 
-/** Leaves `position` at the constant's start. Its text enters the code only as numbers. */
-function constantSource(json: string): string {
-  const { words, length } = toConstant(json)
+/** Generated code keeps the position in a variable, which is much faster. Any other writer needs it in the output. */
+function throughOutput(source: string): string {
+  return `{ out.position = position; ${source}; position = out.position; }`
+}
+
+const MAKE_ROOM = 'if (position > out.limit) out.growAt(position); view = out.view;'
+
+/** Leaves room for a short value after the constant, whose text enters the code only as numbers. */
+function constantSource(code: FunctionSource, json: string): string {
+  const constant = toConstant(json)
+  const { words, length } = constant
+  if (length > MAX_STORED_KEY_BYTES) {
+    return throughOutput(`${code.refer(writeConstant)}(out, ${code.refer(constant)})`) + MAKE_ROOM
+  }
   const stores = words
     .slice(0, Math.ceil(length / 8))
-    .map((word, index) => `out.view.setFloat64(position + ${8 * index}, ${word}, true);`)
-  return `position = out.reserve(${length}); ${stores.join(' ')} out.position = position + ${length};`
+    .map((word, index) => `view.setFloat64(position + ${8 * index}, ${word}, true);`)
+  return `${MAKE_ROOM} ${stores.join(' ')} position += ${length};`
 }
 
 function arrayWriter(node: Node): ContainerWriter {
@@ -150,22 +165,26 @@ function arrayWriter(node: Node): ContainerWriter {
   }
   const code = new FunctionSource()
   const item = code.refer(node.items)
-  const cases = lanesOf(code, node.items, 'index').map(({ test, write }) => `if (${test}) { ${write}; }`)
+  const orNull = (write: string): string =>
+    `const itemStart = position; ${throughOutput(`${write}; if (out.position === itemStart) ${code.refer(writeNull)}(out)`)}`
+  const cases = lanesOf(code, node.items, 'index').map(
+    ({ test, write, stores }) => `if (${test}) { ${stores ? `position = ${write};` : orNull(write)} }`,
+  )
   return code.build(`function writeArray(out, items, identity) {
     if (!out.enter(identity, ${code.refer(node)}) || ${code.refer(writeNumberRun)}(out, ${item}, items)) return;
     const start = out.position;
-    let index = 0;
+    let index = 0, position = start, view, time;
     try {
       for (; index < items.length; index++) {
         const value = items[index];
-        out.byte(${COMMA});
-        const position = out.position;
-        ${[...cases, `out.write(${item}, value, index);`].join(' else ')}
-        if (out.position === position) ${code.refer(writeNull)}(out);
+        ${MAKE_ROOM}
+        view.setUint8(position++, ${COMMA});
+        ${[...cases, `{ ${orNull(`out.write(${item}, value, index)`)} }`].join(' else ')}
       }
     } catch (error) {
       throw ${code.refer(within)}(error, index);
     }
+    out.position = position;
     out.close(start, ${OPEN_ARRAY}, ${CLOSE_ARRAY});
   }`) as ContainerWriter
 }

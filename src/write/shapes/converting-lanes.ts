@@ -3,7 +3,7 @@ import type { Node } from '../../plan/node.js'
 import { wireStagesOf } from '../../plan/wire-stages.js'
 import type { TraitedConverter } from '../../settings/converter-traits.js'
 import { quote, type FunctionSource } from '../../support/codegen.js'
-import { keyText, toConstant, writeConstant } from '../bytes/literals.js'
+import { keyText, storeConstant, toConstant, writeConstant } from '../bytes/literals.js'
 import type { Output } from '../bytes/output.js'
 import { applyConverters } from '../rules/call-converters.js'
 import { closeWrapper } from '../rules/converted-value.js'
@@ -12,6 +12,8 @@ import { walk } from './walker.js'
 
 /** Each word is one more test, so past this many the converter's own look-up is faster. */
 const MAX_TESTED_WORDS = 24
+
+const MAX_WORD_LENGTH = 64
 
 const IS_SINGLE = '(typeof value === "string" || typeof value === "number" || typeof value === "boolean")'
 
@@ -66,18 +68,20 @@ function singleValueWriter(
 function wordLanes(code: FunctionSource, [converter, ...later]: readonly TraitedConverter[]): Lane[] {
   const words = converter?.traits?.words
   if (words === undefined || words.size > MAX_TESTED_WORDS || later.length > 0) return []
-  return [...words].map(([value, word]) => ({
+  return [...words].filter(([, word]) => word !== '' && word.length <= MAX_WORD_LENGTH).map(([value, word]) => ({
     test: `value === ${code.refer(value)}`,
-    write: `${code.refer(writeConstant)}(out, ${code.refer(toConstant(quote(word)))})`,
-    mayBeOmitted: word === '',
+    write: `${code.refer(storeConstant)}(view, position, ${code.refer(toConstant(quote(word)))})`,
+    stores: true,
+    mayBeOmitted: false,
   }))
 }
 
-function wrapping(code: FunctionSource, key: string, { test, write, mayBeOmitted }: Lane): Lane {
+function wrapping(code: FunctionSource, key: string, { test, write, stores, mayBeOmitted }: Lane): Lane {
+  const inner = stores ? `position = out.reserve(0); view = out.view; out.position = ${write}` : write
   const opening = toConstant(keyText(key))
   return {
     test,
-    write: `{ const wrapper = out.position; ${code.refer(writeConstant)}(out, ${code.refer(opening)}); ${write};
+    write: `{ const wrapper = out.position; ${code.refer(writeConstant)}(out, ${code.refer(opening)}); ${inner};
       ${code.refer(closeWrapper)}(out, wrapper, wrapper + ${opening.length}); }`,
     mayBeOmitted,
   }

@@ -5,23 +5,34 @@ import { isOrdinary } from '../../values/kinds.js'
 import type { Output } from '../bytes/output.js'
 import { checkSerialized } from '../rules/guards/printed.js'
 
+const NOTHING = {}
+
 /**
  * Tells the instances at one place that need no more than plain objects do: those of no special kind, whose class has
  * no rule. A place mostly sees one class, so it remembers the last.
  */
 export class InstanceTest {
-  /** Generated code compares this itself, where V8 knows the prototype from the object's shape. */
-  passed: object | undefined = undefined
+  private passed: unknown = NOTHING
 
   constructor(private readonly types: TypeRules) {}
 
-  passes(value: object): boolean {
+  /**
+   * Asking for a prototype costs as much as writing two fields, so a class is known again by its constructor. Where
+   * classes have rules it is not, since a subclass may share the constructor of its base.
+   */
+  passes(value: object, constructor: unknown): boolean {
+    return constructor === this.passed || this.test(value, constructor)
+  }
+
+  private test(value: object, constructor: unknown): boolean {
     const prototype = prototypeOf(value)
     if (prototype === this.passed) return true
     if (!isOrdinary(value) || value instanceof Planned) return false
     if (prototype === null) return true
-    if (this.types.hasClasses && this.types.forPrototype(prototype) !== undefined) return false
-    this.passed = prototype
+    const { types } = this
+    if (types.hasClasses && types.forPrototype(prototype) !== undefined) return false
+    const isItsOwn = typeof constructor === 'function' && constructor.prototype === prototype
+    this.passed = isItsOwn && !types.hasClasses ? constructor : prototype
     return true
   }
 }

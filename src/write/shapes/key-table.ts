@@ -1,6 +1,7 @@
 import type { Member, Node } from '../../plan/node.js'
 import { MAX_CACHED_KEY_LENGTH, MAX_CACHED_KEYS } from '../../support/limits.js'
 import { keyText, toConstant, type Constant } from '../bytes/literals.js'
+import { MAX_STORED_KEY_BYTES } from '../bytes/output.js'
 import { InstanceTest } from './instances.js'
 import { isUnconditional } from './member.js'
 import { placedMembersOf } from '../rules/placement.js'
@@ -44,7 +45,7 @@ export class KeyEntry implements Constant {
     this.node = member.node
     this.omit = member.omit
     const isWrittenElsewhere = (table.skipsListed && member.source === 'listed') || wireName === table.tagKey
-    this.isPlain = isUnconditional(member) && member.node.isOpen && !isWrittenElsewhere
+    this.isPlain = isUnconditional(member) && member.node.isOpen && !isWrittenElsewhere && length <= MAX_STORED_KEY_BYTES
     this.instances = new InstanceTest(member.node.plan.types)
   }
 }

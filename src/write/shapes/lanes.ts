@@ -1,20 +1,22 @@
 import type { Node } from '../../plan/node.js'
 import type { FunctionSource } from '../../support/codegen.js'
 import { isDate } from '../../values/kinds.js'
-import { writeBoolean } from '../bytes/literals.js'
-import { writeDate, writeText } from '../bytes/dates.js'
+import { storeBoolean } from '../bytes/literals.js'
+import { storeDate, writeText } from '../bytes/dates.js'
 import { printsAheadOf } from './coercion.js'
 import { fieldsOfModel, InstanceTest } from './instances.js'
 import { convertingLanes } from './converting-lanes.js'
 import { isUnruled } from './number-runs.js'
-import { writeNumber } from '../bytes/numbers.js'
-import { writeString } from '../bytes/strings.js'
+import { storeNumber } from '../bytes/numbers.js'
+import { storeString } from '../bytes/strings.js'
 import { walk } from './walker.js'
 
 /** Source code for the expected case of a value, held in `value`. Whatever fails the test takes the general writer. */
 export interface Lane {
   readonly test: string
   readonly write: string
+  /** `write` is an expression that stores the value at `position`, and gives the position after it. */
+  readonly stores?: boolean
   /** What it writes may still be null, empty or nothing, so omission has to look at the bytes. */
   readonly mayBeOmitted: boolean
 }
@@ -28,7 +30,7 @@ const SAMPLE_DATE = new Date(0)
 export function plainObjectTest(code: FunctionSource, node: Node, value: string): string {
   const instances = code.refer(new InstanceTest(node.plan.types))
   return `(typeof ${value} === "object" && ${value} !== null && ${value}.toJSON === undefined && (${value}.constructor === Object
-    || Object.getPrototypeOf(${value}) === ${instances}.passed || ${instances}.passes(${value})))`
+    || ${instances}.passes(${value}, ${value}.constructor)))`
 }
 
 export function lanesFor(code: FunctionSource, node: Node, key: string, referToWriter: ReferToWriter): Lane[] {
@@ -46,28 +48,29 @@ export function lanesFor(code: FunctionSource, node: Node, key: string, referToW
   const add = (sample: unknown, test: string, write: () => string, mayBeOmitted = false): void => {
     if (isUnruled(node, sample)) lanes.push({ test, write: write(), mayBeOmitted })
   }
+  const addStoring = (sample: unknown, test: string, store: unknown, args: string): void => {
+    if (isUnruled(node, sample)) lanes.push({ test, write: `${code.refer(store)}(${args})`, stores: true, mayBeOmitted: false })
+  }
   for (const type of node.shape?.types ?? []) {
     switch (type) {
       case 'string': {
-        const dateCall = (): string => `${code.refer(writeDate)}(out, ${self()}, value.getTime())`
-        const takesDates = node.leaf.kind === 'date' && node.withClass(Date.prototype).converters.length === 0
-        if (takesDates) add(SAMPLE_DATE, `value?.constructor === Date && ${code.refer(isDate)}(value)`, dateCall, true)
-        const { reformsDateText } = node.leaf
-        const textCall = (): string =>
-          reformsDateText ? `${code.refer(writeText)}(out, ${self()}, value)` : `${code.refer(writeString)}(out, value)`
-        add('', 'typeof value === "string" && value.length > 0', textCall, reformsDateText)
+        if (node.leaf.kind === 'date' && node.withClass(Date.prototype).converters.length === 0) {
+          const test = `typeof value === "object" && value?.constructor === Date && ${code.refer(isDate)}(value)`
+          addStoring(SAMPLE_DATE, `${test} && (time = value.getTime()) === time`, storeDate, `out, position, ${self()}, time`)
+        }
+        const isText = 'typeof value === "string" && value.length > 0'
+        if (node.leaf.reformsDateText) add('', isText, () => `${code.refer(writeText)}(out, ${self()}, value)`, true)
+        else addStoring('', isText, storeString, 'out, position, value')
         break
       }
       case 'integer':
+        addStoring(0, 'Number.isInteger(value)', storeNumber, 'view, position, value')
+        break
       case 'number':
-        add(
-          0,
-          `Number.${type === 'integer' ? 'isInteger' : 'isFinite'}(value)`,
-          () => `${code.refer(writeNumber)}(out, value)`,
-        )
+        addStoring(0, 'Number.isFinite(value)', storeNumber, 'view, position, value')
         break
       case 'boolean':
-        add(true, 'typeof value === "boolean"', () => `${code.refer(writeBoolean)}(out, value)`)
+        addStoring(true, 'typeof value === "boolean"', storeBoolean, 'view, position, value')
         break
       case 'object':
       case 'array': {
@@ -78,7 +81,7 @@ export function lanesFor(code: FunctionSource, node: Node, key: string, referToW
             : plainObjectTest(code, node, 'value')
         add({}, test, () => `${referToWriter(node, type)}(out, value, value)`, true)
         if (type === 'object' && node.shape?.types?.length === 1) {
-          const isModel = `typeof value === "object" && value !== null && ${code.refer(new InstanceTest(node.plan.types))}.passes(value)`
+          const isModel = `typeof value === "object" && value !== null && ${code.refer(new InstanceTest(node.plan.types))}.passes(value, value.constructor)`
           const write = (): string => `const fields = ${code.refer(fieldsOfModel)}(out, ${self()}, value, ${key});
             if (fields !== undefined) ${referToWriter(node, type)}(out, fields, value)`
           add({}, isModel, write, true)

@@ -1,19 +1,19 @@
 import { keyCollision, within } from '../../errors/fault.js'
 import type { Member, Node } from '../../plan/node.js'
 import { OMIT } from '../../plan/style.js'
-import { getMember, isAbsent, type Members } from '../../support/objects.js'
-import { writeBoolean, writeConstant, writeNull } from '../bytes/literals.js'
+import { getMember, isAbsent, isObject, type Members } from '../../support/objects.js'
+import { storeBoolean, storeConstant, writeBoolean, writeNull } from '../bytes/literals.js'
 import { writeDate } from '../bytes/dates.js'
 import { isDate } from '../../values/kinds.js'
 import { fieldsOfModel } from './instances.js'
 import { KeyTable, type KeyEntry } from './key-table.js'
 import { isUnconditional, writeKey, writeMember } from './member.js'
 import { writeNumberRun } from './number-runs.js'
-import { writeNumber } from '../bytes/numbers.js'
+import { storeNumber, writeNumber } from '../bytes/numbers.js'
 import { isOmitted } from '../rules/omission.js'
 import { CLOSE_ARRAY, CLOSE_OBJECT, COMMA, OPEN_ARRAY, OPEN_OBJECT, type Output } from '../bytes/output.js'
 import { holdsPlaced, writePlacedObject } from '../rules/placement.js'
-import { writeString } from '../bytes/strings.js'
+import { storeString, writeString } from '../bytes/strings.js'
 
 const OMIT_NULL = OMIT.null
 // eslint-disable-next-line @typescript-eslint/unbound-method -- V8 knows this very function, and drops it from a for-in
@@ -44,11 +44,11 @@ function walkContainer(out: Output, node: Node, value: Members, key: string | nu
   const { constructor, toJSON } = value
   if (toJSON === undefined) {
     if (constructor === Array && Array.isArray(value)) walkArray(out, node, value, value, around)
-    else if (constructor === Object || around.instances.passes(value)) walkObject(out, node, value, value, around)
+    else if (constructor === Object || around.instances.passes(value, constructor)) walkObject(out, node, value, value, around)
     else out.write(node, value, key)
   } else if (toJSON === DATE_TO_JSON && isDate(value) && !node.plan.types.hasClasses) {
     writeDate(out, node, value.getTime())
-  } else if (around.instances.passes(value)) {
+  } else if (around.instances.passes(value, constructor)) {
     const fields = fieldsOfModel(out, node, value, key)
     if (fields !== undefined) walkObject(out, node, fields, value, around)
   } else out.write(node, value, key)
@@ -117,12 +117,16 @@ function walkKeys(out: Output, table: KeyTable, source: Members, around: KeyEntr
   let uncachedNames: Map<string, string> | undefined
   // The marks of the keys so far. Those that the declared writer has written are not known here.
   let marks = table.skipsListed ? -1 : 0
+  // A variable is much faster than the output's own position, which is set only for other writers.
+  let { position } = out
   for (const name in source) {
     if (!hasOwnProperty.call(source, name)) continue
     const value = source[name]
     const entry = guess !== undefined && guess.name === name ? guess : findEntry(table, name, previous, around)
     if (entry === undefined) {
+      out.position = position
       writeUncached(out, table.node, source, name, (uncachedNames ??= wireNamesOf(table.node, source)))
+      position = out.position
       continue
     }
     previous = entry
@@ -130,23 +134,35 @@ function walkKeys(out: Output, table: KeyTable, source: Members, around: KeyEntr
     if ((marks & entry.rivalMark) !== 0) checkRivals(table.node, source, entry)
     marks |= entry.mark
 
-    if (!entry.isPlain) {
+    if (entry.isPlain) {
+      if (value === null && (entry.omit & OMIT_NULL) !== 0) continue
+      if (position > out.limit) out.growAt(position)
+      const { view } = out
+      const valueStart = storeConstant(view, position, entry)
+      if (typeof value === 'string' && value.length > 0) position = storeString(out, valueStart, value)
+      else if (typeof value === 'number' && value - value === 0) position = storeNumber(view, valueStart, value)
+      else if (typeof value === 'boolean') position = storeBoolean(view, valueStart, value)
+      else position = walkValue(out, entry, value, position)
+    } else if (!entry.member.hidden) {
+      out.position = position
       writeRuled(out, table.node, entry, value)
-    } else if (typeof value === 'string' && value !== '') {
-      writeConstant(out, entry)
-      writeString(out, value)
-    } else if (value !== null || (entry.omit & OMIT_NULL) === 0) {
-      const start = out.position
-      writeConstant(out, entry)
-      const valueStart = out.position
-      try {
-        walk(out, entry.node, value, name, entry)
-      } catch (error) {
-        throw within(error, name)
-      }
-      if (out.position - valueStart <= 4 && isOmitted(out, valueStart, entry.omit)) out.rewind(start)
+      position = out.position
     }
   }
+  out.position = position
+}
+
+/** Writes the value of a key that has been stored at `start`, and gives the position after what is left of the two. */
+function walkValue(out: Output, entry: KeyEntry, value: unknown, start: number): number {
+  const valueStart = (out.position = start + entry.length)
+  try {
+    if (isObject(value)) walkContainer(out, entry.node, value as Members, entry.name, entry)
+    else walk(out, entry.node, value, entry.name, entry)
+  } catch (error) {
+    throw within(error, entry.name)
+  }
+  if (out.position - valueStart <= 4 && isOmitted(out, valueStart, entry.omit)) out.rewind(start)
+  return out.position
 }
 
 function findEntry(
@@ -203,7 +219,7 @@ function checkRivals(node: Node, source: object, { name, wireName, rivals }: Key
 }
 
 function writeRuled(out: Output, node: Node, { name, wireName, member }: KeyEntry, value: unknown): void {
-  if (member.hidden || isAbsent(value) || (node.isStrict && member.source === 'listed')) return
+  if (isAbsent(value) || (node.isStrict && member.source === 'listed')) return
   writeUnlisted(out, node, member, name, wireName, value)
 }
 
