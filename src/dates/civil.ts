@@ -40,11 +40,11 @@ function daysInMonth(year: number, month: number): number {
   return month === 4 || month === 6 || month === 9 || month === 11 ? 30 : 31
 }
 
-/** The year and the date of any day. The date's own year is only that of the same day in another era. */
-export function splitDay(day: number): { year: number; date: number } {
+/** The date of any day, also outside those years. */
+export function splitDay(day: number): { year: number; month: number; dayOfMonth: number } {
   const eras = Math.floor(day / DAYS_PER_ERA)
   const date = dateOfDay(day - eras * DAYS_PER_ERA)
-  return { year: ((date / 10_000) | 0) + 400 * eras, date }
+  return { year: (date >> 9) + 400 * eras, month: (date >> 5) & 0xf, dayOfMonth: date & 0x1f }
 }
 
 /** From 1 for Monday to 7 for Sunday. */

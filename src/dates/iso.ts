@@ -98,12 +98,12 @@ const pair = (value: number): string => PAIRS[(value | 0) % 100] as string
 
 /** A day since 1970, as `toISOString` spells it. */
 export function formatDay(day: number): string {
-  const { year, date } = splitDay(day)
+  const { year, month, dayOfMonth } = splitDay(day)
   const isPlain = year >= 0 && year <= 9999
   const digits = isPlain
     ? pair(year / 100) + pair(year)
     : (year < 0 ? '-' : '+') + String(Math.abs(year)).padStart(6, '0')
-  return `${digits}-${pair(date / 100)}-${pair(date)}`
+  return `${digits}-${pair(month)}-${pair(dayOfMonth)}`
 }
 
 /** The hours, minutes and seconds of a wall time. */

@@ -116,14 +116,14 @@ export function splitPattern(pattern: string): (Token | string)[] {
 /** Fills in the fields of a wall time that most patterns make do with. */
 export function fillCommonFields(fields: Int32Array, wallTime: number): void {
   const day = Math.floor(wallTime / MS_PER_DAY)
-  const { year, date } = splitDay(day)
+  const { year, month, dayOfMonth } = splitDay(day)
   const inDay = (wallTime - day * MS_PER_DAY) | 0
   const seconds = (inDay / 1000) | 0
   const minutes = (seconds / 60) | 0
   const hours = (minutes / 60) | 0
   fields[FIELD.year] = year
-  fields[FIELD.month] = ((date / 100) | 0) % 100
-  fields[FIELD.day] = date % 100
+  fields[FIELD.month] = month
+  fields[FIELD.day] = dayOfMonth
   fields[FIELD.hour] = hours
   fields[FIELD.minute] = minutes - hours * 60
   fields[FIELD.second] = seconds - minutes * 60

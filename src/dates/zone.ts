@@ -70,11 +70,11 @@ function localOffsetAt(time: number): number {
 class LocalZone extends Zone {
   /** One question to the engine in place of two, and the very one that a driver asks. */
   override startOfDay(day: number): number {
-    const { year, date } = splitDay(day)
+    const { year, month, dayOfMonth } = splitDay(day)
     // The constructor takes a year below 100 for one of the 1900s.
     if (year < 100) return super.startOfDay(day)
-    const start = new Date(year, (((date / 100) | 0) % 100) - 1, date % 100)
-    return start.getDate() === date % 100 ? start.getTime() : NaN
+    const start = new Date(year, month - 1, dayOfMonth)
+    return start.getDate() === dayOfMonth ? start.getTime() : NaN
   }
 }
 

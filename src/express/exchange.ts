@@ -26,15 +26,6 @@ const STANDARD_ERROR = {
   },
 }
 
-/**
- * Express replaces the prototypes of `req` and `res`, after which V8 makes a new hidden class for every property that
- * is added to one of them, and misses its caches on each. Deleting a property makes the object a dictionary instead.
- */
-function makeCheapToExtend<Holder extends object>(holder: Holder, key: keyof Holder): void {
-  const value = holder[key]
-  if (Reflect.deleteProperty(holder, key)) holder[key] = value
-}
-
 const onEnter: OnEnter = (req: Carrier, entry, next, run) => {
   const exchange = req[EXCHANGE]
   if (exchange === undefined) return run(next)
@@ -61,8 +52,6 @@ export class ExpressExchange implements Exchange {
     readonly req: Request,
     readonly res: Response,
   ) {
-    makeCheapToExtend(req, 'res')
-    makeCheapToExtend(res, 'req')
     this.context = { request: req, reply: res }
     this.position = new Position(req, req.app)
     this.input = new Input(req, res, this.context, this.position)

@@ -1,4 +1,3 @@
-import { isAscii } from 'node:buffer'
 import type { FastifyReply } from 'fastify'
 import { withCharset } from '../http/media-type.js'
 import type { Body } from '../http/response.js'
@@ -11,7 +10,7 @@ export function toPayload({ routeContext, endpoint }: FastifyExchange, content: 
   if (!Buffer.isBuffer(content)) return content
   if (routeContext.onSend !== null) return endpoint.scope.conventions.sendsText ? content.toString() : content
   // Node sends a string in one piece with the headers.
-  return content.length <= MAX_BYTES_AS_TEXT && isAscii(content) ? content.toString('latin1') : content
+  return content.length <= MAX_BYTES_AS_TEXT ? content.toString() : content
 }
 
 /** Sends a body that is finished, past the serializer that the application may have given to the reply. */

@@ -1,7 +1,7 @@
-import { STATUS_CODES } from 'node:http'
 import type { Node } from '../plan/node.js'
 import type { SideSettings } from '../settings/layers.js'
 import type { CustomEnvelope, EnvelopeParts } from '../settings/types.js'
+import { http } from '../support/node-http.js'
 import { keyText, toConstant, writeConstant } from '../write/bytes/literals.js'
 import { writeOrNull } from '../write/encode.js'
 import { CLOSE_OBJECT, type Output } from '../write/bytes/output.js'
@@ -13,7 +13,7 @@ import { PROBLEM_TYPE } from './media-type.js'
 import { surroundingsOf, type Surroundings } from './surroundings.js'
 
 export function statusText(status: number): string {
-  return STATUS_CODES[status] ?? (status < 500 ? 'Bad Request' : 'Internal Server Error')
+  return http.STATUS_CODES[status] ?? (status < 500 ? 'Bad Request' : 'Internal Server Error')
 }
 
 export interface Envelope {

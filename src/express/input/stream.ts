@@ -1,7 +1,8 @@
 import { AsyncResource } from 'node:async_hooks'
-import { ClientRequest, type IncomingMessage, type ServerResponse } from 'node:http'
+import type { IncomingMessage, ServerResponse } from 'node:http'
 import { Readable } from 'node:stream'
 import zlib from 'node:zlib'
+import { http } from '../../support/node-http.js'
 import { abortError, corruptError, parserError } from './parser-errors.js'
 
 type Inflate = (bytes: Buffer, options: object, done: (error: Error | null, bytes: Buffer) => void) => void
@@ -19,7 +20,7 @@ function drain(this: ServerResponse): void {
 
 /** A proxy that expects a parser before it writes `req.body` by itself, within the tick, and must not send two. */
 function pipeUnlessWritten<To extends NodeJS.WritableStream>(this: Readable, to: To, options?: { end?: boolean }): To {
-  if (!(to instanceof ClientRequest)) return Readable.prototype.pipe.call(this, to, options) as To
+  if (!(to instanceof http.ClientRequest)) return Readable.prototype.pipe.call(this, to, options) as To
   process.nextTick(() => {
     if (!to.headersSent) Readable.prototype.pipe.call(this, to, options)
     else if (options?.end !== false) to.end()

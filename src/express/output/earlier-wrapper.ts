@@ -46,7 +46,7 @@ export function catchOutcome(res: Response, done: (outcome: Outcome) => void): (
   }
 
   res.app = Object.create(app, { get: { value: get } }) as Application
-  res.send = (body: unknown) => {
+  const catching = (body: unknown): Response => {
     stop()
     if (taken !== undefined) {
       if (taken.type === undefined) res.removeHeader('Content-Type')
@@ -61,5 +61,6 @@ export function catchOutcome(res: Response, done: (outcome: Outcome) => void): (
     }
     return res
   }
+  res.send = catching
   return stop
 }

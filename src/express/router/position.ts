@@ -151,13 +151,15 @@ export class Position {
 
   private occupy(place: Place, run: NextFunction): NextFunction {
     place.isBusy = true
-    return (this.next = (signal?: unknown) => {
+    // Not assigned straight to the property, or V8 would make it in its old space.
+    const next = (signal?: unknown): void => {
       if (signal && signal !== 'route' && signal !== 'router') this.failedIn ??= this.place
       this.place = place
       this.next = this.req.next
       place.isBusy = false
       run(signal)
-    })
+    }
+    return (this.next = next)
   }
 
   /**

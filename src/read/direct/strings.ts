@@ -23,8 +23,9 @@ const units = new Uint16Array(MAX_SPELLED_LENGTH)
 
 /** What each letter after a backslash stands for, or 0. */
 const UNESCAPED = new Uint8Array(256)
-for (const letter of '"\\/bfnrt')
+for (const letter of '"\\/bfnrt') {
   UNESCAPED[letter.charCodeAt(0)] = (JSON.parse(`"\\${letter}"`) as string).charCodeAt(0)
+}
 
 export function asciiText(input: Input, start: number, end: number): string {
   const length = end - start

@@ -9,7 +9,15 @@ import { lanesFor, plainObjectTest, type Lane } from './lanes.js'
 import { countsAsNull, isUnconditional, writeMember } from './member.js'
 import { writeNumberRun } from './number-runs.js'
 import { isOmitted } from '../rules/omission.js'
-import { CLOSE_ARRAY, CLOSE_OBJECT, COMMA, OPEN_ARRAY, OPEN_OBJECT, MAX_STORED_KEY_BYTES, type Output } from '../bytes/output.js'
+import {
+  CLOSE_ARRAY,
+  CLOSE_OBJECT,
+  COMMA,
+  OPEN_ARRAY,
+  OPEN_OBJECT,
+  MAX_STORED_KEY_BYTES,
+  type Output,
+} from '../bytes/output.js'
 import { closeGroup } from '../rules/groups.js'
 import { staticPlacesOf, type Place } from './static-places.js'
 import { walkMembers, writeTag } from './walker.js'
@@ -119,7 +127,9 @@ function takesNullShortcut(member: Member): boolean {
 
 /** Writes the member that is held in `value`. */
 function memberSource(code: FunctionSource, wireName: string, name: string, member: Member): string {
-  const general = throughOutput(`${code.refer(writeMember)}(out, ${code.refer(member)}, ${quote(name)}, ${quote(wireName)}, value)`)
+  const general = throughOutput(
+    `${code.refer(writeMember)}(out, ${code.refer(member)}, ${quote(name)}, ${quote(wireName)}, value)`,
+  )
   if (!isUnconditional({ ...member, placement: undefined })) return general
 
   const key = keyText(wireName)

@@ -68,12 +68,14 @@ function singleValueWriter(
 function wordLanes(code: FunctionSource, [converter, ...later]: readonly TraitedConverter[]): Lane[] {
   const words = converter?.traits?.words
   if (words === undefined || words.size > MAX_TESTED_WORDS || later.length > 0) return []
-  return [...words].filter(([, word]) => word !== '' && word.length <= MAX_WORD_LENGTH).map(([value, word]) => ({
-    test: `value === ${code.refer(value)}`,
-    write: `${code.refer(storeConstant)}(view, position, ${code.refer(toConstant(quote(word)))})`,
-    stores: true,
-    mayBeOmitted: false,
-  }))
+  return [...words]
+    .filter(([, word]) => word !== '' && word.length <= MAX_WORD_LENGTH)
+    .map(([value, word]) => ({
+      test: `value === ${code.refer(value)}`,
+      write: `${code.refer(storeConstant)}(view, position, ${code.refer(toConstant(quote(word)))})`,
+      stores: true,
+      mayBeOmitted: false,
+    }))
 }
 
 function wrapping(code: FunctionSource, key: string, { test, write, stores, mayBeOmitted }: Lane): Lane {

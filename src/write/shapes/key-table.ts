@@ -45,7 +45,8 @@ export class KeyEntry implements Constant {
     this.node = member.node
     this.omit = member.omit
     const isWrittenElsewhere = (table.skipsListed && member.source === 'listed') || wireName === table.tagKey
-    this.isPlain = isUnconditional(member) && member.node.isOpen && !isWrittenElsewhere && length <= MAX_STORED_KEY_BYTES
+    this.isPlain =
+      isUnconditional(member) && member.node.isOpen && !isWrittenElsewhere && length <= MAX_STORED_KEY_BYTES
     this.instances = new InstanceTest(member.node.plan.types)
   }
 }

@@ -49,14 +49,21 @@ export function lanesFor(code: FunctionSource, node: Node, key: string, referToW
     if (isUnruled(node, sample)) lanes.push({ test, write: write(), mayBeOmitted })
   }
   const addStoring = (sample: unknown, test: string, store: unknown, args: string): void => {
-    if (isUnruled(node, sample)) lanes.push({ test, write: `${code.refer(store)}(${args})`, stores: true, mayBeOmitted: false })
+    if (isUnruled(node, sample)) {
+      lanes.push({ test, write: `${code.refer(store)}(${args})`, stores: true, mayBeOmitted: false })
+    }
   }
   for (const type of node.shape?.types ?? []) {
     switch (type) {
       case 'string': {
         if (node.leaf.kind === 'date' && node.withClass(Date.prototype).converters.length === 0) {
           const test = `typeof value === "object" && value?.constructor === Date && ${code.refer(isDate)}(value)`
-          addStoring(SAMPLE_DATE, `${test} && (time = value.getTime()) === time`, storeDate, `out, position, ${self()}, time`)
+          addStoring(
+            SAMPLE_DATE,
+            `${test} && (time = value.getTime()) === time`,
+            storeDate,
+            `out, position, ${self()}, time`,
+          )
         }
         const isText = 'typeof value === "string" && value.length > 0'
         if (node.leaf.reformsDateText) add('', isText, () => `${code.refer(writeText)}(out, ${self()}, value)`, true)

@@ -44,8 +44,9 @@ function walkContainer(out: Output, node: Node, value: Members, key: string | nu
   const { constructor, toJSON } = value
   if (toJSON === undefined) {
     if (constructor === Array && Array.isArray(value)) walkArray(out, node, value, value, around)
-    else if (constructor === Object || around.instances.passes(value, constructor)) walkObject(out, node, value, value, around)
-    else out.write(node, value, key)
+    else if (constructor === Object || around.instances.passes(value, constructor)) {
+      walkObject(out, node, value, value, around)
+    } else out.write(node, value, key)
   } else if (toJSON === DATE_TO_JSON && isDate(value) && !node.plan.types.hasClasses) {
     writeDate(out, node, value.getTime())
   } else if (around.instances.passes(value, constructor)) {
@@ -213,8 +214,9 @@ function isWritten(node: Node, source: object, name: string): boolean {
 function checkRivals(node: Node, source: object, { name, wireName, rivals }: KeyEntry): void {
   for (const rival of rivals) {
     const isThere = rival in source || node.isStrict
-    if (isThere && isWritten(node, source, rival) && isWritten(node, source, name))
+    if (isThere && isWritten(node, source, rival) && isWritten(node, source, name)) {
       throw keyCollision(rival, name, wireName)
+    }
   }
 }
 
