@@ -137,6 +137,11 @@ const cases = fc.oneof(
 )
 const counts = { bodies: 0, direct: 0, deferred: 0 }
 
+/** Reads some of the texts until code has been generated for their orders of keys. */
+function train(reader, texts) {
+  for (let round = 0; round < 50; round++) for (const text of texts.slice(0, 3)) reader.readDirectly(text, OPTIONS)
+}
+
 function tryReaders(settings, schema) {
   try {
     return readersOf(settings, schema)
@@ -151,16 +156,16 @@ property(
   [anySettings, cases, fc.array(mutation, { maxLength: 3 })],
   (settings, [schema, texts], mutations) => {
     const [fast, general] = tryReaders(settings, schema)
-    // A list of many is what gets an order of keys compiled.
-    const repeated = `[${Array(12).fill(texts[0])}]`
-    const bodies = [...texts, repeated, repeated].flatMap((text) => [text, ...mutations.map((m) => mutated(text, m))])
-    for (const body of bodies) {
+    const bodies = texts.flatMap((text) => [text, ...mutations.map((m) => mutated(text, m))])
+    for (const [index, body] of [...bodies, ...bodies].entries()) {
+      if (index === bodies.length) train(fast, texts)
       const [actual, expected] = [fast, general].map((reader) => outcome(() => reader.readText(body, OPTIONS).value))
       assert.equal(actual, expected, String(body))
       counts.bodies++
       if (fast.readDirectly(body, OPTIONS) !== undefined) counts.direct++
     }
   },
+  150,
 )
 
 const ajv = new Ajv({ coerceTypes: 'array', useDefaults: true, removeAdditional: true, strict: false })
@@ -180,7 +185,8 @@ property(
       return !validate(value) ? validate.errors : form === undefined ? value : reader.restore(form, value)
     }
     const [fast, general] = tryReaders(settings, schema)
-    for (const text of texts) {
+    for (const [index, text] of [...texts, ...texts].entries()) {
+      if (index === texts.length) train(fast, texts)
       assert.equal(
         outcome(() => validated(fast, text)),
         outcome(() => validated(general, text)),
@@ -188,6 +194,7 @@ property(
       )
     }
   },
+  150,
 )
 
 t.test('the one-pass reader took part', async (t) => {

@@ -18,6 +18,8 @@ export class KeySequence {
   readonly name: string
   /** The names of the properties so far. */
   readonly names: readonly string[]
+  /** How many keys it has, those that are dropped included. */
+  readonly size: number
   /** The first guess at the next key, and the guess after this one among those of its parent. */
   firstGuess: KeySequence | undefined = undefined
   nextGuess: KeySequence | undefined = undefined
@@ -27,6 +29,7 @@ export class KeySequence {
   uses = 0
   /** The last key with its quotes and colon: the length, the two ends, and eight bytes at a time between them. */
   readonly length: number
+  readonly bytes: Buffer
   private readonly head: number
   private readonly tail: number
   private readonly middle: readonly number[]
@@ -37,19 +40,28 @@ export class KeySequence {
     readonly owner: Slot,
     key = '',
     field?: Field,
-    earlier: readonly string[] = [],
+    private readonly parent?: KeySequence,
   ) {
+    const earlier = parent?.names ?? []
+    this.size = parent === undefined ? 0 : parent.size + 1
     this.slot = field?.slot
     this.name = field?.name ?? ''
     this.names = this.slot === undefined ? earlier : [...earlier, this.name]
     // Valid UTF-8 never has the bit pattern of a NaN or a zero, so doubles compare as their bytes do.
-    const bytes = Buffer.from(`${JSON.stringify(key)}:`)
+    const text = `${JSON.stringify(key)}:`
+    // A piece of Node's pool would keep all of that pool alive.
+    const bytes = (this.bytes = Buffer.alloc(Buffer.byteLength(text), text))
     const length = (this.length = bytes.length)
     this.head = length < 4 ? NaN : length < 8 ? bytes.readInt32LE(0) : bytes.readDoubleLE(0)
     this.tail = length < 4 ? NaN : length < 8 ? bytes.readInt32LE(length - 4) : bytes.readDoubleLE(length - 8)
     const middle: number[] = []
     for (let at = 8; at + 8 < length; at += 8) middle.push(bytes.readDoubleLE(at))
     this.middle = middle
+  }
+
+  /** The sequence up to each of its keys. */
+  get keys(): KeySequence[] {
+    return this.parent === undefined ? [] : [...this.parent.keys, this]
   }
 
   /** Whether its last key is next in the input. */
@@ -70,7 +82,7 @@ export class KeySequence {
   addFollower(key: string): KeySequence {
     const field = this.owner.fieldOf(key)
     if (field.slot !== undefined && this.names.includes(field.name)) throw GIVE_UP
-    const follower = new KeySequence(this.owner, key, field, this.names)
+    const follower = new KeySequence(this.owner, key, field, this)
     const followers = (this.followers ??= new Map()).set(key, follower)
     if (followers.size <= MAX_GUESSES) {
       let last = this.firstGuess

@@ -38,7 +38,7 @@ export class KnownKeys {
   after(sequence: KeySequence, key: string): KeySequence | undefined {
     const known = sequence.follower(key)
     if (known !== undefined) return known
-    if (sequence.names.length >= MAX_SEQUENCE_LENGTH || !isWorthKnowing(key)) return undefined
+    if (sequence.size >= MAX_SEQUENCE_LENGTH || !isWorthKnowing(key)) return undefined
     if (this.sequencesLeft < 1) {
       this.misses++
       return undefined
@@ -49,9 +49,12 @@ export class KnownKeys {
   }
 
   noteUse(sequence: KeySequence): void {
-    if (++sequence.uses < USES_BEFORE_COMPILING || this.compilationsLeft < 1) return
-    this.compilationsLeft--
-    sequence.compile()
+    if (++sequence.uses >= USES_BEFORE_COMPILING && this.mayCompile()) sequence.compile()
+  }
+
+  /** Takes one from what this body may have compiled. */
+  mayCompile(): boolean {
+    return this.compilationsLeft-- >= 1
   }
 }
 

@@ -25,7 +25,10 @@ const FREE_PARSES = 16
 /** Parses the text of one value as the general reader parses a whole body. */
 export type Parse = (text: string, sources: Sources | undefined) => unknown
 
-/** One pass over one body. What it does not read itself it hands to the general reader, value by value. */
+/**
+ * One pass over one body. What it does not read itself it hands to the general reader, value by value. The readers that
+ * are generated for declared objects call its public methods.
+ */
 export class Pass {
   /** What must be put in place after validation. */
   readonly swaps: Swap[] = []
@@ -37,7 +40,7 @@ export class Pass {
   private depth = 0
   private parses = 0
   /** For the value just read, until its container takes it. */
-  private swap: Swap | undefined = undefined
+  swap: Swap | undefined = undefined
 
   constructor(
     private readonly input: Input,
@@ -56,7 +59,7 @@ export class Pass {
   }
 
   /** `around` is the key under which the value stands, which remembers how the last such value began. */
-  private value(slot: Slot, around: KeySequence | undefined): unknown {
+  value(slot: Slot, around: KeySequence | undefined): unknown {
     const { input } = this
     const byte = input.peek()
     if (byte === QUOTE) {
@@ -69,9 +72,9 @@ export class Pass {
       const { items } = slot
       if (items !== null) return this.array(items, around)
     } else if (byte < 0x3a) {
+      if (slot.keepsPrimitives) return this.number(slot)
       const start = input.at
       const number = readShortNumber(input)
-      if (slot.keepsPrimitives) return number === number ? number : this.longNumber(slot, start)
       if (!slot.isRuled && number === number) return this.handOn(slot, number)
       input.at = start
     } else {
@@ -96,6 +99,12 @@ export class Pass {
     return slot.keepsPrimitives ? isTrue : this.handOn(slot, isTrue)
   }
 
+  number(slot: Slot): unknown {
+    const start = this.input.at
+    const number = readShortNumber(this.input)
+    return number === number ? number : this.longNumber(slot, start)
+  }
+
   private longNumber(slot: Slot, start: number): unknown {
     const { input } = this
     if (slot.node.style.bigint === false && input.at - start <= MAX_UNCHECKED_NUMBER_LENGTH) {
@@ -105,7 +114,7 @@ export class Pass {
     return this.handOnText(slot)
   }
 
-  private timestamp(slot: Slot): unknown {
+  timestamp(slot: Slot): unknown {
     const { input } = this
     const time = peekTimestamp(input)
     if (time !== time) return this.handOn(slot, readString(input))
@@ -152,7 +161,7 @@ export class Pass {
   }
 
   /** Takes the comma or the bracket after a value, and says whether another value follows. */
-  private continues(closing: number): boolean {
+  continues(closing: number): boolean {
     const { input } = this
     const byte = input.peek()
     input.at++
@@ -162,7 +171,7 @@ export class Pass {
     return false
   }
 
-  private array(slot: Slot, around: KeySequence | undefined): unknown[] {
+  array(slot: Slot, around: KeySequence | undefined): unknown[] {
     const array: unknown[] = []
     if (!this.open(CLOSE_ARRAY)) return array
     do {
@@ -172,8 +181,21 @@ export class Pass {
     return array
   }
 
-  private object(slot: Slot, around: KeySequence | undefined): Members {
+  object(slot: Slot, around: KeySequence | undefined): Members {
     if (!this.open(CLOSE_OBJECT)) return {}
+    const { order } = slot
+    if (order?.reader === undefined) return this.members(slot, around)
+    order.noteUse()
+    return order.reader(this, this.input)
+  }
+
+  /** For the generated reader, at a key that it did not expect. */
+  outOfOrder(slot: Slot, object: Members): Members {
+    slot.order?.noteMiss()
+    return this.restOfObject(slot, object, this.key())
+  }
+
+  private members(slot: Slot, around: KeySequence | undefined): Members {
     const { input, values } = this
     const start = this.top
     let swaps: Swap | undefined
@@ -205,6 +227,7 @@ export class Pass {
 
     const object = sequence === undefined ? {} : (sequence.build?.(values, start) ?? this.assemble(sequence, start))
     this.top = start
+    if (sequence !== undefined) slot.order?.observe(sequence, this.keys)
     for (; swaps !== undefined; swaps = swaps.sibling) swaps.container = object
     return rest === undefined ? object : this.restOfObject(slot, object, rest)
   }
@@ -248,12 +271,12 @@ export class Pass {
   }
 
   /** A value that is dropped must still be JSON. */
-  private drop(): void {
+  drop(): void {
     this.input.peek()
     this.parse(this.takeText(), undefined)
   }
 
-  private takeSwap(swap: Swap, key: string | number, sibling?: Swap): Swap {
+  takeSwap(swap: Swap, key: string | number, sibling?: Swap): Swap {
     this.swap = undefined
     swap.key = key
     swap.sibling = sibling

@@ -4,6 +4,7 @@ import { cached } from '../../support/cache.js'
 import { mayPoison } from '../tree/poison.js'
 import { isNullAtRisk, isValidatedAsText } from '../validation/plain-form.js'
 import { GIVE_UP } from './input.js'
+import { UsualOrder } from './usual-order.js'
 
 /** What a key in the input stands for. Without a slot, it is dropped. */
 export interface Field {
@@ -37,6 +38,8 @@ export class Slot {
   readonly readsObjects: boolean
   /** The keys of its objects are data, which will not come again. */
   readonly hasDataKeys: boolean
+  /** Without a schema, objects of every kind come through one slot, and have no usual order. */
+  readonly order: UsualOrder | undefined
   private readonly mayReadArrays: boolean
   private madeItems: Slot | null | undefined = undefined
 
@@ -59,6 +62,7 @@ export class Slot {
     this.readsObjects = isPlain && shape?.admits('object') !== false && isKeyByKey(node)
     this.hasDataKeys =
       this.readsObjects && node.unnamedMember(node.objectShape?.additional).keepsKey && node.named.size === 0
+    this.order = node.objectShape === undefined || this.hasDataKeys ? undefined : new UsualOrder()
     this.mayReadArrays = isPlain && shape?.admits('array') !== false && node.arrayShape?.tuple === undefined
   }
 
