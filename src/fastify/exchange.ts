@@ -17,6 +17,12 @@ import type { Route, Routes } from './routes.js'
 
 export const EXCHANGE = Symbol('wireshape.exchange')
 
+/**
+ * Node sends a string in one piece with the headers, and V8 frees it without the full collections that Buffers bring
+ * on. A longer one would need pages of its own.
+ */
+const MAX_BYTES_AS_TEXT = 64 * 1024
+
 /** The body or the query, once it has been read. */
 export interface Input {
   readonly reader: Reader
@@ -107,6 +113,11 @@ export class FastifyExchange implements Exchange {
 
   get layout(): Layout | undefined {
     return this.lastSerializer?.layout
+  }
+
+  get maxTextBytes(): number | undefined {
+    const isWanted = this.target.context.onSend === null || this.current.scope.conventions.sendsText
+    return isWanted && this.lastSerializer === undefined ? MAX_BYTES_AS_TEXT : undefined
   }
 
   /** Whether the application serializes what is being sent by itself. */

@@ -4,6 +4,7 @@ import { writeNull } from './bytes/literals.js'
 import { COMPACT, type Layout } from './bytes/layout.js'
 import type { Output } from './bytes/output.js'
 import { createVectorEscaper, type VectorEscaper } from './bytes/vector-escaper.js'
+import { wholeValueWriter } from './shapes/compiler.js'
 import { Writer, type Compose } from './writer.js'
 
 /** The writer that is kept between calls. A `toJSON` or a converter that encodes gets one of its own. */
@@ -19,7 +20,7 @@ function createKeptWriter(): Writer {
 
 export function writeOrNull(out: Output, node: Node, value: unknown): void {
   const start = out.position
-  out.write(node, value, '')
+  wholeValueWriter(node)(out, value)
   if (out.position === start) writeNull(out)
 }
 
@@ -34,13 +35,25 @@ export function encodeWith<Subject>(
   context: WireContext,
   layout: Layout,
 ): Buffer {
+  return encodeToSend(compose, node, subject, context, layout, -1) as Buffer
+}
+
+/** Gives output of at most `maxTextBytes` as a string. */
+export function encodeToSend<Subject>(
+  compose: Compose<Subject>,
+  node: Node,
+  subject: Subject,
+  context: WireContext,
+  layout: Layout,
+  maxTextBytes: number,
+): Buffer | string {
   const isNested = isKeptInUse
   const out = isNested ? new Writer() : (keptWriter ??= createKeptWriter())
   isKeptInUse = true
   try {
     out.rawRanges = layout.indent === '' ? undefined : []
     out.append(compose, node, subject, context)
-    return out.take(layout)
+    return out.takeAsText(layout, maxTextBytes)
   } finally {
     isKeptInUse = isNested
     if (!isNested && (out.isOversized || out.escaper !== (escaper ?? undefined))) keptWriter = undefined

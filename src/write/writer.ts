@@ -62,6 +62,14 @@ export class Writer extends Output {
     return layout.escapeHtml ? escapeHtml(json, layout.escapeHtml) : json
   }
 
+  /** The same, but as a string if that needs no layout and has at most `maxBytes`. */
+  takeAsText(layout: Layout, maxBytes: number): Buffer | string {
+    const { position } = this
+    if (position > maxBytes || layout.indent !== '' || layout.escapeHtml) return this.take(layout)
+    this.position = 0
+    return this.bytes.utf8Slice(0, position)
+  }
+
   private takeBytes(): Buffer {
     const { bytes, position } = this
     this.position = 0

@@ -20,16 +20,43 @@ import {
 } from '../bytes/output.js'
 import { closeGroup } from '../rules/groups.js'
 import { staticPlacesOf, type Place } from './static-places.js'
-import { walkMembers, writeTag } from './walker.js'
+import { walk, walkMembers, writeTag } from './walker.js'
 
 type ContainerType = 'object' | 'array'
 
 /** `identity` is the value as the handler gave it, before any `toJSON`, by which a cycle is recognised. */
 export type ContainerWriter = (out: Output, container: object, identity: unknown) => void
 
+type WholeValueWriter = (out: Output, value: unknown) => void
+type Writers = Record<ContainerType, ContainerWriter | undefined> & { whole: WholeValueWriter | undefined }
+
+function writersOf(node: Node): Writers {
+  return (node.compiled ??= { object: undefined, array: undefined, whole: undefined }) as Writers
+}
+
+/** Takes a whole document to the shortcut for it, as the writer around a value would. */
+export function wholeValueWriter(node: Node): WholeValueWriter {
+  return (writersOf(node).whole ??= createWholeValueWriter(node))
+}
+
+function createWholeValueWriter(node: Node): WholeValueWriter {
+  if (node.isOpen) return (out, value) => walk(out, node, value, '', undefined)
+  if (!node.isStrict || !node.plan.compiles || node.objectShape === undefined) {
+    return (out, value) => out.write(node, value, '')
+  }
+  const code = new FunctionSource()
+  const cases = lanesOf(code, node, '""').flatMap(({ test, write, stores }) =>
+    stores ? [] : `if (${test}) { ${write}; }`,
+  )
+  const general = `out.write(${code.refer(node)}, value, "");`
+  return code.build(
+    `(out, value) => { let position, view, time; ${[...cases, general].join(' else ')} }`,
+  ) as WholeValueWriter
+}
+
 /** The writer of a strict node's objects or arrays. It is compiled on first use, which most error schemas never see. */
 export function containerWriter(node: Node, type: ContainerType): ContainerWriter {
-  const writers = (node.compiled ??= {}) as Partial<Record<ContainerType, ContainerWriter>>
+  const writers = writersOf(node)
   if (writers[type] !== undefined) return writers[type]
   // While it is being compiled, a schema that contains itself calls the writer through this.
   writers[type] = (out, container, identity) => {
