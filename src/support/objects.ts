@@ -24,15 +24,37 @@ export function prototypeOf(value: object): object | null {
   return Object.getPrototypeOf(value) as object | null
 }
 
+/** V8 keeps the elements of an object in a hash table for good once it has had an index as high as this. */
+const FAR_INDEX = 2 ** 30 - 1
+/** Room for so many elements is not much more than V8 gives to a single one. */
+const MAX_DENSE_INDEX = 32
+
+/**
+ * V8 makes room for every index up to a key of four digits, which is 12 kB for `{"1000":0}`, and a gigabyte for a body
+ * full of those. `JSON.parse` takes a hash table instead, and this makes an assignment do the same.
+ */
+function keepSparse(target: object, key: string): void {
+  if (key.charCodeAt(0) > 0x39 || key.length > 4) return
+  const index = Number(key)
+  if (!(index > MAX_DENSE_INDEX) || index - 1 in target || FAR_INDEX in target) return
+  ;(target as Members)[FAR_INDEX] = 0
+  Reflect.deleteProperty(target, FAR_INDEX)
+}
+
 /** Makes an own property without running a setter. */
 export function defineOwn(target: object, key: string, value: unknown): void {
+  keepSparse(target, key)
   Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true })
 }
 
 /** Assignment to a plain object under any key: `__proto__` becomes data, as it does in `JSON.parse`. */
 export function setOwn(target: Members, key: string, value: unknown): void {
-  if (key === '__proto__') defineOwn(target, key, value)
-  else target[key] = value
+  if (key === '__proto__') {
+    defineOwn(target, key, value)
+    return
+  }
+  keepSparse(target, key)
+  target[key] = value
 }
 
 /** Reads a property, getters of a class included, but nothing that every object inherits. */
@@ -44,7 +66,14 @@ export function mapValues<From, To>(
   source: Readonly<Record<string, From>>,
   change: (value: From, key: string) => To,
 ): Record<string, To> {
-  return Object.fromEntries(Object.entries(source).map(([key, value]) => [key, change(value, key)]))
+  const changed: Record<string, To> = {}
+  for (const key of Object.keys(source)) setOwn(changed, key, change(source[key] as From, key))
+  return changed
+}
+
+/** In place of a spread, for an object whose keys a client has chosen. */
+export function shallowCopy(source: Members): Members {
+  return mapValues(source, (value) => value)
 }
 
 /** Copies arrays and plain objects, and shares all else. */

@@ -5,7 +5,7 @@ import type { Node } from '../../plan/node.js'
 import { toPlainTop } from '../../plan/plain-view.js'
 import { toWirePath } from '../../plan/wire-path.js'
 import { NATIVE_VALUE } from '../../schema/keywords.js'
-import { deepCopy, isArray, isObject, isPlainObject, setOwn, type Members } from '../../support/objects.js'
+import { deepCopy, isArray, isObject, isPlainObject, setOwn, shallowCopy, type Members } from '../../support/objects.js'
 import { isDate } from '../../values/kinds.js'
 import { RawJson } from '../../values/raw-json.js'
 import type { Reading } from '../reading.js'
@@ -79,8 +79,9 @@ export class CopiedForm implements PlainForm {
       try {
         const plain = this.plainOf(inner, value, undos, key)
         if (plain === value) continue
-        copy ??= (isList ? [...content] : { ...content }) as Members
-        setOwn(copy, String(key), plain)
+        copy ??= (isList ? [...content] : shallowCopy(content)) as Members
+        if (typeof key === 'number') copy[key] = plain
+        else setOwn(copy, key, plain)
       } catch (error) {
         throw within(error, key)
       }
