@@ -1,5 +1,5 @@
 import type { Node } from '../../plan/node.js'
-import { isObject, type Members } from '../../support/objects.js'
+import { isObject, setOwn, type Members } from '../../support/objects.js'
 import type { Sources } from '../../values/sources.js'
 import type { Reading } from '../reading.js'
 import { Swap } from '../validation/swaps.js'
@@ -264,7 +264,7 @@ export class Pass {
       const { name, slot } = owner.fieldOf(key)
       if (slot === undefined) this.drop()
       else if (Object.hasOwn(object, name)) throw GIVE_UP
-      else object[name] = this.value(slot, undefined)
+      else setOwn(object, name, this.value(slot, undefined))
       if (this.swap !== undefined) this.takeSwap(this.swap, name).container = object
       if (!this.continues(CLOSE_OBJECT)) return object
     }

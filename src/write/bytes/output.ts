@@ -38,6 +38,8 @@ export abstract class Output {
   filtered: WeakMap<object, Node> | undefined = undefined
   /** What the guards have learnt of the value during this call. */
   trail: unknown = undefined
+  /** The views through which Ajv has seen values during this call, for each union. */
+  views: unknown = undefined
   /** Ancestors are remembered only below this depth. A cycle gets there soon, and ordinary data never pays. */
   watchFrom = 0
   protected ancestors: Ancestors | undefined = undefined
