@@ -57,7 +57,7 @@ export class Body extends Part {
   }
 
   /** Takes on the settings of a chain, and tells whether the bytes have to be fetched for them. */
-  prepareFor(chain: Chain): boolean {
+  prepareFor(chain: Chain, isFinal: boolean): boolean {
     const { req, readings } = this
     const { scope, schemas } = chain.endpoint
     const isDeclared = schemas.declared.body !== undefined
@@ -66,7 +66,8 @@ export class Body extends Part {
     if (chain.isOff && !isDeclared) return false
     if (!this.isStandingIn) {
       // Each of Express's parsers leaves a `body`, so without one the request has come to its route past none.
-      if (!isDeclared && !asksForBody(scope) && (this.position.route === undefined || 'body' in req)) return false
+      const isMissed = (isFinal || this.position.route !== undefined) && !('body' in req)
+      if (!isDeclared && !asksForBody(scope) && !isMissed) return false
       if (this.reading === undefined) this.set(this.value ?? (isExpress4(req.app) ? {} : this.value))
       this.isStandingIn = true
     }

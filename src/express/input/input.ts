@@ -9,7 +9,7 @@ import { Body } from './body.js'
 import type { Part } from './part.js'
 import { Query } from './query.js'
 import { Readings } from './readings.js'
-import { isPlainJson, limitOf, runStockParser } from './stock-parser.js'
+import { isPlainJson, leavesToParsers, limitOf, runStockParser } from './stock-parser.js'
 import { BodyStream } from './stream.js'
 
 type Done = (error?: unknown) => void
@@ -60,7 +60,7 @@ export class Input {
   settle(contract: RouteContract | undefined, done: Done): void {
     const { position, body } = this
     const chain = (this.chain = position.chain)
-    const isFinal = contract !== undefined || (body.stream.isOffered && position.isAtLastHandler)
+    const isFinal = contract !== undefined || this.isPastParsers(chain)
     this.readUnder(chain, isFinal, contract?.takesPlainBody(body.readings.mediaType) === true, (error) => {
       this.waiting = error
       // Middleware sees the body as its route will read it, so that no check there is passed by.
@@ -89,6 +89,13 @@ export class Input {
     })
   }
 
+  /** Whether a body that is still unread can no longer meet a parser of the app's. */
+  private isPastParsers(chain: Chain): boolean {
+    const { position, body } = this
+    if (!body.stream.isOffered) return false
+    return position.isAtLastHandler || (leavesToParsers(chain) && position.isAtLastMiddleware)
+  }
+
   private refuse(error: unknown): unknown {
     if (error === undefined || this.isRefused) return undefined
     this.isRefused = true
@@ -109,7 +116,7 @@ export class Input {
       })
     }
     let needsBytes = false
-    const error = caught(() => void (needsBytes = body.prepareFor(chain)))
+    const error = caught(() => void (needsBytes = body.prepareFor(chain, isFinal)))
     if (error !== undefined) done(error)
     else if (needsBytes) body.stream.fetch(limitOf(endpoint.scope), apply)
     else apply()

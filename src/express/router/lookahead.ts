@@ -1,7 +1,7 @@
 import type { Application, Request } from 'express'
 import { isArray, listOf } from '../../support/objects.js'
 import { Chain, stepOf, type Step } from '../chain.js'
-import { handlersOf, matchOf, stackInside, stackOfApp, takesAnyMethod } from './layers.js'
+import { appsAround, handlersOf, matchOf, stackInside, stackOfApp, takesAnyMethod } from './layers.js'
 import type { Layer, Match, Route } from './layers.js'
 
 /** A layer that matches a request. */
@@ -56,10 +56,10 @@ export function routedPath(req: Request): string {
 }
 
 /** The layers of an app that match a request, in the order in which they would run. */
-function stopsIn(app: Application, req: Request): Stop[] {
+function stopsIn(app: Application, req: Request): Iterable<Stop> {
   const mount = app.path().replace(/\/+/g, '/').replace(/\/$/, '')
   const inner = routedPath(req).split('/').slice(mount.split('/').length)
-  return [...stopsAlong(stackOfApp(app), req, `/${inner.join('/')}`, mount)]
+  return stopsAlong(stackOfApp(app), req, `/${inner.join('/')}`, mount)
 }
 
 /** Applies `exclude`. Only what the app has declared switches guards off, and not what a client has sent. */
@@ -76,7 +76,7 @@ export function afterExclusions(chain: Chain, req: Request, app: Application, ro
   const asSent = excludeAt(chain, req, baseUrl, route)
   // Finding the declared mount costs as much as routing, and matters only where it may change the answer.
   if (baseUrl === '' || (asSent === chain && !chain.exclusions?.join().includes(':'))) return asSent
-  const stop = stopsIn(app, req).find((each) => (route ? each.route === route : each.layer === layer))
+  const stop = [...stopsIn(app, req)].find((each) => (route ? each.route === route : each.layer === layer))
   return stop === undefined ? chain.atRequested(routedPath(req)) : excludeAt(chain, req, stop.mount, route)
 }
 
@@ -97,7 +97,7 @@ export function lookAhead(
   isHere: (layer: Layer) => boolean,
   hasRun: boolean,
 ): Ahead {
-  const stops = stopsIn(app, req)
+  const stops = [...stopsIn(app, req)]
   const here = stops.findIndex(({ layer }) => isHere(layer))
   let chain = from
   let last: Stop | undefined
@@ -113,4 +113,21 @@ export function lookAhead(
   const { route, mount = '' } = last ?? {}
   const inForce = excludeAt(chain, req, mount, route)
   return { chain: inForce === now ? undefined : inForce, route, isNext: isNext && chain !== from }
+}
+
+/** Whether no middleware, and so no body parser, lies between here and the handler that answers, or the app's end. */
+export function isLastMiddleware(req: Request, app: Application, isHere: (layer: Layer) => boolean): boolean {
+  let isPast = false
+  for (const { layer, route } of stopsIn(app, req)) {
+    if (!isPast) isPast = isHere(layer)
+    else if (layer.handle.length <= 3 && stackInside(layer) === undefined) {
+      return route !== undefined && !takesAnyMethod(route) && isLastHandler(layer, route, req)
+    }
+  }
+  return isPast && appsAround(app).length === 1
+}
+
+/** Whether a layer is the last that its route runs, and is a plain handler of the app's. */
+export function isLastHandler(layer: Layer, route: Route, req: Request): boolean {
+  return handlersOf(route, req).at(-1) === layer && stepOf(layer.handle) === undefined && !stackInside(layer)
 }

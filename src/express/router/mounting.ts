@@ -10,19 +10,19 @@ function isApp(value: unknown): value is Application {
   return typeof value === 'function' && 'handle' in value && 'once' in value
 }
 
-/** Notes the layer that each later `app.use(subApp)` adds. Express emits `mount` just after it has added one. */
+/** Follows each later mounting of an app, and of a sub-app on it, since either leads to further apps. */
 function watchMounts(app: Application, onMount: OnMount): void {
   if (knownApps.has(app)) return
   knownApps.add(app)
+  // Express emits this just after it has added the layer.
+  app.on('mount', (parent) => {
+    const layer = stackOfApp(parent).at(-1)
+    if (layer !== undefined) noteSubApp(layer, app)
+    watchMounts(parent, onMount)
+  })
   const use = Reflect.get(app, 'use') as (...args: unknown[]) => unknown
   Reflect.set(app, 'use', function (this: Application, ...args: unknown[]) {
-    for (const subApp of args.flat(Infinity).filter(isApp)) {
-      subApp.once('mount', () => {
-        const layer = stackOfApp(app).at(-1)
-        if (layer !== undefined) noteSubApp(layer, subApp)
-        watchMounts(subApp, onMount)
-      })
-    }
+    for (const subApp of args.flat(Infinity).filter(isApp)) watchMounts(subApp, onMount)
     onMount(app)
     return use.apply(this, args)
   })

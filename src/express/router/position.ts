@@ -1,9 +1,9 @@
 import type { Application, NextFunction, Request } from 'express'
 import { pathOf } from '../../http/exclude.js'
 import { Chain, stepOf, type Step } from '../chain.js'
-import { appsAround, handlersOf, isInWatchedRouter, stackInside, takesAnyMethod } from './layers.js'
+import { appsAround, isInWatchedRouter, takesAnyMethod } from './layers.js'
 import type { Entry, Layer, Route } from './layers.js'
-import { afterExclusions, lookAhead, type Ahead } from './lookahead.js'
+import { afterExclusions, isLastHandler, isLastMiddleware, lookAhead, type Ahead } from './lookahead.js'
 
 /** One run of a request through the layers of a router or a route. */
 class Place {
@@ -58,9 +58,15 @@ export class Position {
   /** Whether the layer that is about to run is the last of the route that is to answer, and so no body parser. */
   get isAtLastHandler(): boolean {
     const { route, layer, req } = this
-    if (route === undefined || layer === undefined || handlersOf(route, req).at(-1) !== layer) return false
-    const isOwn = stepOf(layer.handle) !== undefined || stackInside(layer) !== undefined
-    return !isOwn && (!takesAnyMethod(route) || this.ahead.route === undefined)
+    if (route === undefined || layer === undefined || !isLastHandler(layer, route, req)) return false
+    return !takesAnyMethod(route) || this.ahead.route === undefined
+  }
+
+  /** Whether the library's middleware is running, and is the last before the handler, with settings that will last. */
+  get isAtLastMiddleware(): boolean {
+    const { lastStep, chain, req, app } = this
+    if (lastStep === undefined || chain.isOff || chain.exclusions !== undefined) return false
+    return isLastMiddleware(req, app, (layer) => this.isHere(layer))
   }
 
   /** Whether the layer that is running has reported. */
@@ -86,10 +92,8 @@ export class Position {
   }
 
   get ahead(): Ahead {
-    const { layer, lastStep } = this
-    // The first middleware of a request runs before any layer has reported.
-    const isHere = (each: Layer): boolean => (layer === undefined ? stepOf(each.handle) === lastStep : each === layer)
-    return lookAhead(this.req, this.app, this.current ?? {}, isHere, lastStep !== undefined)
+    const hasRun = this.lastStep !== undefined
+    return lookAhead(this.req, this.app, this.current ?? {}, (layer) => this.isHere(layer), hasRun)
   }
 
   private get current(): Place | undefined {
@@ -140,6 +144,11 @@ export class Position {
   /** Has the error that is raised next answered under settings that the request has not reached. */
   failUnder(chain: Chain): void {
     this.failedIn = Object.assign(new Place(undefined, undefined, this.req), { chain, inForce: chain })
+  }
+
+  /** The first middleware of a request runs before any layer has reported. */
+  private isHere(layer: Layer): boolean {
+    return this.layer === undefined ? stepOf(layer.handle) === this.lastStep : layer === this.layer
   }
 
   private moveTo(place: Place): void {
