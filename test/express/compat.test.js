@@ -246,14 +246,26 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
   })
 }
 
-t.test('without express.json(), a route gets what that would give', async (t) => {
-  const express = EXPRESSES['Express 5']
-  const serve = (middleware) => listen(t, express().use(middleware).all('/', show).use(showError))
-  const stock = await serve(express.json())
-  for (const settings of [compat, { ...compat, keys: 'camel' }]) {
-    const ours = await serve(wireshape(settings))
-    for (const [kind, request] of Object.entries(BODIES)) {
-      t.strictSame(await observe(ours, 'POST /', request), await observe(stock, 'POST /', request), kind)
+/** Each answers a request with what some middleware has made of its body. */
+const WITHOUT_PARSER = {
+  'a route': (app) => app.use(pass).all('/', show).use(showError),
+  'an error handler ahead of the route': (app) => app.use(showError).post('/', show),
+  'the caller of an app that only parses': (app) =>
+    EXPRESSES['Express 5']()
+      .use((req, res, next) => app(req, res, next), show)
+      .use(showError),
+}
+
+for (const [name, complete] of Object.entries(WITHOUT_PARSER)) {
+  t.test(`without express.json(), ${name} gets what that would give`, async (t) => {
+    const express = EXPRESSES['Express 5']
+    const serve = (middleware) => listen(t, complete(express().use(middleware)))
+    const stock = await serve(express.json())
+    for (const settings of [compat, { ...compat, keys: 'camel' }]) {
+      const ours = await serve(wireshape(settings))
+      for (const [kind, request] of Object.entries(BODIES)) {
+        t.strictSame(await observe(ours, 'POST /', request), await observe(stock, 'POST /', request), kind)
+      }
     }
-  }
-})
+  })
+}

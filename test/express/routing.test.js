@@ -146,6 +146,19 @@ const casesFor = (express) => [
     ...['/route', '/v1/router', '/v2/app'].map((path) => [`POST ${path}`, '[1,]', success('[1]')]),
     ['POST /v2/strict', '[1,]', /^400 .*INVALID_JSON/],
   ],
+  [
+    'and for those of a sub-app that was mounted out of sight, whose middleware runs for real requests alone',
+    (app) => {
+      let count = 0
+      const inner = express()
+        .use((_req, _res, next) => next(void count++))
+        .post('/route', wireshape({ lenient: true }), (req, res) => res.json([count, req.body]))
+        .use(echo)
+      app.use('/a', express().use('/b', express().use('/c', inner)))
+    },
+    ['POST /a/b/c/route', '[1,]', success('[1,[1]]')],
+    ['POST /a/b/c/other', '[1,]', /^400 .*INVALID_JSON/],
+  ],
 ]
 
 for (const [version, express] of Object.entries(EXPRESSES)) {
@@ -162,6 +175,18 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
       for (const [line, body, expected] of requests) t.match((await call(line, { body })).summary, expected, line)
     })
   }
+
+  t.test(`${version}: a wrapper around the first middleware, on a route, keeps its guards to that route`, async (t) => {
+    const wrap = (middleware) => (req, res, next) => middleware(req, res, next)
+    const app = express()
+      .get('/rule', wrap(wireshape(hiding)), send)
+      .get('/schema', wrap(wireshape({}, filter)), send)
+      .get('/left', wrap(wireshape(hiding)), pass)
+      .get('/left', send)
+    const call = await listen(t, app)
+    for (const path of ['/rule', '/schema']) t.equal((await call(`GET ${path}`)).text, '{"id":1}', path)
+    t.equal((await call('GET /left')).text, JSON.stringify(user))
+  })
 
   t.test(`${version}: a body is logged under the rules of its last route`, async (t) => {
     const secret = wireshape({ request: { fields: { password: { secret: true } } } })

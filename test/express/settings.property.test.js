@@ -31,10 +31,16 @@ const HANDLERS = {
   leave: (_req, _res, next) => next('router'),
 }
 
+/** A wrapper that copies no property. In a route, the handler after it is what tells where it is. */
+const wrapped = (middleware) => [(req, res, next) => middleware(req, res, next), HANDLERS.pass]
+
 function mount(express, target, list, isRoute) {
   const handlerOf = (layer) => {
     if (layer === 'off') return wireshape(false)
-    if (NAMES.includes(layer)) return wireshape({ fields: { [layer]: { hidden: true } } })
+    if (NAMES.includes(layer)) {
+      const middleware = wireshape({ fields: { [layer]: { hidden: true } } })
+      return layer === 'd' ? wrapped(middleware) : middleware
+    }
     if (layer.inner === undefined) return HANDLERS[layer]
     return mount(express, layer.kind === 'app' && target.listen && !isRoute ? express() : express.Router(), layer.inner)
   }

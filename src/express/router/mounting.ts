@@ -1,5 +1,6 @@
 import type { Application } from 'express'
-import { noteSubApp, routerOf, stackOfApp } from './layers.js'
+import { appBehind } from './hidden-apps.js'
+import { noteSubApp, routerOf, stackOfApp, subAppOf } from './layers.js'
 
 /** Is told of an app each time that something is mounted on it. */
 type OnMount = (app: Application) => void
@@ -21,6 +22,15 @@ function watchMounts(app: Application, onMount: OnMount): void {
     watchMounts(parent, onMount)
   })
   const use = Reflect.get(app, 'use') as (...args: unknown[]) => unknown
+  // Not at once, for to look at its layers makes an app's router, which fixes settings such as `strict routing`.
+  process.nextTick(() => {
+    for (const layer of stackOfApp(app)) {
+      const subApp = subAppOf(layer) ?? appBehind(layer, use)
+      if (subApp === undefined) continue
+      noteSubApp(layer, subApp)
+      watchMounts(subApp, onMount)
+    }
+  })
   Reflect.set(app, 'use', function (this: Application, ...args: unknown[]) {
     for (const subApp of args.flat(Infinity).filter(isApp)) watchMounts(subApp, onMount)
     onMount(app)

@@ -21,13 +21,21 @@ class Place {
 
   constructor(
     readonly outer: Place | undefined,
-    readonly route: Route | undefined,
+    public route: Route | undefined,
     req: Request,
   ) {
     this.router = req.next
     this.baseUrl = req.baseUrl
     this.app = req.app
     this.chain = outer?.chain
+  }
+
+  /** Whether a layer that reports is one of its own. */
+  has(run: NextFunction, router: unknown, route: Route | undefined): boolean {
+    if (this.run !== undefined) return this.run === run
+    if (this.router !== router) return false
+    // Middleware behind a wrapper cannot tell that it is in a route. It is, if that route's start went unreported.
+    return this.route === route || (this.route === undefined && route !== undefined && isInWatchedRouter(route))
   }
 }
 
@@ -108,11 +116,10 @@ export class Position {
     const router = req.next
     this.failedIn = handlesError ? (this.failedIn ?? this.place) : undefined
     let { place } = this
-    while (place && (place.run ? place.run !== run : place.router !== router || place.route !== route)) {
-      place = place.outer
-    }
+    while (place !== undefined && !place.has(run, router, route)) place = place.outer
     place ??= new Place(this.outerOfNewRun(route), route, req)
     place.run = run
+    place.route = route
     place.router = router
     this.layer = layer
     this.lastStep = undefined
