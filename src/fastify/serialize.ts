@@ -1,13 +1,28 @@
 import type { FastifyReply } from 'fastify'
+import { guardAhead } from '../http/guard-ahead.js'
 import { JSON_HEADER, JSON_TYPE, withCharset } from '../http/media-type.js'
-import { isBodiless, NO_OPTIONS, renderData, unwrap } from '../http/response.js'
+import { isBodiless, NO_OPTIONS, renderData, unwrap, type Exchange } from '../http/response.js'
 import { isByteStream } from '../http/streaming.js'
 import { isAbsent, isObject } from '../support/objects.js'
 import { Failure } from '../values/outcomes.js'
+import { followGuards } from '../write/rules/guards/follow.js'
+import { Trail } from '../write/rules/guards/trail.js'
 import { noteWriteFailure, plainFailureAfter } from './errors.js'
 import { FastifyExchange } from './exchange.js'
 import type { PayloadHook } from './internals.js'
 import { toPayload } from './payload.js'
+
+/** By exchange, what the handler sent to the application's `preSerialization` hooks. */
+const beforeHooks = new WeakMap<Exchange, unknown>()
+
+/** A hook may have copied or wrapped the data, which keeps its guards all the same. */
+function underFormerGuards(exchange: Exchange, data: unknown): unknown {
+  const original = beforeHooks.get(exchange)
+  const { node } = exchange.endpoint.responsePlan(exchange.status, exchange.mediaType ?? JSON_TYPE)
+  if (original === undefined || original === data || !node.plan.guards.withholds) return data
+  const trail = (exchange.trail ??= new Trail())
+  return guardAhead(node, exchange.context, trail, original, (out) => followGuards(out, node, original, data))
+}
 
 function render(exchange: FastifyExchange, payload: unknown): unknown {
   const { reply } = exchange
@@ -21,7 +36,8 @@ function render(exchange: FastifyExchange, payload: unknown): unknown {
   if (envelope === undefined && isAbsent(data) && !exchange.hasOwnSerializer) return undefined
 
   // Text from a hook is filtered like an object, as Fastify does it.
-  const value: unknown = typeof data === 'string' ? Object(data) : data
+  const shown = exchange.routeContext.preSerialization === null ? data : underFormerGuards(exchange, data)
+  const value: unknown = typeof shown === 'string' ? Object(shown) : shown
   const { content, mediaType } = renderData(exchange, value, options === NO_OPTIONS ? exchange.options : options)
   if (exchange.lastSerializer !== undefined) {
     const { indent, escapeHtml } = settings.response
@@ -92,6 +108,7 @@ export function sendData(exchange: FastifyExchange, payload: unknown): FastifyRe
       if (internals.serializerOf(reply) === serialize) internals.setSerializer(reply, exchange.replySerializer)
     }
   }
+  if (hooks !== null) beforeHooks.set(exchange, payload)
   if (hooks?.[hooks.length - 1] !== wireshape) context.preSerialization = [...(hooks ?? []), wireshape]
   return exchange.sendAsIs(payload)
 }

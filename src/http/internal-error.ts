@@ -2,6 +2,7 @@ import { WireError } from '../errors/wire-error.js'
 import type { Node } from '../plan/node.js'
 import { isObject } from '../support/objects.js'
 import { Failure } from '../values/outcomes.js'
+import { silenceWithin } from '../values/pending.js'
 import { statusText } from './envelope.js'
 import { withoutSecrets } from './error-secrets.js'
 import { JSON_TYPE } from './media-type.js'
@@ -33,5 +34,6 @@ export function asInternal(thrown: unknown): Error {
 
 /** What to throw when some values could not be written. Only `fail()` is meant for the client. */
 export function failureToWrite(error: unknown, node: Node, values: readonly unknown[]): unknown {
+  silenceWithin(values)
   return error instanceof Failure ? error : asInternal(withoutSecrets(error, node, values))
 }

@@ -3,8 +3,9 @@ import type { WireContext } from '../settings/rule-types.js'
 import type { EnvelopeParts, Logger } from '../settings/types.js'
 import { getMember, isObject, isRecord } from '../support/objects.js'
 import { Ok, type OkOptions } from '../values/outcomes.js'
-import { encodeWith, withOutput, writeOrNull } from '../write/encode.js'
+import { encodeToSend, withOutput, writeOrNull } from '../write/encode.js'
 import { Filter } from '../write/rules/filter.js'
+import type { Trail } from '../write/rules/guards/trail.js'
 import type { Layout } from '../write/bytes/layout.js'
 import type { Endpoint } from './endpoint.js'
 import { statusText, type Envelope } from './envelope.js'
@@ -30,6 +31,10 @@ export interface Exchange {
   readonly log: Logger | undefined
   /** The framework's own layout settings, which hold where the library's say nothing. */
   readonly layout?: Layout
+  /** What the guards have done to the data before it came to be written. */
+  trail?: Trail
+  /** A body up to this length is wanted as a string. */
+  readonly maxTextBytes?: number
   serializerFor(match: ResponseMatch | undefined): Serializer | undefined
 }
 
@@ -73,7 +78,7 @@ export function planData(exchange: Exchange, status: number, mediaType: string, 
   const { match, node } = endpoint.responsePlan(status, mediaType)
   const serializer = exchange.serializerFor(match)
   if (serializer === undefined || data === undefined) return new Planned(node, data)
-  return runSerializer(serializer, node, data, exchange.context)
+  return runSerializer(serializer, node, data, exchange.context, exchange.trail)
 }
 
 /** A failing payload's own `message`, as far as its schema and the rules let it out. */
@@ -91,9 +96,9 @@ function messageOf({ context }: Exchange, { node, value }: Planned): string | un
 
 const composeBare: Envelope['compose'] = (out, node, { data }) => writeOrNull(out, node, data)
 
-function composerOf(envelope: Envelope | undefined, planned: Planned): Envelope['compose'] {
+function composerOf(exchange: Exchange, envelope: Envelope | undefined, planned: Planned): Envelope['compose'] {
   const compose = envelope?.compose ?? composeBare
-  const trail = planned instanceof Serialized ? planned.trail : undefined
+  const trail = planned instanceof Serialized ? planned.trail : exchange.trail
   return trail === undefined ? compose : (out, node, parts) => compose(trail.resumeIn(out), node, parts)
 }
 
@@ -101,9 +106,16 @@ function write(exchange: Exchange, envelope: Envelope | undefined, planned: Plan
   const { node } = planned
   const { context, endpoint } = exchange
   const layout = layoutFor(exchange, node)
-  let content: Buffer
+  let content: Buffer | string
   try {
-    content = encodeWith(composerOf(envelope, planned), node, parts, context, layout)
+    content = encodeToSend(
+      composerOf(exchange, envelope, planned),
+      node,
+      parts,
+      context,
+      layout,
+      exchange.maxTextBytes ?? -1,
+    )
   } catch (error) {
     throw failureToWrite(error, node, [parts.data, parts.meta, parts.errors])
   }

@@ -4,14 +4,14 @@ import { Planned, type Node } from '../plan/node.js'
 import type { WireContext } from '../settings/rule-types.js'
 import { isObject } from '../support/objects.js'
 import { silence } from '../support/promises.js'
+import { hasAsyncToJson } from '../values/pending.js'
 import { isJsonText } from '../values/raw-json.js'
 import type { Output } from '../write/bytes/output.js'
-import { withOutput } from '../write/encode.js'
 import { adoptResult } from '../write/rules/adopt.js'
 import { followGuards, withoutGuarded } from '../write/rules/guards/follow.js'
 import { Trail } from '../write/rules/guards/trail.js'
 import { withoutSecrets } from './error-secrets.js'
-import { failureToWrite } from './internal-error.js'
+import { guardAhead } from './guard-ahead.js'
 
 /** A serializer of the application's, which runs before the library's. */
 export interface Serializer {
@@ -55,15 +55,13 @@ export function runSerializer(
   node: Node,
   data: unknown,
   context: WireContext,
+  trailSoFar?: Trail,
 ): Serialized | Unshapeable {
-  const trail = node.plan.guards.withholds ? new Trail() : undefined
-  const guard = (value: unknown, step: (out: Output) => unknown): unknown => {
-    if (trail === undefined) return value
-    try {
-      return withOutput(node, context, (out) => step(trail.resumeIn(out)))
-    } catch (error) {
-      throw failureToWrite(error, node, [data])
-    }
+  const trail = node.plan.guards.withholds ? (trailSoFar ?? new Trail()) : undefined
+  const guard = (value: unknown, step: (out: Output) => unknown): unknown =>
+    trail === undefined ? value : guardAhead(node, context, trail, data, step)
+  if (hasAsyncToJson(data)) {
+    throw new WireError('UNAWAITED_VALUE', 'A toJSON in the response is async, which it cannot be', { statusCode: 500 })
   }
   const shown = guard(data, (out) => withoutGuarded(out, node, data))
   const [taken, result] = serializeEither(serializer, node, shown, data)

@@ -9,6 +9,7 @@ import { isRecord } from '../support/objects.js'
 import { Failure } from '../values/outcomes.js'
 import { markOperation } from './document.js'
 import { guideOf, type Guide } from './dto/guide.js'
+import { GuardingInterceptor } from './enhancers/guarding.js'
 import { explainFailures } from './enhancers/pipes.js'
 import { keepMarkers } from './enhancers/serializers.js'
 import { nestWritesItems, StreamInterceptor } from './enhancers/streams.js'
@@ -75,8 +76,11 @@ export class Application {
 
     // Nest tries the first filter last, so the app's own come before this one.
     this.config.getGlobalFilters().unshift(new FailureFilter(httpAdapter, platform))
-    if (nestWritesItems) this.config.getGlobalInterceptors().unshift(new StreamInterceptor(httpAdapter, platform))
-    const global = [...this.config.getGlobalInterceptors(), ...this.config.getGlobalPipes()]
+    const interceptors = this.config.getGlobalInterceptors()
+    const hasGlobal = interceptors.length + this.config.getGlobalRequestInterceptors().length > 0
+    if (GuardingInterceptor.prepare(this.routes, hasGlobal)) interceptors.unshift(new GuardingInterceptor(platform))
+    if (nestWritesItems) interceptors.unshift(new StreamInterceptor(httpAdapter, platform))
+    const global = [...interceptors, ...this.config.getGlobalPipes()]
     for (const enhancer of new Set([...global, ...this.routes.flatMap(enhancersOf)].filter(isRecord))) {
       keepMarkers(enhancer)
       explainFailures(enhancer)

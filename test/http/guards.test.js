@@ -1,3 +1,4 @@
+import { inspect } from 'node:util'
 import Fastify from 'fastify'
 import t from 'tap'
 import { fail, ok } from 'wireshape'
@@ -171,4 +172,58 @@ t.test('warnings', async (t) => {
   ]) {
     t.strictSame(await warningsOf(settings, ...routes), expected, name)
   }
+})
+
+t.test('guards follow what a preSerialization hook copies or wraps', async (t) => {
+  class Member {
+    name = 'Ada'
+    token = SECRET
+    pin = SECRET
+    pay = 1
+  }
+  const pay = { convert: [{ write: (amount) => amount.toFixed(2) }, mask()] }
+  const app = Fastify()
+  await app.register(plugin, { fields: { pin: hidden, pay }, types: [{ for: Member, fields: { token: hidden } }] })
+  const shown = '{"name":"Ada","pay":"****"}'
+  const hooks = [
+    [(member) => ({ ...member }), shown],
+    [(member) => ({ result: member, page: { token: 'next' } }), `{"result":${shown},"page":{"token":"next"}}`],
+    [(member) => ok([structuredClone(member)]), `[${shown}]`],
+    [(member) => ({ pinLength: member.pin.length }), '{"pinLength":7}'],
+  ]
+  for (const [index, [hook]] of hooks.entries()) {
+    app.get(`/${index}`, { preSerialization: async (_request, _reply, payload) => hook(payload) }, () => new Member())
+  }
+  for (const [index, [, expected]] of hooks.entries()) t.equal((await app.inject(`/${index}`)).body, expected)
+})
+
+const PLAIN_500 = '500 {"statusCode":500,"error":"Internal Server Error","message":"Internal Server Error"}'
+const rejecting = async () => Promise.reject(new Error(SECRET))
+const asText = (value) => ({ schema: { response: { 200: object({ a: string }) } }, handler: () => ({ a: value }) })
+
+answers(
+  'objects that cannot be printed, and promises after the first',
+  {
+    routes: {
+      'GET /inspected': asText({ toString: () => inspect({ password: SECRET }) }),
+      'GET /printed': asText({ toString: () => '{1, 2}' }),
+      'GET /async': asText({ toString: rejecting }),
+      'GET /data': () => ({ a: rejecting(), b: [rejecting()] }),
+      'GET /converted': {
+        wireshape: { fields: { ids: { convert: { write: (ids) => ids.map(rejecting) } } } },
+        handler: () => ({ ids: [1, 2] }),
+      },
+    },
+  },
+  [
+    ['GET /printed', '200 {"a":"{1, 2}"}'],
+    ...['inspected', 'async', 'data', 'converted'].map((path) => [`GET /${path}`, PLAIN_500]),
+  ],
+)
+
+t.test('a promise that another library would drop is a 500, and its rejection is handled', async (t) => {
+  const fastify = Fastify().setReplySerializer((payload) => JSON.stringify(payload))
+  await fastify.register(plugin)
+  const { statusCode, body } = await fastify.get('/', () => [{ toJSON: rejecting }]).inject('/')
+  t.equal(`${statusCode} ${body}`, PLAIN_500, "a toJSON under the app's serializer")
 })

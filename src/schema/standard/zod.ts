@@ -1,7 +1,7 @@
 import { isDeepStrictEqual, types } from 'node:util'
 import { isRecord, type Members } from '../../support/objects.js'
 import { mapSubschemas } from '../subschemas.js'
-import type { StandardSchema } from './standard-schema.js'
+import type { StandardIssue, StandardResult, StandardSchema } from './standard-schema.js'
 import { NATIVE_ONLY, NO_VALUE, PREPROCESSED, type Translation } from './translation.js'
 
 /** The part of Zod 4's core that is read, which Zod documents for the authors of libraries. */
@@ -62,6 +62,26 @@ function complete(translation: Translation, node: ZodNode, json: Members): void 
     translation.unseen.add('preprocess')
     Object.assign(json, { [PREPROCESSED]: true, [NATIVE_ONLY]: false })
   }
+}
+
+interface RunnableZod {
+  readonly _zod: { run(payload: ZodPayload, context: object): ZodPayload | Promise<ZodPayload> }
+}
+
+interface ZodPayload {
+  readonly value: unknown
+  readonly issues: StandardIssue[]
+}
+
+/** Zod's own synchronous methods drop a promise that they meet, whose rejection then ends the process. This gives it. */
+export function runZod(
+  schema: StandardSchema,
+  value: unknown,
+  direction: 'forward' | 'backward',
+): StandardResult | Promise<unknown> {
+  const result = (schema as unknown as RunnableZod)._zod.run({ value, issues: [] }, { direction })
+  if (result instanceof Promise) return result
+  return result.issues.length > 0 ? { issues: result.issues } : { value: result.value }
 }
 
 export function translateZod(schema: StandardSchema, translation: Translation): Members | undefined {

@@ -1,7 +1,9 @@
+import { Fault } from '../../errors/fault.js'
 import { parseExact } from '../../json/exact-parser.js'
 import type { Conversion } from '../../plan/conversion.js'
 import type { Node, Planned } from '../../plan/node.js'
 import { wireStagesOf, type Stage } from '../../plan/wire-stages.js'
+import { silenceWithin } from '../../values/pending.js'
 import { isNullAt, writeNull } from '../bytes/literals.js'
 import { OPEN_OBJECT, type Output } from '../bytes/output.js'
 import { writeJsonText } from '../bytes/strings.js'
@@ -20,8 +22,12 @@ export function writeConverted(
   key: string | number,
 ): void {
   const inner = convertCodeSide(out, node, conversion, value)
-  if (conversion.wireSide.length === 0) out.write(inner.node, inner.value, key)
-  else writeThrough(out, node, conversion.wireSide.length, inner, key)
+  try {
+    writeThrough(out, node, conversion.wireSide.length, inner, key)
+  } catch (error) {
+    if (error instanceof Fault && error.code === 'UNAWAITED_VALUE') silenceWithin([inner.value])
+    throw error
+  }
 }
 
 /** Writes a value as the first `count` converters of the wire side leave it. */

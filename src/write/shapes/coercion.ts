@@ -1,12 +1,16 @@
+import { types as nodeTypes } from 'node:util'
 import { Fault } from '../../errors/fault.js'
 import type { Node } from '../../plan/node.js'
 import type { JsonType } from '../../schema/keywords.js'
-import { hasToJson, isObject, prototypeOf } from '../../support/objects.js'
+import { getMember, hasToJson, isObject, prototypeOf } from '../../support/objects.js'
 import { silence } from '../../support/promises.js'
 import { isList } from '../../values/collections.js'
 import { ExactNumber, isHeldByDouble, isIntegerText, isNumberText, splitDigits } from '../../values/exact-number.js'
 import { isBytes, isDate } from '../../values/kinds.js'
 import { checkPrinted } from '../rules/guards/printed.js'
+
+/** How `util.inspect` opens an object. A Mongoose document prints itself so, with fields that no schema has listed. */
+const INSPECTED_FIELDS = /^(?:[\w$]+ )?\{\s+(?:[\w$]+|'[^']*'): /
 
 export function mismatch(expectation: string): Fault {
   return new Fault('SCHEMA_MISMATCH', `does not match its schema, which expects ${expectation}`)
@@ -119,9 +123,14 @@ function toText(node: Node, value: unknown): unknown {
   }
   if (plain instanceof RegExp) return plain.source
   if (isObject(plain) && !printsItself(plain)) return Object.prototype.toString.call(plain)
+  if (isObject(plain) && nodeTypes.isAsyncFunction(getMember(plain, 'toString'))) {
+    throw new Fault('UNAWAITED_VALUE', 'has a toString that is async')
+  }
   // eslint-disable-next-line @typescript-eslint/no-base-to-string -- only what prints itself is printed
   const text = String(plain)
-  return isObject(value) ? checkPrinted(node, value, text) : text
+  if (!isObject(value)) return text
+  if (!coercesAsStock && INSPECTED_FIELDS.test(text)) throw mismatch('a string, and not all the fields of an object')
+  return checkPrinted(node, value, text)
 }
 
 /** Whether a declared number keeps the digits that a double would lose. */

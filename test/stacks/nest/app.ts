@@ -9,8 +9,9 @@ import { ApiOkResponse, ApiProperty, ApiQuery, DocumentBuilder, SwaggerModule } 
 import { Test } from '@nestjs/testing'
 import { Exclude, Expose, Type } from 'class-transformer'
 import { IsDate, IsInt, IsOptional, IsString, MinLength, ValidateNested } from 'class-validator'
-import { of } from 'rxjs'
+import { map, of, tap } from 'rxjs'
 import { dictionary, fail, ok, raw, verbatim } from 'wireshape'
+import { mask } from 'wireshape/converters'
 import { Shape, wireDocument, WireshapeModule } from 'wireshape/nest'
 import { z } from 'zod'
 
@@ -189,6 +190,61 @@ class Models {
   }
 }
 
+const copy = (value: unknown) => JSON.parse(JSON.stringify(value))
+const mapping = (change) => ({ intercept: (_, next) => next.handle().pipe(map(change)) })
+
+let cached: unknown
+const caching = {
+  intercept: (_, next) => (cached ? of(cached) : next.handle().pipe(tap((result) => (cached = copy(result))))),
+}
+
+@nest.Injectable({ scope: nest.Scope.REQUEST })
+class ScopedSerializer extends nest.ClassSerializerInterceptor {}
+
+const quoted = { write: (amount: number) => amount.toFixed(2) }
+
+@Controller('copies')
+@Shape({
+  types: [{ for: Badge, ...hide('serial') }],
+  fields: { pin: { hidden: true }, pay: { convert: [quoted, mask()] } },
+})
+class Copies {
+  @Get('copied') @nest.UseInterceptors(mapping(copy)) copied() {
+    return { badges: [new Badge()] }
+  }
+
+  @Get('wrapped') @nest.UseInterceptors(mapping((result) => ({ result }))) wrapped() {
+    return { pin: 'SECRET', pay: 1 }
+  }
+
+  @Get('watched') @nest.UseInterceptors(mapping((result) => result)) watched() {
+    return ok({ pin: 'SECRET', pay: 1 }, { status: 202 })
+  }
+
+  @Get('cached') @nest.UseInterceptors(caching) cached() {
+    return new Badge()
+  }
+
+  @nest.Sse('events')
+  @nest.UseInterceptors(mapping(({ data }) => ({ data: { ...copy(data), pin: 'SECRET' } })))
+  events() {
+    return of({ data: new Badge() })
+  }
+
+  @nest.Sse('bare') bare() {
+    return of({ type: 'won', data: { pin: 'SECRET', badge: new Badge() } })
+  }
+}
+
+@Controller('scoped')
+@Shape({ types: [{ for: Badge, ...hide('serial') }] })
+@nest.UseInterceptors(ScopedSerializer)
+class Scoped {
+  @Get() find() {
+    return [new Badge(), new User()]
+  }
+}
+
 class Address {
   @ApiProperty() @IsString() @MinLength(5, { message: 'Too short' }) zipCode: string
 }
@@ -274,6 +330,8 @@ export async function start(
       HeirOfGuarded,
       Versions,
       Models,
+      Copies,
+      Scoped,
       Orders,
       ...(takesStandardSchemas ? [Places] : []),
     ],

@@ -99,6 +99,16 @@ const WITH_ENVELOPE = {
     ['GET /models/returned', failure(400, 'No', { data: { user_id: 1 } })],
     ['GET /models/thrown', failure(400, 'No', { data: { user: { user_id: 1 } } })],
   ],
+  'guards hold under any interceptor, and in events': [
+    ['GET /copies/copied', success('{"badges":[{"badge_no":1}]}')],
+    ['GET /copies/wrapped', success('{"result":{"pay":"****"}}')],
+    ['GET /copies/watched', success('{"pay":"****"}', 202)],
+    ['GET /copies/cached', success('{"badge_no":1}')],
+    ['GET /copies/cached', success('{"badge_no":1}')],
+    ['GET /scoped', success(`[{"badge_no":1},${USER}]`)],
+    ['GET /copies/events', /^200 \s*id: 1\ndata: \{"badgeNo":1\}\n\n$/],
+    ['GET /copies/bare', /^200 \s*event: won\nid: 1\ndata: \{"badge":\{"badgeNo":1\}\}\n\n$/],
+  ],
   "a DTO's names and dates guide the reader": [
     ['POST /orders', ORDER, success('[true,7,"1970-01-01T00:01:00.000Z","10115"]', 201)],
     ['GET /orders?page_size=5&paid_after=60', success('[5,"1970-01-01T00:01:00.000Z"]')],
