@@ -24,37 +24,28 @@ export function prototypeOf(value: object): object | null {
   return Object.getPrototypeOf(value) as object | null
 }
 
-/** V8 keeps the elements of an object in a hash table for good once it has had an index as high as this. */
-const FAR_INDEX = 2 ** 30 - 1
 /** Room for so many elements is not much more than V8 gives to a single one. */
 const MAX_DENSE_INDEX = 32
 
 /**
- * V8 makes room for every index up to a key of four digits, which is 12 kB for `{"1000":0}`, and a gigabyte for a body
- * full of those. `JSON.parse` takes a hash table instead, and this makes an assignment do the same.
+ * Assignment makes room for every index up to a key of four digits. That is 12 kB for `{"1000":0}`, and a gigabyte for
+ * a body full of those.
  */
-function keepSparse(target: object, key: string): void {
-  if (key.charCodeAt(0) > 0x39 || key.length > 4) return
-  const index = Number(key)
-  if (!(index > MAX_DENSE_INDEX) || index - 1 in target || FAR_INDEX in target) return
-  ;(target as Members)[FAR_INDEX] = 0
-  Reflect.deleteProperty(target, FAR_INDEX)
+function leavesGap(target: object, key: string): boolean {
+  return key.charCodeAt(0) <= 0x39 && key.length <= 4 && Number(key) > MAX_DENSE_INDEX && !(Number(key) - 1 in target)
 }
 
 /** Makes an own property without running a setter. */
 export function defineOwn(target: object, key: string, value: unknown): void {
-  keepSparse(target, key)
+  // Once an element has been unusual, V8 keeps all in a hash table, as `JSON.parse` does with so few.
+  if (leavesGap(target, key)) Object.defineProperty(target, key, { enumerable: false, configurable: true })
   Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true })
 }
 
 /** Assignment to a plain object under any key: `__proto__` becomes data, as it does in `JSON.parse`. */
 export function setOwn(target: Members, key: string, value: unknown): void {
-  if (key === '__proto__') {
-    defineOwn(target, key, value)
-    return
-  }
-  keepSparse(target, key)
-  target[key] = value
+  if (key === '__proto__' || leavesGap(target, key)) defineOwn(target, key, value)
+  else target[key] = value
 }
 
 /** Reads a property, getters of a class included, but nothing that every object inherits. */
