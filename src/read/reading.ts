@@ -1,12 +1,9 @@
-import { Fault, tooDeep } from '../errors/fault.js'
+import { tooDeep, type Fault } from '../errors/fault.js'
 import type { Node } from '../plan/node.js'
 import type { Class, WireContext } from '../settings/rule-types.js'
 import type { Members } from '../support/objects.js'
 import type { Sources } from '../values/sources.js'
-
-/** How often the characters of a text may be read again, on top of a number of characters that any input may take. */
-const MAX_REREADINGS = 4
-const FREE_REREADING = 8_000_000
+import { Rereading } from './rereading.js'
 
 export type PoisonAction = 'error' | 'remove' | 'ignore'
 
@@ -63,9 +60,7 @@ export abstract class Reading {
   cleared: Map<Node, Set<unknown>> | undefined = undefined
   /** The classes whose constructor has thrown. */
   unbuildable: Set<Class> | undefined = undefined
-  private rereadable = FREE_REREADING
-  /** How many texts that were taken out of the input are being read, one inside the other. */
-  private openTexts = 0
+  private reread: Rereading | undefined = undefined
 
   constructor(
     readonly options: ReadOptions,
@@ -91,19 +86,9 @@ export abstract class Reading {
     return undefined
   }
 
-  /**
-   * Reads something that was made of `length` characters of input, such as the JSON in a string. Where that holds
-   * another such text, and so on, each level goes over the same characters again, so their sum is limited.
-   */
+  /** Reads something that was made of `length` characters of input, such as the JSON in a string. */
   rereading<Result>(length: number, read: () => Result): Result {
-    this.rereadable += this.openTexts === 0 ? MAX_REREADINGS * length : -length
-    if (this.rereadable < 0) throw new Fault('TOO_DEEP', 'is nested too deeply for its length')
-    this.openTexts++
-    try {
-      return read()
-    } finally {
-      this.openTexts--
-    }
+    return (this.reread ??= new Rereading()).of(length, read)
   }
 
   enter(node: Node): void {
