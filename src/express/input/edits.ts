@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
 import { fold } from '../../naming/words.js'
-import { deepCopy, isArray, isPlainObject, setOwn, type Members } from '../../support/objects.js'
+import { deepCopy, isArray, isPlainObject, setOwn, shallowCopy, type Members } from '../../support/objects.js'
 
 type Keys = ReadonlySet<string> | undefined
 
@@ -10,8 +10,12 @@ function has(object: unknown, key: string): boolean {
 
 /** Finds a key of an object by another spelling of it. */
 function keyFinder(object: Members): (key: string) => string {
-  const keys = new Map(Object.keys(object).map((key) => [fold(key), key]))
-  return (key) => (has(object, key) ? key : (keys.get(fold(key)) ?? key))
+  let keys: Map<string, string> | undefined
+  return (key) => {
+    if (has(object, key)) return key
+    keys ??= new Map(Object.keys(object).map((each) => [fold(each), each]))
+    return keys.get(fold(key)) ?? key
+  }
 }
 
 /**
@@ -20,6 +24,7 @@ function keyFinder(object: Members): (key: string) => string {
  */
 function movedTest(original: Members, edited: Members, inItems: Keys): (key: string) => boolean {
   const gone = Object.keys(original).filter((key) => !has(edited, key))
+  if (gone.length === 0) return (key) => inItems?.has(key) === true
   const spellings = new Set(gone.map(fold))
   const values = new Set(gone.map((key) => original[key]))
   return (key) => spellings.has(fold(key)) || values.has(edited[key]) || inItems?.has(key) === true
@@ -37,12 +42,14 @@ function haveOneLength(...values: unknown[]): boolean {
 
 /**
  * Repeats on the parsed input what middleware did to an earlier reading of it, such as trimming a value or removing
- * a key. Otherwise reading it again for a route would bring the client's values back.
+ * a key. Otherwise reading it again for a route would bring the client's values back. What has no edit stays the
+ * same object: comparing first, on every level, would take quadratic time.
  */
 export function carryEdits(original: unknown, edited: unknown, parsed: unknown, inItems?: Keys): unknown {
   if (isArray(original) && isArray(edited) && isArray(parsed) && haveOneLength(original, edited, parsed)) {
     const keys = inItems ?? keysIn(original, new Set())
-    return parsed.map((item, index) => carryEdits(original[index], edited[index], item, keys))
+    const items = parsed.map((item, index) => carryEdits(original[index], edited[index], item, keys))
+    return items.every((item, index) => Object.is(item, parsed[index])) ? parsed : items
   }
   if (!isPlainObject(original) || !isPlainObject(edited) || !isPlainObject(parsed)) {
     return isDeepStrictEqual(original, edited) ? parsed : edited
@@ -50,14 +57,18 @@ export function carryEdits(original: unknown, edited: unknown, parsed: unknown, 
 
   const keyInParsed = keyFinder(parsed)
   const isMoved = movedTest(original, edited, inItems)
-  const result = { ...parsed }
-  for (const key of Object.keys(original)) if (!has(edited, key)) Reflect.deleteProperty(result, keyInParsed(key))
-  for (const key of Object.keys(edited)) {
-    if (has(original, key) ? isDeepStrictEqual(original[key], edited[key]) : !isMoved(key)) continue
-    const target = keyInParsed(key)
-    setOwn(result, target, carryEdits(original[key], edited[key], parsed[target], inItems))
+  let result: Members | undefined
+  for (const key of Object.keys(original)) {
+    if (!has(edited, key)) Reflect.deleteProperty((result ??= shallowCopy(parsed)), keyInParsed(key))
   }
-  return result
+  for (const key of Object.keys(edited)) {
+    const isNew = !has(original, key)
+    if (isNew ? !isMoved(key) : Object.is(original[key], edited[key])) continue
+    const target = keyInParsed(key)
+    const carried = carryEdits(original[key], edited[key], parsed[target], inItems)
+    if (isNew || !Object.is(carried, parsed[target])) setOwn((result ??= shallowCopy(parsed)), target, carried)
+  }
+  return result ?? parsed
 }
 
 /** Adds to a new reading the keys that middleware added to an earlier one. They are the server's, so no rule drops them. */
