@@ -70,7 +70,6 @@ export const HOSTILE_BODIES = [
   ['empty objects under ten tagged branches', camel, TAGGED_LIST, list('{}')],
   ['the last of ten tags', camel, TAGGED_LIST, list('{"kind":"k9"}')],
   ['a tag that no branch has', camel, TAGGED_LIST, list('{"kind":"x"}')],
-  ['numbers under ten tagged branches', camel, TAGGED_LIST, list('0')],
   ['distinct keys under ten tagged branches', camel, TAGGED_LIST, list((index) => `{"k_${word(index)}":0}`)],
   [
     'one wide object under ten branches',
@@ -99,6 +98,7 @@ export const HOSTILE_BODIES = [
   ],
   ['one huge key', camel, undefined, (last) => `{"${'a_'.repeat(SIZE / 2)}${last}":0}`],
   ['one huge key beyond ASCII', camel, wide, (last) => `{"${'é_'.repeat(SIZE / 3)}${last}":0}`],
+  ['a numeric key in each object', camel, undefined, list('{"1000":0}')],
   ['long keys', camel, wide, members((index) => `"${'aB'.repeat(50)}${word(index)}":0`)],
   ['long keys beyond ASCII', camel, wide, members((index) => `"${'éÉ'.repeat(50)}${word(index)}":0`)],
   ['one long key, again and again', camel, array(wide), list(`{"${'a_'.repeat(40)}b":0}`)],
@@ -118,7 +118,7 @@ export const HOSTILE_BODIES = [
   ['one huge comment', { lenient: true }, undefined, () => `/*${'x\n'.repeat(SIZE / 2)}*/0`],
   ['trailing commas', { lenient: true }, undefined, list('[0,]')],
   ['zeros beside a raw field', on('doc', { raw: true }), undefined, list('0')],
-  ['lists beside a raw field', on('doc', { raw: true }), undefined, list('[0]')],
+  ['numeric keys beside a raw field', on('doc', { raw: true }), undefined, list('{"1000":0}')],
   ['raw fields', on('doc', { raw: true }), undefined, list('{"doc":0}')],
   ['raw items', {}, array({ 'x-wire': { raw: true } }), list('0')],
   [
@@ -175,7 +175,6 @@ export const HOSTILE_BODIES = [
   ['variants', pets, undefined, list('{"t":"c"}')],
   ['variants whose constructor throws', pets, undefined, list('{"t":"d"}')],
   ['a table of 2,100 columns', on('', { convert: table() }, camel), undefined, () => wideTable(2100)],
-  ['a table of 20 columns', on('', { convert: table() }, camel), undefined, () => wideTable(20)],
   ['a table of one column', on('', { convert: table() }, camel), undefined, () => wideTable(1)],
   ['tuples', camel, each(tuple(['a_b', 'c'])), list('[0,0]')],
   ['wrapped values', camel, each(wrapped('v')), list('{"V":0}')],

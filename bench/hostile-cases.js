@@ -78,9 +78,15 @@ const ROUTE_CASES = [
 const copying = { write: (value) => ({ ...value }), read: (value) => ({ ...value }) }
 const link = (next, id) => ({ id, ...(next && { next }) })
 
-/** The rules for every level, how many levels of JSON each makes, and a function that puts one around the next. */
+const branch = (type) => ({ type: 'object', properties: { next: { $ref: '#/items' }, id: { type } } })
+const CHAINS = { type: 'array', items: { anyOf: ['string', 'integer'].map(branch) } }
+
+/**
+ * The rules for every level, how many levels of JSON each makes, a function that puts one around the next, and a schema
+ * if there is one.
+ */
 const NESTINGS = {
-  'no rule': [{}, 1, link],
+  'a union that only Ajv can decide': [{}, 1, link, CHAINS],
   'a converter': [{ '**.next': { convert: copying } }, 1, link],
   wrapped: [{ '**.next': { convert: wrapped() } }, 2, link],
   path: [{ '**.next': { path: 'links.next' } }, 2, link],
@@ -92,9 +98,12 @@ const NESTINGS = {
 }
 
 /** Functions that write and that read some chains of one depth, once it is checked that these come back. */
-function roundTrip([fields, levels, wrap], depth, count) {
+function roundTrip([fields, levels, wrap, schema], depth, count) {
   const guards = { '**.pin': { hidden: true, readOnly: true } }
-  const { encode, parse } = createCodec({ keys: 'camel', maxDepth: 256 * levels, fields: { ...fields, ...guards } })
+  const { encode, parse } = createCodec(
+    { keys: 'camel', maxDepth: 256 * levels, fields: { ...fields, ...guards } },
+    schema,
+  )
   const chain = () => Array.from({ length: depth }, (_, id) => id).reduce(wrap, undefined)
   const value = Array.from({ length: count }, chain)
   const bytes = encode(value)

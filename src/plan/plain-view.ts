@@ -1,4 +1,5 @@
 import { formatForValidator } from '../dates/iso.js'
+import { cached } from '../support/cache.js'
 import { hasToJson, isObject, type Members } from '../support/objects.js'
 import { silence } from '../support/promises.js'
 import { isList, itemsOf, membersOfMap, toBase64 } from '../values/collections.js'
@@ -21,39 +22,55 @@ export function toPlainTop(given: unknown, prepare?: Prepare): unknown {
 }
 
 /**
- * A value as Ajv must see it, in plain JSON terms. It is worked out as Ajv looks, so a large or cyclic object costs
- * only what the schema asks about, and getters work.
+ * Values as Ajv must see them, in plain JSON terms. A view is worked out as Ajv looks, so a large or cyclic object
+ * costs only what the schema asks about, and getters work. An object inside another has the same view each time, by
+ * which a validator knows what it has tested before.
  */
-export function plainView(given: unknown, prepare?: Prepare, added?: Members): unknown {
-  // JSON has no symbols, and a field that a guard took out of a copy is one.
-  if (typeof given === 'symbol') return undefined
-  const value = toPlainTop(given, prepare)
-  if (!isObject(value)) return value
-  if (Array.isArray(value)) return listView(value, prepare)
-  const read = (key: string | symbol): unknown => {
-    if (typeof key === 'symbol' || (key in Object.prototype && !Object.hasOwn(value, key))) return Reflect.get({}, key)
-    return added !== undefined && Object.hasOwn(added, key) ? added[key] : plainView((value as Members)[key], prepare)
-  }
-  // The target is a stand-in, because a proxy may not report other values for a frozen object.
-  return new Proxy(
-    {},
-    {
-      get: (_, key) => read(key),
-      ownKeys: () => Object.keys(value),
-      getOwnPropertyDescriptor: (_, key) =>
-        Object.hasOwn(value, key) ? { enumerable: true, configurable: true } : undefined,
-    },
-  )
-}
+export class PlainViews {
+  private known: Map<object, unknown> | undefined = undefined
 
-function listView(items: readonly unknown[], prepare?: Prepare): unknown[] {
-  // Only lists in lists could make a copy go deep, and a proxy is slower for all others.
-  if (!items.some(isList)) return items.map((item) => plainView(item, prepare))
-  return new Proxy<unknown[]>([], {
-    get(list, key): unknown {
-      if (key === 'length') return items.length
-      return Object.hasOwn(items, key) ? plainView(Reflect.get(items, key), prepare) : Reflect.get(list, key)
-    },
-    has: (_, key) => key in items,
-  })
+  constructor(private readonly prepare?: Prepare) {}
+
+  of(given: unknown, added?: Members): unknown {
+    // JSON has no symbols, and a field that a guard took out of a copy is one.
+    if (typeof given === 'symbol') return undefined
+    const value = toPlainTop(given, this.prepare)
+    if (!isObject(value)) return value
+    return Array.isArray(value) ? this.ofList(value) : this.ofObject(value, added)
+  }
+
+  private ofInner(given: unknown): unknown {
+    if (!isObject(given)) return this.of(given)
+    return cached((this.known ??= new Map<object, unknown>()), given, () => this.of(given))
+  }
+
+  private ofObject(value: object, added: Members | undefined): object {
+    const read = (key: string | symbol): unknown => {
+      if (typeof key === 'symbol' || (key in Object.prototype && !Object.hasOwn(value, key)))
+        return Reflect.get({}, key)
+      return added !== undefined && Object.hasOwn(added, key) ? added[key] : this.ofInner((value as Members)[key])
+    }
+    // The target is a stand-in, because a proxy may not report other values for a frozen object.
+    return new Proxy(
+      {},
+      {
+        get: (_, key) => read(key),
+        ownKeys: () => Object.keys(value),
+        getOwnPropertyDescriptor: (_, key) =>
+          Object.hasOwn(value, key) ? { enumerable: true, configurable: true } : undefined,
+      },
+    )
+  }
+
+  private ofList(items: readonly unknown[]): unknown[] {
+    // Only lists in lists could make a copy go deep, and a proxy is slower for all others.
+    if (!items.some(isList)) return items.map((item) => this.ofInner(item))
+    return new Proxy<unknown[]>([], {
+      get: (list, key): unknown => {
+        if (key === 'length') return items.length
+        return Object.hasOwn(items, key) ? this.ofInner(Reflect.get(items, key)) : Reflect.get(list, key)
+      },
+      has: (_, key) => key in items,
+    })
+  }
 }

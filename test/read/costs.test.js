@@ -82,6 +82,29 @@ t.test('a recursive union is read a few times on each level', async (t) => {
   }
 })
 
+t.test('a recursive union that only the validator can decide is looked at a few times on each level', async (t) => {
+  const branch = (id, more) => object({ next: { $ref: '#' }, id, ...more })
+  const { stringify } = createCodec({}, { anyOf: [branch(string, { pin: integer }), branch(integer)] })
+  let looks = 0
+  const link = (next, id) => ({
+    get next() {
+      if (++looks > 40 * 240) throw new Error('looked at too often')
+      return next
+    },
+    id,
+    pin: 0,
+  })
+  const ids = Array(240).fill(1)
+  t.equal(stringify(ids.reduce(link, undefined)), nest('{"next":', '{"id":1}', ',"id":1}', 239))
+
+  const chain = [1, 1, 1].reduce((next, id) => ({ next, id, pin: 0 }), undefined)
+  t.equal(stringify(chain), '{"next":{"next":{"id":1},"id":1},"id":1}')
+  chain.next.next.id = 'a'
+  t.equal(stringify(chain), '{"next":{"next":{"id":"a","pin":0},"id":1},"id":1}')
+  chain.next.next.id = true
+  t.throws(() => stringify(chain), { code: 'SCHEMA_MISMATCH', path: '' }, 'no verdict outlasts a call')
+})
+
 t.test('a constructor that throws is tried once for a body', async (t) => {
   let calls = 0
   class Dog {
@@ -117,10 +140,22 @@ t.test('JSON in strings in strings is limited by what it takes to read', async (
   t.throws(() => parse(wrap(`${' '.repeat(1_000_000)}1`, 15)), { code: 'TOO_DEEP', statusCode: 400 })
 })
 
+v8.setFlagsFromString('--expose-gc')
+const collect = vm.runInNewContext('gc')
+const heapUsed = () => (collect(), process.memoryUsage().heapUsed)
+
+t.test('a numeric key takes no room for the numbers below it', async (t) => {
+  const body = `[${Array(1000).fill('{"1000":1,"2000":2,"a":3}')}]`
+  for (const fields of [{}, { a: { convert: counting() } }, { a: { raw: true } }]) {
+    const before = heapUsed()
+    const items = createCodec({ keys: 'camel', fields }).parse(body)
+    const growth = heapUsed() - before
+    t.ok(growth < 3e6, `${growth} bytes`)
+    t.equal(JSON.stringify(items), body)
+  }
+})
+
 t.test('a part of a body that is kept does not keep the rest', async (t) => {
-  v8.setFlagsFromString('--expose-gc')
-  const collect = vm.runInNewContext('gc')
-  const heapUsed = () => (collect(), process.memoryUsage().heapUsed)
   const fields = { doc: { raw: true }, sum: { convert: decimal() }, id: { convert: counting() } }
   const { parse } = createCodec({ fields })
   const body = `{"name":"${'n'.repeat(20)}","doc":[${' '.repeat(20)}],"sum":${'1'.repeat(20)},"id":1${' '.repeat(1e6)}}`

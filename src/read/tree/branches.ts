@@ -1,6 +1,6 @@
 import { Fault } from '../../errors/fault.js'
 import type { Node } from '../../plan/node.js'
-import { plainView } from '../../plan/plain-view.js'
+import { PlainViews } from '../../plan/plain-view.js'
 import type { Choice } from '../../schema/shape.js'
 import { cached } from '../../support/cache.js'
 import { isEmpty, isObject, isPlainObject, type Members } from '../../support/objects.js'
@@ -37,8 +37,8 @@ function attempt(reading: Reading, candidate: Candidate, value: unknown, source:
 
 /** An object of nothing but JSON's own single values needs no view, which is slow to look through. */
 function viewOf(value: unknown): unknown {
-  if (!isPlainObject(value)) return plainView(value)
-  for (const key in value) if (isObject(value[key]) || typeof value[key] === 'bigint') return plainView(value)
+  if (!isPlainObject(value)) return new PlainViews().of(value)
+  for (const key in value) if (isObject(value[key]) || typeof value[key] === 'bigint') return new PlainViews().of(value)
   return value
 }
 

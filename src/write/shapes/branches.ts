@@ -1,6 +1,6 @@
 import { listedValues, mayMatch } from '../../plan/branch-filter.js'
 import type { Node } from '../../plan/node.js'
-import { plainView, toPlainTop, type Prepare } from '../../plan/plain-view.js'
+import { PlainViews, toPlainTop, type Prepare } from '../../plan/plain-view.js'
 import { listedTagName } from '../../plan/variants.js'
 import type { Branch, Choice, Shape } from '../../schema/shape.js'
 import { cached } from '../../support/cache.js'
@@ -30,6 +30,23 @@ function classConverter(out: Output, node: Node): Prepare | undefined {
   if (!node.plan.types.hasClasses) return undefined
   return (value) =>
     applyConverters(out, node, node.withShape(undefined).withClass(classOf(value) ?? {}).converters, value)
+}
+
+/** The two ways for Ajv to see values: by their own JSON, and with a library's in their native form. */
+interface Views {
+  readonly ownJson: PlainViews
+  readonly native: PlainViews
+}
+
+/** A union that contains itself keeps its views for the whole call, or each level would test all below it again. */
+function viewsOf(out: Output, node: Node): Views {
+  const create = (): Views => {
+    const convert = classConverter(out, node)
+    const asNative: Prepare = (inner) => toNative(convert === undefined ? inner : convert(inner))
+    return { ownJson: new PlainViews(convert), native: new PlainViews(asNative) }
+  }
+  if (node.plan.validator?.hasMetCycle !== true) return create()
+  return cached((out.views ??= new Map()) as Map<Node, Views>, node, create)
 }
 
 /** The tag of a value's class, under the name by which the branches know it. */
@@ -62,8 +79,8 @@ interface Candidates {
   readonly chosen: Branch | undefined
 }
 
-/** By type and constants where they decide, else by Ajv, which sees each object as `prepare` gives it. */
-function findBranch(node: Node, choice: Choice, value: unknown, prepare: Prepare | undefined): Candidates {
+/** By type and constants where they decide, else by Ajv. */
+function findBranch(node: Node, choice: Choice, value: unknown, views: () => PlainViews): Candidates {
   const plain = toPlainTop(value)
   const added = isRecord(plain) ? tagMembers(node) : undefined
   const read = (name: string): unknown => (added && getMember(added, name)) ?? getMember(plain as object, name)
@@ -71,7 +88,7 @@ function findBranch(node: Node, choice: Choice, value: unknown, prepare: Prepare
     testShape === undefined ||
     (mayBe(testShape, value, plain) && (!isRecord(plain) || membersMayMatch(testShape, read)))
   const passes = ({ test }: Branch): boolean =>
-    test === undefined || node.plan.validator?.matches(test, plainView(value, prepare, added)) === true
+    test === undefined || node.plan.validator?.matches(test, views().of(value, added)) === true
 
   const possible = choice.branches.filter(isPossible)
   const isDecided = possible.length === 1 && possible[0]?.testShape?.choice === undefined
@@ -86,10 +103,10 @@ export function chooseBranch(out: Output, node: Node, choice: Choice, value: unk
   const only = value === null ? null : onlyBranchOf(choice)
   if (only !== null) return node.withShape(only.shape)
 
-  const convert = classConverter(out, node)
-  const asNative: Prepare = (inner) => toNative(convert === undefined ? inner : convert(inner))
-  const { possible, chosen: byOwnJson } = findBranch(node, choice, value, convert)
-  const chosen = byOwnJson ?? (isObject(value) ? findBranch(node, choice, toNative(value), asNative).chosen : undefined)
+  const { possible, chosen: byOwnJson } = findBranch(node, choice, value, () => viewsOf(out, node).ownJson)
+  const chosen =
+    byOwnJson ??
+    (isObject(value) ? findBranch(node, choice, toNative(value), () => viewsOf(out, node).native).chosen : undefined)
   if (chosen !== undefined) return node.withShape(chosen.shape)
   if (value === null && node.shape?.nullable) return node.withShape(choice.common)
   // A loose schema does not filter, but its rules must not be lost with the branch.
