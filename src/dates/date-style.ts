@@ -44,6 +44,7 @@ type Parse = (value: string | number) => number | undefined
 
 const MAX_TIME = 8.64e15
 const MAX_DATE_TEXT_LENGTH = 200
+const BLANK_SIGN = / (?=\d\d(?::?\d\d)?(?:$|\[))/
 
 function parseEpoch(value: string | number, unit: number): number | undefined {
   return typeof value === 'number' || /^-?\d+(?:\.\d+)?$/.test(value) ? Math.round(Number(value) * unit) : undefined
@@ -178,7 +179,13 @@ export class DateStyle {
     if (Number.isNaN(time)) throw new Fault('INVALID_DATE', 'is a date or time that does not exist')
     if (time !== undefined) return new Date(time)
     const names = this.formats.map((format) => (format === 'iso' ? 'ISO 8601' : format))
-    throw new Fault('INVALID_DATE', `must be a date in an accepted format: ${names.join(', ')}`)
+    const hint = this.hasLostItsPlus(value) ? ' (in a URL or a form, write + as %2B)' : ''
+    throw new Fault('INVALID_DATE', `must be a date in an accepted format: ${names.join(', ')}${hint}`)
+  }
+
+  /** A query's decoder makes a space of an offset's plus sign, so the client is refused a date that it sent right. */
+  private hasLostItsPlus(value: unknown): boolean {
+    return typeof value === 'string' && this.timeOf(value.replace(BLANK_SIGN, '+')) !== undefined
   }
 
   /** The Date that an undeclared string spells, if it is a full ISO timestamp of a real instant. */

@@ -53,7 +53,11 @@ reads('spellings', [
   spelled('1970-01-01T00:00:05Z', new Date(5000), 'unix'),
   spelled('03/04/2027', at('2027-04-03T00:00Z'), { accept: ['dd/MM/yyyy', 'MM/dd/yyyy'] }),
   spelled('03/24/2027', at('2027-03-24T00:00Z'), { accept: ['dd/MM/yyyy', 'MM/dd/yyyy'] }),
-  spelled('03/04/2027', refused('INVALID_DATE', '', /accepted format: ISO 8601/)),
+  spelled('03/04/2027', refused('INVALID_DATE', '', /accepted format: ISO 8601$/)),
+  ...['2027-01-31T15:30:00 01:00', '2027-01-31 15:30 0100', '2027-01-31T15:30 01:00[Europe/Paris]'].map((text) =>
+    spelled(text, refused('INVALID_DATE', '', /ISO 8601 \(in a URL or a form, write \+ as %2B\)$/)),
+  ),
+  spelled('January 31', refused('INVALID_DATE', '', /ISO 8601$/)),
   spelled(5, refused('INVALID_DATE')),
   spelled('2027-02-30T00:00:00.000Z', impossible),
   spelled('2027-02-29', impossible),
