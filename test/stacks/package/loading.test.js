@@ -1,3 +1,5 @@
+import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { build } from 'esbuild'
 import t from 'tap'
@@ -75,6 +77,24 @@ for (const [source, head, format, external] of [
     t.same(node(outfile), PRINTED)
   })
 }
+
+t.test('in the bundle of an app that has only the peers which it uses', async (t) => {
+  // Outside the repository, where a bundler finds none of the other peers.
+  const folder = mkdtempSync(join(tmpdir(), 'wireshape-'))
+  t.teardown(() => rmSync(folder, { recursive: true }))
+  cpSync('dist', folder, { recursive: true })
+  const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
+  for (const [entry, ...peers] of [
+    ['index.js'],
+    ['fastify/index.js', 'fastify'],
+    ['express/index.js', 'express'],
+    ['nest/index.js', '@nestjs/*', 'rxjs'],
+  ]) {
+    const external = [...Object.keys(dependencies), ...peers]
+    const options = { external, bundle: true, write: false, platform: 'node', logLevel: 'silent' }
+    await t.resolves(build({ entryPoints: [join(folder, entry)], ...options }), entry)
+  }
+})
 
 t.test('in a CommonJS TypeScript project under node16, beside an ES module', async (t) => {
   const typed = PROGRAM.replace('/*as*/', 'as const')
