@@ -2,7 +2,7 @@ import t from 'tap'
 import { sectionsOf, serve, sidesOf } from '../support/manual.js'
 
 const DATA = `
-  import { dictionary, ok, raw } from 'wireshape'
+  import { dictionary, fail, ok, raw } from 'wireshape'
   const stock = new Map([['red_shirt', 3]])
   const order = { order_id: 1 }, row = order, text = '{"pin":1}', midnight = new Date('2027-01-31T00:00+09:00')`
 
@@ -12,7 +12,7 @@ const onFastify = ({ app = 'Fastify()', settings = '', route = '', handler = 're
   import wireshape from 'wireshape/fastify'
   const app = ${app}.register(formbody)
   await app.register(wireshape, { ${settings} })
-  app.post('/*', { ${route} }, async (request) => { ${handler} })`
+  app.post('/*', { ${route} }, async (request, reply) => { ${handler} })`
 
 const onExpress = (code) => `${DATA}
   import express from 'express'
@@ -43,6 +43,11 @@ const CASES = {
     '200 {"orderId":1}',
   ],
   "My dictionary's keys were renamed": [asSettings(), 'redShirt', 'red_shirt', { body: '{"stock":{"red_shirt":3}}' }],
+  'A field rule misses the rows of a list': [
+    asSettings('return { items: [{ metadata: order }] }'),
+    'orderId',
+    'order_id',
+  ],
   'My Map is an empty object': [asHandler("compat: true, keys: 'camel'"), '{"stock":{}}', '{"stock":{"red_shirt":3}}'],
   'The docs page is wrapped': [
     (settings) => `${onFastify({ settings })}\napp.post('/docs/json', async () => ({ openapi: '3.1.0' }))`,
@@ -50,10 +55,21 @@ const CASES = {
     '200 {"openapi"',
     { path: '/docs/json' },
   ],
+  "GraphQL's variables are renamed": [
+    (settings) => `${onFastify({ settings })}\napp.post('/graphql', async ({ body }) => Object.keys(body.variables))`,
+    '["orderId"]',
+    '["order_id"]',
+    { path: '/graphql', body: '{"variables":{"order_id":1}}' },
+  ],
   'My response is wrapped twice': [
     asHandler('envelope: true'),
     '"data":{"success"',
     '200 {"success":true,"message":"Saved","data":{"order_id":1}}',
+  ],
+  'My error\'s message became "Conflict"': [
+    asHandler('envelope: true'),
+    '409 {"success":false,"message":"Conflict","data":{"error":"Out of stock"}}',
+    '409 {"success":false,"message":"Out of stock","data":null}',
   ],
   'A hidden field is still sent': [asSettings('return { user: { password: 1 } }'), 'password', '{"user":{}}'],
   'A hidden field is sent from a JSON column': [
@@ -75,6 +91,11 @@ const CASES = {
     '9007199254740992',
     '"9007199254740993"',
     { body: '{"id":9007199254740993}' },
+  ],
+  'A false BIT column is true': [
+    asSettings('return [Buffer.of(0)]', "schema: { response: { 200: { type: 'array', items: { type: 'boolean' } } } }"),
+    '[true]',
+    '[false]',
   ],
   'A null in the body is now a 400': [
     (lines) => onFastify({ route: `schema: { body: { type: 'object', ${lines} } }` }),
@@ -100,6 +121,14 @@ const CASES = {
   ],
   "My form's keys are not renamed": [asSettings(KEYS), 'order_id', 'orderId', { body: 'order_id=1', type: FORM }],
   'Express: my verify function never runs': [(lines) => onExpress(`app.use(wireshape())\n${lines}`), 'false', 'true'],
+  "Express: my webhook's signature is wrong": [
+    (lines) =>
+      onExpress(
+        `app.use(wireshape())\n${lines.replace('handler', '(req, res) => res.json(req.body.constructor.name)')}`,
+      ),
+    'Object',
+    'Buffer',
+  ],
   'Express: a large body is now a 413': [
     (lines) => onExpress(`${lines}app.post('/', handler)`),
     '413 ',
@@ -137,6 +166,15 @@ const CASES = {
     '200 ',
     { path: '/?page=2' },
   ],
+  'Express: a ZodError is a 500': [
+    (lines) =>
+      onExpress(`import { z } from 'zod'
+      const newUser = z.object({ userName: z.string() })
+      app.use(wireshape({ keys: 'snake', logger: { error() {}, info() {}, debug() {} } }))
+      ${lines}app.use(errorHandler())`),
+    '500 ',
+    /^400 .*user_name/,
+  ],
   'Express: routes are missing from Swagger UI': [
     (lines) => onExpress(`${lines}app.post('/', (req, res) => res.json(Object.keys(document.paths)))`),
     '200 []',
@@ -144,7 +182,7 @@ const CASES = {
   ],
 }
 
-const sections = sectionsOf('docs/symptoms.md')
+const sections = sectionsOf('docs/symptoms.md').filter(({ blocks }) => blocks.length > 0)
 t.strictSame(
   sections.map(({ title }) => title),
   Object.keys(CASES),
