@@ -1,4 +1,5 @@
 import { types } from 'node:util'
+import { Fault } from '../errors/fault.js'
 import { hasToJson, isObject } from '../support/objects.js'
 import { silence } from '../support/promises.js'
 import { isMap, isSet } from './kinds.js'
@@ -20,6 +21,11 @@ function objectsIn(values: readonly unknown[]): Set<object> {
 /** Writing stops at the first fault, and the rejection of any promise after that would end the process. */
 export function silenceWithin(values: readonly unknown[]): void {
   for (const each of objectsIn(values)) if (types.isPromise(each)) silence(each)
+}
+
+/** For what a converter or a `toJSON` made, which is in no document. Where one await is missing, more may be. */
+export function silenceAfter(error: unknown, made: unknown): void {
+  if (error instanceof Fault && error.code === 'UNAWAITED_VALUE') silenceWithin([made])
 }
 
 /** `JSON.stringify` drops the promise of such a `toJSON`, which nobody can then keep from ending the process. */

@@ -4,6 +4,7 @@ import { isAbsent, isObject } from '../support/objects.js'
 import { itemsOf, membersOfMap, toBase64 } from '../values/collections.js'
 import { ExactNumber } from '../values/exact-number.js'
 import { isBytes, isDate, isMap, isNativeRawJson, kindOf } from '../values/kinds.js'
+import { silenceAfter } from '../values/pending.js'
 import { RawJson } from '../values/raw-json.js'
 import { chooseType, coerce, IN_PLACE_OF_NULL, mismatch } from './shapes/coercion.js'
 import { containerWriter } from './shapes/compiler.js'
@@ -26,6 +27,15 @@ export function writeValue(out: Output, start: Node, given: unknown, key: string
   }
   const { node, value } = resolve(out, start, given, key)
   if (isAbsent(value)) return
+  try {
+    writeResolved(out, node, value, given, key)
+  } catch (error) {
+    if (value !== given) silenceAfter(error, value)
+    throw error
+  }
+}
+
+function writeResolved(out: Output, node: Node, value: unknown, given: unknown, key: string | number): void {
   if (node.conversion !== undefined) writeConverted(out, node, node.conversion, value, key)
   else if (value instanceof RawJson) writeFragment(out, value)
   else if (!node.isStrict) writeUndeclared(out, node, value, given)

@@ -250,3 +250,11 @@ reads('readOnly drops every spelling', [
   ],
   ['but no listed key', role, '{"account.role":"a"}', { 'account.role': 'a' }, object({ 'account.role': string })],
 ])
+
+t.test("no promise that a class's converter gives is left to reject", async (t) => {
+  class Post {}
+  const load = async () => Promise.reject(new Error('The database is down'))
+  const { stringify } = createCodec({ types: [{ for: Post, convert: { write: () => ({ a: load(), b: load() }) } }] })
+  t.throws(() => stringify(new Post()), { code: 'UNAWAITED_VALUE', path: '/a' })
+  await new Promise(setImmediate)
+})

@@ -1,9 +1,8 @@
-import { Fault } from '../../errors/fault.js'
 import { parseExact } from '../../json/exact-parser.js'
 import type { Conversion } from '../../plan/conversion.js'
 import type { Node, Planned } from '../../plan/node.js'
 import { wireStagesOf, type Stage } from '../../plan/wire-stages.js'
-import { silenceWithin } from '../../values/pending.js'
+import { silenceAfter } from '../../values/pending.js'
 import { isNullAt, writeNull } from '../bytes/literals.js'
 import { OPEN_OBJECT, type Output } from '../bytes/output.js'
 import { writeJsonText } from '../bytes/strings.js'
@@ -25,7 +24,7 @@ export function writeConverted(
   try {
     writeThrough(out, node, conversion.wireSide.length, inner, key)
   } catch (error) {
-    if (error instanceof Fault && error.code === 'UNAWAITED_VALUE') silenceWithin([inner.value])
+    silenceAfter(error, inner.value)
     throw error
   }
 }

@@ -1,10 +1,12 @@
 import { createRequire } from 'node:module'
+import Fastify from 'fastify'
 import mongoose from 'mongoose'
 import { DataTypes, Sequelize } from 'sequelize'
 import t from 'tap'
 import { DataSource, EntitySchema } from 'typeorm'
 import { createCodec } from 'wireshape'
 import { mask } from 'wireshape/converters'
+import plugin from 'wireshape/fastify'
 
 const SECRET = 'hunter2hunter2'
 const hidden = { hidden: true }
@@ -12,7 +14,7 @@ const string = { type: 'string' }
 const object = (properties) => ({ type: 'object', properties })
 
 /** `post` has an author and some readers of the class `User`, and a `password` of its own that is no secret. */
-function guardsHold(t, { User, post, authorKey = 'author', readersKey = 'readers' }) {
+async function guardsHold(t, { User, post, authorKey = 'author', readersKey = 'readers' }) {
   const write = (settings, schema) => JSON.parse(createCodec(settings, schema).stringify(post))
   const passwords = (json) => [json.password, json[authorKey].password, json[readersKey][0].password]
   const byClass = (rule) => ({ types: [{ for: User, fields: { password: rule } }] })
@@ -33,6 +35,11 @@ function guardsHold(t, { User, post, authorKey = 'author', readersKey = 'readers
   t.strictSame(write(byClass(hidden), schema), { [authorKey]: { name: 'Ada' } }, 'under a schema that lists it')
   const redacted = createCodec(byClass({ secret: true })).redact(post)
   t.strictSame(passwords(redacted), ['open', '[Redacted]', '[Redacted]'], 'a secret')
+
+  const app = Fastify().addHook('preSerialization', async (_request, _reply, result) => ({ result }))
+  await app.register(plugin, { fields: { 'author.password': hidden, 'readers.password': hidden } })
+  const response = await app.get('/', () => post).inject('/')
+  t.strictSame(passwords(response.json().result), none, 'by path, where a hook wraps it')
 }
 
 t.test('Mongoose, with populated documents', async (t) => {
@@ -42,7 +49,7 @@ t.test('Mongoose, with populated documents', async (t) => {
   const Post = mongoose.model('Post', new mongoose.Schema(fields))
   const user = () => new User({ name: 'Ada', password: SECRET })
   const post = new Post({ password: 'open', author: user(), readers: [user()], notes: [{ by: user() }] })
-  guardsHold(t, { User, post })
+  await guardsHold(t, { User, post })
 
   const byClass = createCodec({ types: [{ for: User, fields: { password: hidden } }] })
   t.equal(JSON.stringify(post).split(SECRET).length - 1, 3, 'a subdocument is populated too')
@@ -55,6 +62,8 @@ t.test('Mongoose, with populated documents', async (t) => {
 
   const { stringify } = createCodec({ fields: { '**.password': hidden } }, object({ author: string }))
   t.throws(() => stringify({ author: user() }), { code: 'SCHEMA_MISMATCH', path: '/author' }, 'printed as a string')
+  const unruled = createCodec({}, object({ author: string }))
+  t.throws(() => unruled.stringify({ author: user() }), { code: 'SCHEMA_MISMATCH' }, 'with only a schema')
   t.equal(stringify({ author: post._id }), `{"author":"${post.id}"}`, 'an id is printed')
 })
 
@@ -69,7 +78,7 @@ t.test('Sequelize, with included models', async (t) => {
     { password: 'open', author: user, readers: [user] },
     { include, raw: true, isNewRecord: false },
   )
-  guardsHold(t, { User, post })
+  await guardsHold(t, { User, post })
 
   const row = { id: 1, 'author.name': 'Ada', 'author.password': SECRET }
   const { stringify } = createCodec({ fields: { 'author.password': hidden } })
@@ -95,5 +104,5 @@ t.test('TypeORM, with lazy relations', async (t) => {
   const { id } = await source.manager.save(Object.assign(new Post(), { password: 'open', ...related }))
   const post = await source.manager.findOneBy(Post, { id })
   await Promise.all([post.author, post.readers])
-  guardsHold(t, { User, post, authorKey: '__author__', readersKey: '__readers__' })
+  await guardsHold(t, { User, post, authorKey: '__author__', readersKey: '__readers__' })
 })

@@ -107,7 +107,9 @@ class Follower {
 
   /** The fields of a plain object are known by their names and values, but a model shows none before it is written. */
   private wasMoved(value: object, origin: unknown): boolean {
-    if (value === origin || value === this.original) return false
+    if (value === origin) return false
+    // In its own JSON the original is a cycle, but any other code has wrapped it.
+    if (value === this.original) return this.json === undefined
     if (!isObject(origin)) return true
     return hasToJson(value) && (prototypeOf(value) !== prototypeOf(origin) || printOf(value) !== printOf(origin))
   }
