@@ -1,3 +1,4 @@
+import lazy from '../../support/lazy.cjs'
 import { isArray, isRecord, type Members } from '../../support/objects.js'
 import { KEYS, metadataOf } from '../metadata.js'
 
@@ -29,6 +30,15 @@ function classIn(type: unknown): unknown {
   return typeof type === 'function' && type.prototype === undefined ? classIn((type as () => unknown)()) : type
 }
 
+function classByTransformer(dto: Dto, name: string): unknown {
+  try {
+    return lazy.transformerStorage()?.findTypeMetadata(dto, name)?.typeFunction?.()
+  } catch {
+    // The function chooses a class by the object at hand, and at start-up there is none.
+    return undefined
+  }
+}
+
 /** The properties that class-validator and @nestjs/swagger know of a class, each with the class of its value or items. */
 export function propertiesOf(type: unknown): [string, unknown][] {
   if (typeof type !== 'function' || !isRecord(type.prototype)) return []
@@ -41,9 +51,13 @@ export function propertiesOf(type: unknown): [string, unknown][] {
     ...Object.keys(listed),
   ])
   return [...names].map((name) => {
-    const isText = constraints.some((each) => each.propertyName === name && TEXT_CONSTRAINTS.includes(each.name))
-    const documented = metadataOf<Members>(KEYS.swaggerProperty, prototype, name)?.type ?? listed[name]?.type
+    const checks = constraints.filter((each) => each.propertyName === name).map((each) => each.name)
+    if (checks.some((check) => TEXT_CONSTRAINTS.includes(check))) return [name, String]
+    // TypeScript records `Date | null` as Object, and any list as Array, so the decorators have to tell.
     const declared = metadataOf(KEYS.propertyType, prototype, name)
-    return [name, isText ? String : declared === Date ? Date : classIn(documented ?? declared)]
+    if (declared === Date || checks.includes('isDate')) return [name, Date]
+    const documented = metadataOf<Members>(KEYS.swaggerProperty, prototype, name)?.type ?? listed[name]?.type
+    const named = [classIn(documented), classByTransformer(type, name), declared]
+    return [name, named.find((each) => each !== undefined && each !== Object && each !== Array)]
   })
 }

@@ -260,6 +260,17 @@ class Task {
   @ApiProperty({ type: () => [Task] }) subTasks: Task[]
 }
 
+class Parcel {
+  @IsDate() sentAt: Date | null
+  @IsDate({ each: true }) triedAt: Date[]
+}
+
+class Shipment {
+  @ApiProperty() @ValidateNested() @Type(() => Parcel) parcels: Parcel[]
+  @IsOptional() @ValidateNested() @Type(() => Parcel) returned: Parcel | null
+  @IsOptional() @Type((help) => (help.object.returned ? Parcel : Address)) extra: object
+}
+
 class Search {
   @ApiProperty({ required: false }) @IsOptional() @IsInt() @Type(() => Number) pageSize?: number
   @ApiProperty({ required: false }) @IsOptional() @IsDate() paidAfter?: Date
@@ -275,6 +286,10 @@ class Orders {
 
   @Post('tasks') tasks(@Body() task: Task) {
     return JSON.stringify(task).match(/1970/g)?.length
+  }
+
+  @Post('shipments') ship(@Body(nest.ValidationPipe) shipment: Shipment) {
+    return JSON.stringify(shipment).match(/1970/g)?.length
   }
 
   @Post('part') part(@Body('homeAddress', nest.ValidationPipe) _address: Address) {}

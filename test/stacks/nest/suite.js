@@ -14,6 +14,7 @@ const invalid = (...pairs) =>
   })
 
 const ORDER = '{"buyer_id":7,"deliver_at":60,"ship_to":[{"zip_code":"10115"}]}'
+const PARCEL = '{"sent_at":1,"tried_at":[2,3]}'
 const USER = '{"user_id":1}'
 
 /** A request line, perhaps a body or options, and the status and bytes that both platforms must answer. */
@@ -113,6 +114,7 @@ const WITH_ENVELOPE = {
     ['POST /orders', ORDER, success('[true,7,"1970-01-01T00:01:00.000Z","10115"]', 201)],
     ['GET /orders?page_size=5&paid_after=60', success('[5,"1970-01-01T00:01:00.000Z"]')],
     ['POST /orders/tasks', '{"due_at":1,"sub_tasks":[{"due_at":2,"sub_tasks":[{"due_at":3}]}]}', success(3, 201)],
+    ['POST /orders/shipments', `{"parcels":[${PARCEL}],"returned":${PARCEL}}`, success(6, 201)],
     ['GET /orders/by?buyer_id=7', success('"7"')],
   ],
   "ValidationPipe's failures have wire paths": [
