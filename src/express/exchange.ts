@@ -12,6 +12,7 @@ import { withSchemasInForce } from './chain.js'
 import { Input } from './input/input.js'
 import { fromParserError } from './input/parser-errors.js'
 import { layoutOfApp, replacerOfApp } from './output/app-settings.js'
+import { WrapperGuard } from './output/wrappers.js'
 import { appsAround, stackOfApp, watchStack, type OnEnter, type Route } from './router/layers.js'
 import { Position } from './router/position.js'
 
@@ -30,6 +31,7 @@ const onEnter: OnEnter = (req: Carrier, entry, next, run) => {
   const exchange = req[EXCHANGE]
   if (exchange === undefined) return run(next)
   const told = exchange.position.enter(entry, next)
+  if (exchange.res.json !== exchange.guard.method) exchange.guard.cover(exchange.res)
   if (entry.handlesError || (exchange.input.isSettled && !exchange.owesBodyLog)) run(told)
   else exchange.settle(told, run)
 }
@@ -43,7 +45,7 @@ export class ExpressExchange implements Exchange {
   pinned: Endpoint | undefined = undefined
   /** What stands in for the app's `json replacer` in this response. */
   serializer: Serializer | undefined = undefined
-  isPatched = false
+  readonly guard = new WrapperGuard(this)
   private hasLoggedBody = false
   private overrides: Layer[] | undefined = undefined
   private lastLogged: unknown = undefined

@@ -3,6 +3,7 @@ import { inspect } from 'node:util'
 import { deflateSync, gzipSync } from 'node:zlib'
 import t from 'tap'
 import { ok } from 'wireshape'
+import { mask } from 'wireshape/converters'
 import wireshape, { errorHandler } from 'wireshape/express'
 import { listen, success } from '../support/client.js'
 import { EXPRESSES } from '../support/frameworks.js'
@@ -201,6 +202,22 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
         .use(wireshape({ ...compat, fields: { pin: { hidden: true } } }))
         .get('/', (_, res) => res.json({ a: 1, pin: 2 }))
       t.match((await (await listen(t, app))('GET /')).text, /^(\{"result":|\[)\{"a":1\}.$/, name)
+    }
+  })
+
+  t.test(`${version}: a wrapper on either side cannot undo a guard, or lose its own change`, async (t) => {
+    const fields = { pin: { hidden: true }, card: { convert: mask({ keepLast: 2 }) } }
+    const rows = [
+      [(json, value) => json(value), '{"card":"**34"}'],
+      [(json, result) => json({ result }), '{"result":{"card":"**34"}}'],
+      [(json, value) => json(Object.assign(value, { card: undefined, id: 1 })), '{"id":1}'],
+    ]
+    for (const [change, expected] of rows) {
+      const pair = [wrapJson(change), wireshape({ ...compat, fields })]
+      for (const order of [pair, pair.toReversed()]) {
+        const app = express().use(order, (_, res) => res.json({ pin: 1, card: '1234' }))
+        t.equal((await (await listen(t, app))('GET /')).text, expected)
+      }
     }
   })
 

@@ -188,6 +188,15 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     t.equal((await call('GET /left')).text, JSON.stringify(user))
   })
 
+  t.test(`${version}: in an app with no error handler, only the log tells why a response failed`, async (t) => {
+    const { lines, logger } = memoryLogger()
+    const broken = { toJSON: () => JSON.parse('SECRET') }
+    const app = express().use(wireshape({ logger }), (_, res) => res.json(broken))
+    const call = await listen(t, app.set('env', 'test'))
+    t.match((await call('GET /')).summary, /^500 [^]*<pre>Internal Server Error<\/pre>/)
+    t.match(lines, [{ msg: /SECRET/ }])
+  })
+
   t.test(`${version}: a body is logged under the rules of its last route`, async (t) => {
     const secret = wireshape({ request: { fields: { password: { secret: true } } } })
     const { call, lines } = await serve(t, (app) => app.all(/.*/, pass).post('/', secret, (_, res) => res.json(1)), {

@@ -6,20 +6,28 @@ import { JSON_TYPE } from '../../http/media-type.js'
 import { NO_OPTIONS, renderData, renderError, type Body } from '../../http/response.js'
 import { isRecord } from '../../support/objects.js'
 import type { ExpressExchange } from '../exchange.js'
+import { hasErrorHandler } from '../router/layers.js'
 import { finishJson } from './finish.js'
+
+/** Express's own last handler shows the client an error's stack, and so its message. */
+function forFinalHandler(cause: unknown): Error {
+  return Object.assign(new Error(statusText(500), { cause }), { stack: statusText(500) })
+}
 
 /**
  * Hands an error to the error handlers, for throwing it would crash an async handler in Express 4. The handler goes
  * on as if it had answered, so they get their turn after it, and until then it cannot end the response.
  */
-export function raise({ req, res, position }: ExpressExchange, error: unknown): void {
+export function raise(exchange: ExpressExchange, error: unknown): void {
+  const { req, res, position } = exchange
   const next = position.next ?? req.next
   if (next === undefined) throw error
   const end = Reflect.get(res, 'end')
+  const passed = isInternal(error) && !hasErrorHandler(req) ? forFinalHandler(exchange.report(error)) : error
   res.end = (): Response => res
   setImmediate(() => {
     res.end = end
-    next(error)
+    next(passed)
   })
 }
 

@@ -9,10 +9,10 @@ import { isAsyncIterable } from '../../values/collections.js'
 import { Failure, Ok } from '../../values/outcomes.js'
 import type { ExpressExchange } from '../exchange.js'
 import { isExpress4 } from '../router/layers.js'
-import { catchOutcome, isWrapper, withoutGuarded, type JsonMethod } from './earlier-wrapper.js'
 import { raise, sendError } from './failures.js'
 import { finishJson, finishJsonp, type Finish } from './finish.js'
 import { isStream, sendBytes, sendItems } from './streams.js'
+import { catchOutcome, isWrapper, type JsonMethod } from './wrappers.js'
 
 const NO_BODY: Body = { content: undefined, mediaType: JSON_TYPE }
 
@@ -62,7 +62,7 @@ function answer(exchange: ExpressExchange, payload: unknown, finish: Finish): vo
 }
 
 function shapedMethod(exchange: ExpressExchange, name: JsonMethod, finish: Finish): Response['json'] {
-  const { req, res, input } = exchange
+  const { req, res, input, guard } = exchange
   const own = Object.hasOwn(res, name) ? res[name] : undefined
   let stopCatching: (() => void) | undefined
 
@@ -71,7 +71,7 @@ function shapedMethod(exchange: ExpressExchange, name: JsonMethod, finish: Finis
     // Express 4 still takes a status beside the body, in either order.
     const statusAt =
       args.length === 2 && isExpress4(req.app) ? args.findLastIndex((arg) => typeof arg === 'number') : -1
-    const payload = args[statusAt === 0 ? 1 : 0]
+    const payload = guard.restore(args[statusAt === 0 ? 1 : 0])
     const { data, options } = unwrap(payload)
     const status = options.status ?? (statusAt === -1 ? undefined : (args[statusAt] as number))
     if (status !== undefined) res.status(status)
@@ -84,21 +84,20 @@ function shapedMethod(exchange: ExpressExchange, name: JsonMethod, finish: Finis
     if (!isOn && !(payload instanceof Failure)) {
       earlier.call(res, data)
     } else if (conventions.callsEarlierJson && isWrapper(res, name, earlier)) {
-      const shown = withoutGuarded(exchange, data)
       // A wrapper that waits calls back where nothing would catch an error.
       let hasReturned = false
       stopCatching = catchOutcome(res, (outcome) => {
         if ('text' in outcome) exchange.serializer = { replacesFilter: false, serialize: () => outcome.text }
         // The data lends its Dates and classes to a serializer's text.
-        const value = 'text' in outcome ? (isObject(data) ? data : {}) : outcome.value
+        const value = 'text' in outcome ? (isObject(data) ? data : {}) : guard.restore(outcome.value)
         try {
-          answer(exchange, value === shown ? payload : new Ok(value, options), finish)
+          answer(exchange, value === data ? payload : new Ok(value, options), finish)
         } catch (error) {
           if (!hasReturned) throw error
           raise(exchange, error)
         }
       })
-      earlier.call(res, shown)
+      earlier.call(res, guard.show(data))
       hasReturned = true
     } else {
       answer(exchange, payload, finish)
@@ -110,9 +109,8 @@ function shapedMethod(exchange: ExpressExchange, name: JsonMethod, finish: Finis
 /** Replaces `res.json`, through which `res.send` passes objects too, and `res.jsonp`. */
 export function patchResponse(exchange: ExpressExchange): void {
   const { res } = exchange
-  if (exchange.isPatched) return
-  exchange.isPatched = true
-  res.json = shapedMethod(exchange, 'json', finishJson)
+  if (exchange.guard.method !== undefined) return
+  exchange.guard.method = res.json = shapedMethod(exchange, 'json', finishJson)
   res.jsonp = shapedMethod(exchange, 'jsonp', finishJsonp)
   // V8 makes a function that is assigned straight to a property in its old space. From there it would keep the whole
   // request alive until a full collection, which doubles the cost of a request. So each gets a name first.

@@ -75,6 +75,13 @@ export function stackInside(layer: Layer): readonly Layer[] | undefined {
   return app && stackOfApp(app)
 }
 
+/** Whether the request's app, or one around it, has an error handler anywhere. */
+export function hasErrorHandler({ app }: Request): boolean {
+  const isIn = (stack: readonly Layer[]): boolean =>
+    stack.some((layer) => layer.handle.length === 4 || isIn(stackInside(layer) ?? []))
+  return appsAround(app).map(stackOfApp).some(isIn)
+}
+
 export function matchOf(layer: Layer, path: string): Match | undefined {
   // A match that is left on the layer would replace that of a request under way.
   const probe = Object.create(layer) as Layer & Match

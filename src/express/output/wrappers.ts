@@ -1,9 +1,10 @@
+import { isDeepStrictEqual } from 'node:util'
 import type { Application, Response } from 'express'
 import { isJsonType, mediaTypeOf } from '../../http/media-type.js'
 import type { Exchange } from '../../http/response.js'
 import { prototypeOf } from '../../support/objects.js'
 import { isAsyncIterable } from '../../values/collections.js'
-import { Failure } from '../../values/outcomes.js'
+import { Ok } from '../../values/outcomes.js'
 import { withOutput } from '../../write/encode.js'
 import { Filter } from '../../write/rules/filter.js'
 
@@ -21,11 +22,61 @@ export function isWrapper(res: Response, name: JsonMethod, method: unknown): boo
   return method !== stock
 }
 
-/** A wrapper may move the value away from the paths of its guards, so they are applied first. */
-export function withoutGuarded({ endpoint, context }: Exchange, data: unknown): unknown {
-  const node = endpoint.scope.writer(undefined)
-  if (!node.plan.guards.withholds || isAsyncIterable(data) || data instanceof Failure) return data
-  return withOutput(node, context, (out) => new Filter(out).apply(node, data, ''))
+/** The app's wrappers of `res.json` may move a value away from the paths of its guards, so those are applied first. */
+export class WrapperGuard {
+  /** `res.json` as it was last set here. */
+  method: unknown = undefined
+  private last: { data: unknown; shown: unknown } | undefined = undefined
+
+  constructor(private readonly exchange: Exchange) {}
+
+  /** What a wrapper may see of the data. */
+  show(data: unknown): unknown {
+    if (data instanceof Ok) return new Ok(this.show(data.data), data.options)
+    const shown = this.filter(data)
+    if (shown !== data) this.last = { data, shown }
+    return shown
+  }
+
+  /** Gives the data back for what a wrapper has passed on unchanged, so that no guard works twice. */
+  restore(value: unknown): unknown {
+    const { last } = this
+    if (last === undefined) return value
+    if (value instanceof Ok) return new Ok(this.restore(value.data), value.options)
+    return value === last.shown && isDeepStrictEqual(value, this.filter(last.data)) ? last.data : value
+  }
+
+  /** Goes ahead of a wrapper that was put around the library's method. */
+  cover(res: Response): void {
+    if (this.method === undefined || !this.hasGuards) return
+    const wrapper = Reflect.get(res, 'json') as (...args: unknown[]) => Response
+    const json = (...args: unknown[]): Response =>
+      wrapper.apply(
+        res,
+        args.map((arg) => this.show(this.restore(arg))),
+      )
+    this.method = res.json = json
+  }
+
+  private get hasGuards(): boolean {
+    const { scope } = this.exchange.endpoint
+    return scope.isOn && scope.writer(undefined).plan.guards.withholds
+  }
+
+  private filter(data: unknown): unknown {
+    if (!this.hasGuards || isAsyncIterable(data) || data instanceof Error) return data
+    const node = this.exchange.endpoint.scope.writer(undefined)
+    try {
+      return withOutput(node, this.exchange.context, (out) => new Filter(out).apply(node, data, ''))
+    } catch (error) {
+      // No wrapper sees into it, and the writer fails on it as it would have on the data.
+      return {
+        toJSON: () => {
+          throw error
+        },
+      }
+    }
+  }
 }
 
 /**
