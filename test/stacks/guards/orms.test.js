@@ -38,8 +38,10 @@ async function guardsHold(t, { User, post, authorKey = 'author', readersKey = 'r
 
   const app = Fastify().addHook('preSerialization', async (_request, _reply, result) => ({ result }))
   await app.register(plugin, { fields: { 'author.password': hidden, 'readers.password': hidden } })
+  app.get('/spread', { preSerialization: async (_request, _reply, { result }) => ({ ...result }) }, () => post)
   const response = await app.get('/', () => post).inject('/')
   t.strictSame(passwords(response.json().result), none, 'by path, where a hook wraps it')
+  t.notMatch((await app.inject('/spread')).body, SECRET, 'or spreads it')
 }
 
 t.test('Mongoose, with populated documents', async (t) => {

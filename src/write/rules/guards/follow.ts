@@ -16,7 +16,7 @@ import { chooseBranch } from '../../shapes/branches.js'
 import { isAllowed, WITHHELD } from '../../shapes/member.js'
 import { applyMasks } from '../call-converters.js'
 import { emptyCopyOf } from './copies.js'
-import { isContainer, peek, withClassGuards, withholdsBesideJson } from './guarded-values.js'
+import { isContainer, isStoreOf, peek, withClassGuards, withholdsBesideJson } from './guarded-values.js'
 import { checkSerialized } from './printed.js'
 import { printOf, Trail } from './trail.js'
 
@@ -199,6 +199,10 @@ class Follower {
     }
     if (was !== undefined && this.withholds(was, next, value)) return WITHHELD
     if (was?.rule.secret && this.trail.purpose !== 'wire') return REDACTED
+    const isSpread = origin === value && this.json === undefined && next !== undefined
+    if (isSpread && holder.was?.followsGuards === true && isStoreOf(holder.origin, value)) {
+      throw new Fault('SCHEMA_MISMATCH', 'is the inside of a model, which no guard can follow: spread its toJSON()')
+    }
     return this.visit(value, { origin, was: was?.node.loose, next: next?.node }, name)
   }
 

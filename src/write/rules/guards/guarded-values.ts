@@ -3,7 +3,7 @@ import type { Member, Node } from '../../../plan/node.js'
 import { withholds } from '../../../settings/guards.js'
 import type { FieldRule } from '../../../settings/rule-types.js'
 import { cached } from '../../../support/cache.js'
-import { getMember, hasToJson, isObject } from '../../../support/objects.js'
+import { getMember, hasToJson, isObject, isPlainObject } from '../../../support/objects.js'
 import { silence } from '../../../support/promises.js'
 import { isList } from '../../../values/collections.js'
 import { ExactNumber } from '../../../values/exact-number.js'
@@ -52,6 +52,14 @@ export function isContainer(value: unknown): value is object {
 export function withholdsBesideJson(node: Node, model: unknown, json: object): boolean {
   if (!node.plan.guards.withholds || !isObject(model) || model === json) return false
   return Object.keys(model).some((name) => !Object.hasOwn(json, name) && withholds(node.member(name).rule))
+}
+
+/** Whether a value is the object in which a model keeps the fields that it gives through getters. */
+export function isStoreOf(model: unknown, value: unknown): boolean {
+  if (!isObject(model) || !hasToJson(model) || !isPlainObject(value)) return false
+  return Object.entries(value).some(
+    ([name, field]) => field !== undefined && !Object.hasOwn(model, name) && peek(model, name) === field,
+  )
 }
 
 function unmarked(value: unknown): unknown {
