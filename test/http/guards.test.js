@@ -1,11 +1,13 @@
 import { inspect } from 'node:util'
+import express from 'express'
 import Fastify from 'fastify'
 import t from 'tap'
 import { fail, ok } from 'wireshape'
 import { mask } from 'wireshape/converters'
+import middleware, { errorHandler } from 'wireshape/express'
 import plugin from 'wireshape/fastify'
 import { z } from 'zod'
-import { failure } from '../support/client.js'
+import { failure, listen } from '../support/client.js'
 import { answers, memoryLogger, onEveryFramework } from '../support/frameworks.js'
 import { array, object, ruled, string } from '../support/schemas.js'
 
@@ -226,4 +228,17 @@ t.test('a promise that another library would drop is a 500, and its rejection is
   await fastify.register(plugin)
   const { statusCode, body } = await fastify.get('/', () => [{ toJSON: rejecting }]).inject('/')
   t.equal(`${statusCode} ${body}`, PLAIN_500, "a toJSON under the app's serializer")
+
+  const promising = () => rejecting()
+  const schemas = {
+    refinement: z.number().refine(promising).transform(String),
+    transform: z.number().transform(promising),
+    codec: z.codec(z.string(), z.number(), { decode: Number, encode: promising }),
+  }
+  const app = express().use(middleware({ logger: memoryLogger().logger }))
+  for (const [name, schema] of Object.entries(schemas)) {
+    app.get(`/${name}`, middleware({}, { response: { 200: schema } }), (_req, res) => res.json(1))
+  }
+  const call = await listen(t, app.use(errorHandler()))
+  for (const name of Object.keys(schemas)) t.equal((await call(`GET /${name}`)).summary, PLAIN_500, `Zod's ${name}`)
 })

@@ -1,8 +1,10 @@
 import { types } from 'node:util'
 import type { Application } from 'express'
+import { WireError } from '../../errors/wire-error.js'
 import type { Exchange, Serializer } from '../../http/response.js'
 import { cached } from '../../support/cache.js'
 import { isArray, isRecord, type Members } from '../../support/objects.js'
+import { silence } from '../../support/promises.js'
 import { itemsOf, membersOfMap } from '../../values/collections.js'
 import { isMap } from '../../values/kinds.js'
 import { COMPACT, type Layout } from '../../write/bytes/layout.js'
@@ -42,7 +44,10 @@ export function replacerOfApp(app: Application, { endpoint }: Exchange): Seriali
     serialize(data) {
       const replacer = isArray(setting) ? listing(setting) : (setting as Replacer)
       return JSON.stringify(data, function (this: unknown, key, value: unknown) {
-        return isArray(setting) ? replacer(key, open(value)) : open(replacer.call(this, key, value))
+        const result = isArray(setting) ? replacer(key, open(value)) : open(replacer.call(this, key, value))
+        // Stock writes a promise as `{}`.
+        if (!(result instanceof Promise && silence(result)) || endpoint.scope.conventions.coercesAsStock) return result
+        throw new WireError('UNAWAITED_VALUE', 'The json replacer gave a promise', { statusCode: 500 })
       })
     },
   }

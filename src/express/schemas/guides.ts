@@ -6,6 +6,7 @@ import { NO_SHARED_SCHEMAS, type SchemaIndex } from '../../schema/resolver.js'
 import { isStandardSchema, pathOfIssue, type StandardSchema } from '../../schema/standard/standard-schema.js'
 import { hasTranslator, translate } from '../../schema/standard/translate.js'
 import { Translation } from '../../schema/standard/translation.js'
+import { runZod } from '../../schema/standard/zod.js'
 import type { Converter, FieldRule } from '../../settings/rule-types.js'
 import { listOf, type Members } from '../../support/objects.js'
 
@@ -33,8 +34,9 @@ function refuse(reason: string): never {
   throw new SettingsError([reason])
 }
 
-function outputOf(schema: StandardSchema, value: unknown): unknown {
-  const result = schema['~standard'].validate(value)
+function outputOf(schema: StandardSchema, value: unknown, direction: 'forward' | 'backward'): unknown {
+  const standard = schema['~standard']
+  const result = standard.vendor === 'zod' ? runZod(schema, value, direction) : standard.validate(value)
   if (result instanceof Promise) {
     result.catch(() => undefined)
     throw new Error('its schema threw, or is asynchronous')
@@ -69,10 +71,9 @@ function standardResponseGuide(schema: StandardSchema): ResponseGuide {
 
   const output = read(schema, new Translation('output')) ?? {}
   if (found.transforms) {
-    return { filter: filteringThen(given, { write: (value) => outputOf(schema, value) }), result: output }
+    return { filter: filteringThen(given, { write: (value) => outputOf(schema, value, 'forward') }), result: output }
   }
-  const codec = schema as StandardSchema & { encode(value: unknown): unknown }
-  return { filter: filteringThen(output, { write: (value) => codec.encode(value) }), result: given }
+  return { filter: filteringThen(output, { write: (value) => outputOf(schema, value, 'backward') }), result: given }
 }
 
 /** Throws for a schema that cannot be seen into, since all would pass it. */
