@@ -6,11 +6,13 @@ import type { Slot } from './slot.js'
 /** An object with more keys than this is a table of data, whose order will not come again. */
 const MAX_SEQUENCE_LENGTH = 96
 /** So many objects must have missed before all is forgotten, or huge bodies would keep refilling it. */
-const MISSES_BEFORE_RENEWAL = 100 * MAX_CACHED_KEYS
+const MISSES_BEFORE_RENEWAL = 10 * MAX_CACHED_KEYS
 const USES_BEFORE_COMPILING = 8
 /** Generating code takes as long as reading kilobytes does, so a body must be that long for each function. */
 const BYTES_FOR_EACH_COMPILATION = 4096
 const BYTES_FOR_EACH_SEQUENCE = 256
+/** One odd body must leave room for the usual ones. */
+const MAX_SEQUENCES_OF_A_BODY = MAX_CACHED_KEYS / 4
 
 /** The orders of keys that one plan has met. It is bounded, in all and for each body, because clients choose them. */
 export class KnownKeys {
@@ -25,7 +27,11 @@ export class KnownKeys {
       this.starts = new Map()
       this.size = this.misses = 0
     }
-    this.sequencesLeft = Math.min(MAX_CACHED_KEYS - this.size, MAX_SEQUENCE_LENGTH + length / BYTES_FOR_EACH_SEQUENCE)
+    this.sequencesLeft = Math.min(
+      MAX_CACHED_KEYS - this.size,
+      MAX_SEQUENCES_OF_A_BODY,
+      MAX_SEQUENCE_LENGTH + length / BYTES_FOR_EACH_SEQUENCE,
+    )
     this.compilationsLeft = 1 + length / BYTES_FOR_EACH_COMPILATION
   }
 
