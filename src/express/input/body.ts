@@ -5,6 +5,7 @@ import { isArray, isEmpty, isPlainObject } from '../../support/objects.js'
 import { Chain } from '../chain.js'
 import { isExpress4 } from '../router/layers.js'
 import type { Position } from '../router/position.js'
+import { BodySlot, type Watcher } from './body-slot.js'
 import { parserError } from './parser-errors.js'
 import { Part } from './part.js'
 import { concealReadOnly, isReadOnlyUsed, snapshotOf } from './read-only.js'
@@ -12,8 +13,11 @@ import type { Readings } from './readings.js'
 import { asksForBody, leavesToParsers, limitOf } from './stock-parser.js'
 import type { BodyStream } from './stream.js'
 
-/** `req.body`, which the library and the app's parsers may each make, in either order. */
-export class Body extends Part {
+/**
+ * `req.body`, which the library and the app's parsers may each make, in either order. It is read from the bytes until
+ * a parser takes the stream, and from that parser's result afterwards.
+ */
+export class Body extends Part implements Watcher {
   isValidated = false
   private chain = Chain.OUTSIDE
   /** Set once another parser has taken the stream. It has no value while that has given only bytes or text. */
@@ -23,9 +27,7 @@ export class Body extends Part {
   /** The bytes are left for a parser, and read only if somebody asks for the body first. */
   private isDue = false
   private isConcealed = false
-  /** The value that was last set here, and the one behind the accessor. */
-  private given: unknown = undefined
-  private held: unknown = undefined
+  private readonly slot: BodySlot
 
   constructor(
     private readonly req: Request,
@@ -34,17 +36,20 @@ export class Body extends Part {
     readonly readings: Readings,
   ) {
     super()
+    this.slot = new BodySlot(req)
   }
 
   get value(): unknown {
-    return this.isWatched ? this.held : (this.req.body as unknown)
+    return this.slot.value
   }
 
   set(value: unknown): void {
-    this.given = value
     this.isTouched = true
-    if (this.isWatched) this.held = value
-    else this.req.body = value
+    this.slot.set(value)
+  }
+
+  protected get isWatched(): boolean {
+    return this.slot.isWatched
   }
 
   /** Whether a parser of the app's may yet make the body, or a route ask the library to stand in for one. */
@@ -65,9 +70,7 @@ export class Body extends Part {
     this.noticeParser()
     if (chain.isOff && !isDeclared) return false
     if (!this.isStandingIn) {
-      // Each of Express's parsers leaves a `body`, so without one the request has come to its route past none.
-      const isMissed = (isFinal || this.position.route !== undefined) && !('body' in req)
-      if (!isDeclared && !asksForBody(scope) && !isMissed) return false
+      if (!isDeclared && !asksForBody(scope) && !this.hasMetNoParser(isFinal)) return false
       if (this.reading === undefined) this.set(this.value ?? (isExpress4(req.app) ? {} : this.value))
       this.isStandingIn = true
     }
@@ -83,14 +86,7 @@ export class Body extends Part {
     const isLeft = leavesToParsers(chain)
     stream.offer(isLeft)
     if (scope.isOn && scope.settings.request.rawBody && stream.bytes !== undefined) this.req.rawBody = stream.bytes
-    const mayBeParsed = stream.isOffered || this.isHalfParsed
-    if (
-      mayBeParsed
-        ? this.isStandingIn || this.readings.isGuardedBy(chain.endpoint)
-        : chain.isContinued || isReadOnlyUsed()
-    ) {
-      this.watch()
-    }
+    if (this.needsWatching()) this.slot.watch(this)
 
     const waits = isLeft && stream.isOffered && !isFinal
     this.isDue = waits && stream.bytes !== undefined
@@ -108,11 +104,39 @@ export class Body extends Part {
 
   /** Makes a parser's result what the settings read. */
   adopt(value: unknown): void {
-    const isMade = (isArray(value) || isPlainObject(value)) && (value !== this.given || !isEmpty(value))
+    const isMade = (isArray(value) || isPlainObject(value)) && (value !== this.slot.given || !isEmpty(value))
     this.parsed = { value: isMade ? snapshotOf(value) : undefined }
     this.isConcealed = false
     if (isMade) this.set(value)
     this.startOver(this.readings.ofParsed(undefined, this.parsed.value))
+  }
+
+  beforeGet(): void {
+    const isParsed = this.stream.isReleased || this.isHalfParsed
+    if (isParsed) this.noticeParser()
+    const error = isParsed || this.isDue ? this.read() : undefined
+    // Code that has called a parser expects an object. The error is raised in place of its answer.
+    if (isParsed && error !== undefined) this.set({})
+    if (!this.isConcealed && this.reading !== undefined && isReadOnlyUsed()) this.concealAhead()
+    this.isTouched = true
+  }
+
+  beforeSet(): void {
+    if (this.isDue && !this.req.readableEnded) this.read()
+    this.isTouched = true
+  }
+
+  /** Each of Express's parsers leaves a `body`, whatever the request is. */
+  private hasMetNoParser(isFinal: boolean): boolean {
+    return (isFinal || this.position.route !== undefined) && !('body' in this.req)
+  }
+
+  /** Watching shows a parser that a handler calls by itself, and whether a later reading has edits to look for. */
+  private needsWatching(): boolean {
+    const { chain } = this
+    const mayBeParsed = this.stream.isOffered || this.isHalfParsed
+    if (mayBeParsed) return this.isStandingIn || this.readings.isGuardedBy(chain.endpoint)
+    return chain.isContinued || isReadOnlyUsed()
   }
 
   /** Makes the value what the settings read, and gives the error if it cannot. */
@@ -138,8 +162,8 @@ export class Body extends Part {
     if (!this.isHalfParsed && !this.stream.noticeTaken()) return
     const { value, parsed, reading } = this
     // Whoever only reads the stream, as a proxy does, leaves the body as it is.
-    if (parsed === undefined && reading !== undefined && value === this.given) return
-    if (parsed === undefined && this.isBetterReadFromBytes(value)) this.set(this.given)
+    if (parsed === undefined && reading !== undefined && value === this.slot.given) return
+    if (parsed === undefined && this.isBetterReadFromBytes(value)) this.set(this.slot.given)
     else this.adopt(value)
   }
 
@@ -154,37 +178,11 @@ export class Body extends Part {
     }
   }
 
-  /** An accessor tells whether anybody has touched the body, and of a parser that a handler calls by itself. */
-  private watch(): void {
-    if (this.isWatched) return
-    this.held = this.req.body
-    this.isWatched = true
-    Object.defineProperty(this.req, 'body', {
-      configurable: true,
-      enumerable: true,
-      get: () => {
-        this.catchUp()
-        this.isTouched = true
-        return this.held
-      },
-      set: (value: unknown) => {
-        if (this.isDue && !this.req.readableEnded) this.read()
-        this.isTouched = true
-        this.held = value
-      },
-    })
-  }
-
-  private catchUp(): void {
-    const isParsed = this.stream.isReleased || this.isHalfParsed
-    if (isParsed) this.noticeParser()
-    // Code that has called a parser expects an object. The error is raised in place of its answer.
-    if ((isParsed || this.isDue) && this.read() !== undefined && isParsed) this.set({})
-    if (this.isConcealed || this.reading === undefined || !isReadOnlyUsed()) return
-
+  /** Keeps the keys that the route ahead will drop out of middleware's sight. */
+  private concealAhead(): void {
     this.isConcealed = true
     const ahead = this.position.isAtLastHandler ? undefined : this.position.ahead.chain
-    if (ahead === undefined || !concealReadOnly(ahead.endpoint, this.readings.mediaType, this.held)) return
+    if (ahead === undefined || !concealReadOnly(ahead.endpoint, this.readings.mediaType, this.value)) return
     this.isTouched = true
     try {
       this.keepEdits()

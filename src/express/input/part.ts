@@ -35,12 +35,13 @@ export abstract class Part {
   reading: Reading | undefined = undefined
   /** Finding the edits takes a second reading, which is spared if nobody can have touched the value. */
   protected isTouched = true
-  protected isWatched = false
   private way: Way | undefined = undefined
   private amend: Amend | undefined = undefined
   private complete: Amend | undefined = undefined
   private failures: Map<string, unknown> | undefined = undefined
 
+  /** Whether every use of the value sets `isTouched`. */
+  protected abstract readonly isWatched: boolean
   abstract get value(): unknown
   abstract set(value: unknown): void
 

@@ -11,6 +11,7 @@ function searchOf({ url }: Request): string {
 
 /** `req.query`. Express 4 parses it once, and Express 5 whenever it is asked for. */
 export class Query extends Part {
+  protected readonly isWatched = false
   private parsed: unknown = undefined
   /** The text that was parsed, if the query is to follow a change of the URL. */
   private search: string | undefined = undefined
