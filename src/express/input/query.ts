@@ -1,8 +1,8 @@
 import type { Request } from 'express'
 import type { Endpoint } from '../../http/endpoint.js'
+import { keyOf, Part } from '../../http/rereading/part.js'
 import type { WireContext } from '../../settings/rule-types.js'
 import { deepCopy, defineOwn, prototypeOf, type Members } from '../../support/objects.js'
-import { keyOf, Part } from './part.js'
 
 function searchOf({ url }: Request): string {
   const start = url.indexOf('?')

@@ -3,12 +3,12 @@ import { readBody } from '../../http/body.js'
 import type { Endpoint } from '../../http/endpoint.js'
 import { charsetOf, JSON_TYPE, mediaTypeOf } from '../../http/media-type.js'
 import { hasReadOnly, readParsedBody } from '../../http/parsed-body.js'
+import { keyOf, type Way } from '../../http/rereading/part.js'
 import { decodeText } from '../../json/charsets.js'
 import type { Reader } from '../../read/reader.js'
 import type { WireContext } from '../../settings/rule-types.js'
 import { deepCopy } from '../../support/objects.js'
 import { markAsParserError, parserError } from './parser-errors.js'
-import { keyOf, type Way } from './part.js'
 import { asksForBody } from './stock-parser.js'
 
 export class Readings {

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
-import type { Scope } from '../../http/scope.js'
+import type { Scope } from '../scope.js'
 import type { Reader, ReadResult } from '../../read/reader.js'
 import { cached, identityOf } from '../../support/cache.js'
 import { deepCopy } from '../../support/objects.js'

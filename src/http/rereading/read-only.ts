@@ -1,7 +1,7 @@
 /** Keeps `readOnly` on a route from removing what middleware ahead of that route has set. */
-import type { Endpoint } from '../../http/endpoint.js'
-import { hasReadOnly } from '../../http/parsed-body.js'
-import { schemasIn } from '../../http/route-schemas.js'
+import type { Endpoint } from '../endpoint.js'
+import { hasReadOnly } from '../parsed-body.js'
+import { schemasIn } from '../route-schemas.js'
 import { forEachReadOnly } from '../../read/tree/read-only.js'
 import { deepCopy, defineOwn, type Members } from '../../support/objects.js'
 
