@@ -11,8 +11,10 @@ function namesFor(entries: readonly (readonly [string, unknown])[], toValue: (va
   // In reverse, so that the first of several names is the one that a map keeps.
   const folded = new Map(entries.toReversed().map(([name, value]) => [name.toLowerCase(), value]))
   const byValue = new Map(entries.toReversed().map(([name, value]) => [value, name]))
+  const find = (name: unknown): unknown =>
+    typeof name === 'string' ? (exact.get(name) ?? folded.get(name.toLowerCase())) : undefined
   return builtIn(
-    { id: `names ${fingerprint(entries)}`, scalar: true, words: byValue },
+    { id: `names ${fingerprint(entries)}`, scalar: true, words: byValue, refuses: (name) => find(name) === undefined },
     {
       schema: { type: 'string', enum: names },
       write(value) {
@@ -21,7 +23,7 @@ function namesFor(entries: readonly (readonly [string, unknown])[], toValue: (va
         return name
       },
       read(name) {
-        const value = typeof name === 'string' ? (exact.get(name) ?? folded.get(name.toLowerCase())) : undefined
+        const value = find(name)
         if (value === undefined) throw mustBe(`one of ${list}`)
         return value
       },

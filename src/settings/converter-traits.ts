@@ -62,6 +62,8 @@ export interface ConverterTraits {
   takesDigits?: boolean
   /** The words that it writes for some values, so that they can be encoded ahead. */
   words?: ReadonlyMap<unknown, string>
+  /** Whether `read` would throw. A branch of a union that is only tried asks this, since a throw costs far more. */
+  refuses?(input: unknown): boolean
   wire?: WireStage
   /** The wire schema, from that of the value that goes in. */
   describe?(inner: Members): Members

@@ -20,6 +20,7 @@ function applyOne(reading: Reading, node: Node, converter: TraitedConverter, val
   }
   const input =
     value instanceof ExactNumber && !traits?.takesDigits && !traits?.wire ? reading.read(node.literal, value) : value
+  if (reading.isTrying && traits?.refuses?.(input)) return reading.failTry()
   try {
     const result = converter.read?.(input, reading.options.context, traits && reading.sources)
     if (!(result instanceof Promise)) return Object.is(result, input) ? value : result

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util'
 import { Fault, within } from '../../errors/fault.js'
-import { isArray, isObject, setOwn, type Members } from '../../support/objects.js'
+import { isArray, isObject, type Members } from '../../support/objects.js'
 import type { Recipe } from '../reading.js'
 import { build } from '../tree/variants.js'
 
@@ -57,9 +57,8 @@ export function restore(undo: Undo, current: unknown): unknown {
   const container = (Object.isFrozen(current) ? structuredClone(current) : current) as Members
   for (const inner of undo.inner) {
     try {
-      if (Object.hasOwn(container, inner.key)) {
-        setOwn(container, String(inner.key), restore(inner, container[inner.key]))
-      }
+      // Assignment to an own property is safe under any key.
+      if (Object.hasOwn(container, inner.key)) container[inner.key] = restore(inner, container[inner.key])
     } catch (error) {
       throw within(error, inner.key)
     }
