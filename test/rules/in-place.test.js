@@ -41,6 +41,18 @@ writes('flatten', [
     { id: 1, a: { a: { id: 2 } } },
     { code: 'KEY_COLLISION', message: /"id" and "a.a.id"/ },
   ],
+  [
+    'a wrapper, which null does not get',
+    on({ '**.a': { ...flat, convert: wrapped('v') }, '**.pin': { hidden: true } }),
+    { a: { pin: 1, a: { id: 2, a: null } } },
+    '{"v":{"v":{"id":2}}}',
+  ],
+  [
+    'what a wrapper holds is indented',
+    on({ a: { ...flat, convert: wrapped('v') } }, { indent: 1 }),
+    { a: [1] },
+    '{\n "v": [\n  1\n ]\n}',
+  ],
   ['an omitted key is free', on({ a: flat }, { omit: 'null' }), { a: { id: null }, id: 1 }, '{"id":1}'],
   [
     "but not its parent's",

@@ -29,6 +29,26 @@ export function writeConverted(
   }
 }
 
+/** The one member of the object that `wrapped` makes. `write` gives false, and writes nothing, if there is no object. */
+export interface WrappedMember {
+  readonly key: string
+  readonly write: () => boolean
+}
+
+/** For a rule that puts that member in another place. Undefined unless `wrapped` is the last converter. */
+export function wrappedMemberOf(out: Output, { node, value }: Planned, key: string): WrappedMember | undefined {
+  const stages = wireStagesOf(node)
+  const layout = stages.at(-1)?.converter.layout
+  if (layout?.kind !== 'wrapped') return undefined
+  const write = (): boolean => {
+    const start = out.position
+    writeThrough(out, node, stages.length - 1, convertCodeSide(out, node, node.conversion as Conversion, value), key)
+    if (out.position - start === 4 && isNullAt(out, start)) out.rewind(start)
+    return out.position > start
+  }
+  return { key: layout.key, write }
+}
+
 /** Writes a value as the first `count` converters of the wire side leave it. */
 function writeThrough(out: Output, node: Node, count: number, inner: Planned, key: string | number): void {
   if (count === 0) {

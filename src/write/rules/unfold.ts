@@ -1,4 +1,4 @@
-import type { Node, Planned } from '../../plan/node.js'
+import { Planned, type Node } from '../../plan/node.js'
 import { isAbsent, isObject } from '../../support/objects.js'
 import { itemsOf, membersOfMap } from '../../values/collections.js'
 import { isMap, isOrdinary } from '../../values/kinds.js'
@@ -18,6 +18,8 @@ export interface Container<Content extends object = object> {
 export interface Unfolded {
   readonly object?: Container
   readonly array?: Container<readonly unknown[]>
+  /** A value whose converters rearrange its written form, with the node that has those. */
+  readonly rearranged?: Planned
   /** For writing it in the ordinary way after all, without running its converters again. */
   readonly whole: Planned
 }
@@ -26,7 +28,8 @@ export interface Unfolded {
 export function unfold(out: Output, whole: Planned, key: string | number): Unfolded {
   const { node, value } = resolve(out, whole.node, whole.value, key)
   const { conversion } = node
-  if (isAbsent(value) || conversion?.wireSide.length) return { whole }
+  if (isAbsent(value)) return { whole }
+  if (conversion?.wireSide.length) return { whole, rearranged: new Planned(node, value) }
   if (conversion !== undefined) return unfold(out, convertCodeSide(out, node, conversion, value), key)
   if (!isObject(value) || (node.isStrict && node.shape?.constant !== undefined)) return { whole }
 

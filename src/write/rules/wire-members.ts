@@ -12,6 +12,7 @@ import { checkUnlistedRequired, listedMembersOf } from '../shapes/interpreter.js
 import { KeyTable, type KeyEntry } from '../shapes/key-table.js'
 import { visibleValue, writeVisibleValue } from '../shapes/member.js'
 import { walk } from '../shapes/walker.js'
+import { wrappedMemberOf } from './converted-value.js'
 import { writeGroup } from './groups.js'
 import { KeyRoute } from './key-route.js'
 import { isOmitted } from './omission.js'
@@ -127,9 +128,17 @@ class MemberFinder {
     const needsText = value === null || ((member.omit & OMIT.default) !== 0 && member.fallback !== undefined)
     const unfolded = needsText ? undefined : at(holder, name, () => unfold(out, new Planned(member.node, value), name))
     const object = unfolded?.object
-    if (object === undefined) {
+    const wrapped = unfolded?.rearranged && wrappedMemberOf(out, unfolded.rearranged, name)
+    const holding = (content: object): Holder => ({
+      object: { node: member.node, content, identity: content },
+      route,
+      outer: { holder, name },
+    })
+    if (wrapped !== undefined) {
+      this.found(holding({}), wrapped.key, wrapped.key, () => at(holder, name, wrapped.write))
+    } else if (object === undefined) {
       const content = at(holder, name, () => parsedMembers(out, member, name, unfolded?.whole ?? value))
-      const inner = { object: { node: member.node, content, identity: content }, route, outer: { holder, name } }
+      const inner = holding(content)
       for (const [key, text] of Object.entries(content)) {
         this.found(inner, key, key, () => (writeFragment(out, text), true))
       }
