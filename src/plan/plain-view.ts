@@ -46,8 +46,9 @@ export class PlainViews {
 
   private ofObject(value: object, added: Members | undefined): object {
     const read = (key: string | symbol): unknown => {
-      if (typeof key === 'symbol' || (key in Object.prototype && !Object.hasOwn(value, key)))
+      if (typeof key === 'symbol' || (key in Object.prototype && !Object.hasOwn(value, key))) {
         return Reflect.get({}, key)
+      }
       return added !== undefined && Object.hasOwn(added, key) ? added[key] : this.ofInner((value as Members)[key])
     }
     // The target is a stand-in, because a proxy may not report other values for a frozen object.
