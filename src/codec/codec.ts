@@ -10,7 +10,7 @@ import { addLayer, NO_SETTINGS, type LayeredSettings } from '../settings/layers.
 import type { JsonSchema } from '../settings/rule-types.js'
 import type { Settings } from '../settings/types.js'
 import { isArray, isRecord } from '../support/objects.js'
-import { encode } from '../write/encode.js'
+import { encode, stringify } from '../write/encode.js'
 import { NO_CONTEXT } from '../write/writer.js'
 import { redact } from '../write/rules/redact.js'
 import { createWriter, describeWire } from './wire-format.js'
@@ -61,7 +61,7 @@ function assemble(settings: LayeredSettings, schema: LoadedSchema | undefined): 
   const reader = new Reader(createPlan(settings.request, { direction: 'input', schema }), 'input')
   return {
     encode: (value, context = NO_CONTEXT) => encode(writer, value, context),
-    stringify: (value, context = NO_CONTEXT) => encode(writer, value, context).toString(),
+    stringify: (value, context = NO_CONTEXT) => stringify(writer, value, context),
     parse(input, context = NO_CONTEXT) {
       if (typeof input !== 'string' && !(input instanceof Uint8Array)) {
         throw new TypeError('parse() takes a string or bytes')

@@ -21,7 +21,7 @@ export const EXCHANGE = Symbol('wireshape.exchange')
  * Node sends a string in one piece with the headers, and V8 frees it without the full collections that Buffers bring
  * on. A longer one would need pages of its own.
  */
-const MAX_BYTES_AS_TEXT = 64 * 1024
+const MAX_BYTES_AS_TEXT = 120 * 1024
 
 /** The body or the query, once it has been read. */
 export interface Input {

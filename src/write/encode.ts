@@ -1,5 +1,6 @@
 import type { Node } from '../plan/node.js'
 import type { WireContext } from '../settings/rule-types.js'
+import { MAX_KEPT_SCRATCH_BYTES } from '../support/limits.js'
 import { writeNull } from './bytes/literals.js'
 import { COMPACT, type Layout } from './bytes/layout.js'
 import type { Output } from './bytes/output.js'
@@ -26,6 +27,10 @@ export function writeOrNull(out: Output, node: Node, value: unknown): void {
 
 export function encode(node: Node, value: unknown, context: WireContext, layout: Layout = node.plan): Buffer {
   return encodeWith(writeOrNull, node, value, context, layout)
+}
+
+export function stringify(node: Node, value: unknown, context: WireContext): string {
+  return encodeToSend(writeOrNull, node, value, context, node.plan, MAX_KEPT_SCRATCH_BYTES).toString()
 }
 
 export function encodeWith<Subject>(

@@ -34,6 +34,12 @@ for (const [name, schema] of Object.entries(SCHEMAS)) {
     t.equal(stringify(rows), `[${shown},{"userId":1},${shown},${shown}]`)
   })
 
+  t.test(`promises that toJSON makes are an error, and none of them ends the process, with ${name}`, async (t) => {
+    const toJSON = () => ({ user_id: Promise.reject(new Error('one')), pin: Promise.reject(new Error('two')) })
+    t.equal(outcomeOf(() => createCodec({}, schema).stringify([{ toJSON }])), 'UNAWAITED_VALUE at /0/user_id')
+    await new Promise(setImmediate)
+  })
+
   t.test(`toJSON is called once, whatever it gives, with ${name}`, async (t) => {
     const { stringify } = createCodec({ keys: 'camel' }, schema)
     const results = [{ user_id: 1 }, new Row({ user_id: 2 }), raw('{"a":3}'), dictionary({ user_id: 4 }), undefined]

@@ -45,16 +45,18 @@ export class Input {
   /** Skips white space, and gives the next byte without taking it. */
   peek(): number {
     const byte = this.bytes[this.at] as number
-    return byte > 0x20 ? byte : this.skipSpace()
+    return byte > 0x20 ? byte : (this.bytes[(this.at = this.endOfSpace(this.at))] as number)
   }
 
-  private skipSpace(): number {
-    const { bytes } = this
-    let { at } = this
-    let byte = bytes[at] as number
-    while (byte === 0x20 || byte === 0x0a || byte === 0x0d || byte === 0x09) byte = bytes[++at] as number
-    this.at = at
-    return byte
+  endOfSpace(start: number): number {
+    const { bytes, view } = this
+    for (let at = start; ; at++) {
+      const byte = bytes[at] as number
+      if (byte > 0x20) return at
+      if (byte !== 0x0a && byte !== 0x20 && byte !== 0x0d && byte !== 0x09) return at
+      // Indentation comes in runs.
+      while (view.getInt32(at + 1, true) === 0x20202020) at += 4
+    }
   }
 
   private renew(capacity: number): void {

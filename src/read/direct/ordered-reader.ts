@@ -43,7 +43,8 @@ function valueSource(code: FunctionSource, key: KeySequence, value: string): str
   ]
   const [, test, read] = shortcuts.find(([applies]) => applies) ?? [true, 'false', 'undefined']
   const swap = `if (pass.swap !== undefined) swaps = pass.takeSwap(pass.swap, ${quote(key.name)}, swaps);`
-  return `byte = bytes[at]; ${value} = ${test} ? ${read} : pass.value(${self}, ${code.refer(key)});
+  return `if ((byte = bytes[at]) === 0x20) byte = bytes[input.at = ++at];
+    ${value} = ${test} ? ${read} : pass.value(${self}, ${code.refer(key)});
     ${slot.isValidatedAsText || slot.isNullAtRisk ? swap : ''}`
 }
 
@@ -62,7 +63,7 @@ export function compileOrder(keys: readonly KeySequence[], assemble: Assemble): 
   const code = new FunctionSource()
   const all = (1 << keys.length) - 1
   const values = keys.map((_, index) => `value${index}`).join()
-  const skipSpace = 'if (bytes[at] <= 0x20) { input.at = at; input.peek(); at = input.at; }'
+  const skipSpace = 'if (bytes[at] <= 0x20) at = input.endOfSpace(at);'
   const members = keys.map(
     (key, index) => `if (${isNextSource(key)}) {
       input.at = at += ${key.length};

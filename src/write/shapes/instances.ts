@@ -2,6 +2,7 @@ import { Planned, type Node } from '../../plan/node.js'
 import type { TypeRules } from '../../plan/type-rules.js'
 import { isObject, prototypeOf, type Members } from '../../support/objects.js'
 import { isOrdinary } from '../../values/kinds.js'
+import { silenceAfter } from '../../values/pending.js'
 import type { Output } from '../bytes/output.js'
 import { checkSerialized } from '../rules/guards/printed.js'
 
@@ -37,20 +38,22 @@ export class InstanceTest {
   }
 }
 
-/**
- * The plain object that the `toJSON` of such an instance gives. Undefined means that it was a case for the general
- * writer, which has written it.
- */
-export function fieldsOfModel(out: Output, node: Node, model: Members, key: string | number): object | undefined {
+type WriteFields = (out: Output, fields: object, identity: unknown, node: Node) => void
+
+/** Writes what the `toJSON` of such an instance gives: by `writeFields` if that is a plain object. */
+export function writeModel(out: Output, node: Node, model: Members, key: string | number, writeFields: WriteFields): void {
   // Guards that follow a value, and the search for a cycle, need to see the instance.
-  if (node.followsGuards || out.watchFrom === 0 || typeof model.toJSON !== 'function') {
-    out.write(node, model, key)
-    return undefined
-  }
+  if (node.followsGuards || out.watchFrom === 0 || typeof model.toJSON !== 'function') return out.write(node, model, key)
   const json = (model as { toJSON(key: string): unknown }).toJSON(String(key))
-  if (isObject(json) && json.constructor === Object) return json
-  // Text may show a guarded field, which only the model can tell.
-  const shown = typeof json === 'string' ? checkSerialized(out, node, model, json) : json
-  out.write(node, { toJSON: () => shown }, key)
-  return undefined
+  if (!isObject(json) || json.constructor !== Object) {
+    // Text may show a guarded field, which only the model can tell.
+    const shown = typeof json === 'string' ? checkSerialized(out, node, model, json) : json
+    return out.write(node, { toJSON: () => shown }, key)
+  }
+  try {
+    writeFields(out, json, model, node)
+  } catch (error) {
+    silenceAfter(error, json)
+    throw error
+  }
 }

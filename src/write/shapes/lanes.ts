@@ -4,7 +4,7 @@ import { isDate } from '../../values/kinds.js'
 import { storeBoolean } from '../bytes/literals.js'
 import { storeDate, writeText } from '../bytes/dates.js'
 import { printsAheadOf } from './coercion.js'
-import { fieldsOfModel, InstanceTest } from './instances.js'
+import { InstanceTest, writeModel } from './instances.js'
 import { convertingLanes } from './converting-lanes.js'
 import { isUnruled } from './number-runs.js'
 import { storeNumber } from '../bytes/numbers.js'
@@ -89,8 +89,7 @@ export function lanesFor(code: FunctionSource, node: Node, key: string, referToW
         add({}, test, () => `${referToWriter(node, type)}(out, value, value)`, true)
         if (type === 'object' && node.shape?.types?.length === 1) {
           const isModel = `typeof value === "object" && value !== null && ${code.refer(new InstanceTest(node.plan.types))}.passes(value, value.constructor)`
-          const write = (): string => `const fields = ${code.refer(fieldsOfModel)}(out, ${self()}, value, ${key});
-            if (fields !== undefined) ${referToWriter(node, type)}(out, fields, value)`
+          const write = (): string => `${code.refer(writeModel)}(out, ${self()}, value, ${key}, ${referToWriter(node, type)})`
           add({}, isModel, write, true)
         }
         break

@@ -5,7 +5,7 @@ import { getMember, isAbsent, isObject, type Members } from '../../support/objec
 import { storeBoolean, storeConstant, writeBoolean, writeNull } from '../bytes/literals.js'
 import { writeDate } from '../bytes/dates.js'
 import { isDate } from '../../values/kinds.js'
-import { fieldsOfModel } from './instances.js'
+import { writeModel } from './instances.js'
 import { KeyTable, type KeyEntry } from './key-table.js'
 import { isUnconditional, writeKey, writeMember } from './member.js'
 import { writeNumberRun } from './number-runs.js'
@@ -50,9 +50,12 @@ function walkContainer(out: Output, node: Node, value: Members, key: string | nu
   } else if (toJSON === DATE_TO_JSON && isDate(value) && !node.plan.types.hasClasses) {
     writeDate(out, node, value.getTime())
   } else if (around.instances.passes(value, constructor)) {
-    const fields = fieldsOfModel(out, node, value, key)
-    if (fields !== undefined) walkObject(out, node, fields, value, around)
+    writeModel(out, node, value, key, walkModel)
   } else out.write(node, value, key)
+}
+
+function walkModel(out: Output, fields: object, identity: unknown, node: Node): void {
+  walkObject(out, node, fields, identity)
 }
 
 export function walkArray(
