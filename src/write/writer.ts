@@ -5,18 +5,13 @@ import { MAX_KEPT_SCRATCH_BYTES } from '../support/limits.js'
 import { SHALLOW_DEPTH } from './bytes/ancestors.js'
 import { escapeHtml, indentJson, type Layout } from './bytes/layout.js'
 import { Output } from './bytes/output.js'
+import { copyResult } from './bytes/result.js'
 import { writeValue } from './value.js'
 
 export const NO_CONTEXT: WireContext = Object.freeze({})
 
 /** Writes a whole document. */
 export type Compose<Subject> = (out: Output, node: Node, subject: Subject) => void
-
-function copyOfStart(scratch: Buffer, length: number): Buffer {
-  const copy = Buffer.allocUnsafe(length)
-  scratch.copy(copy, 0, 0, length)
-  return copy
-}
 
 /** An output that takes whole documents, and gives their bytes. */
 export class Writer extends Output {
@@ -73,7 +68,7 @@ export class Writer extends Output {
   private takeBytes(): Buffer {
     const { bytes, position } = this
     this.position = 0
-    if (!this.isOversized) return copyOfStart(bytes, position)
+    if (!this.isOversized) return copyResult(bytes, position)
     // A buffer that is given up can be the result without a copy.
     this.renew()
     return bytes.subarray(0, position)

@@ -36,7 +36,10 @@ for (const [name, schema] of Object.entries(SCHEMAS)) {
 
   t.test(`promises that toJSON makes are an error, and none of them ends the process, with ${name}`, async (t) => {
     const toJSON = () => ({ user_id: Promise.reject(new Error('one')), pin: Promise.reject(new Error('two')) })
-    t.equal(outcomeOf(() => createCodec({}, schema).stringify([{ toJSON }])), 'UNAWAITED_VALUE at /0/user_id')
+    t.equal(
+      outcomeOf(() => createCodec({}, schema).stringify([{ toJSON }])),
+      'UNAWAITED_VALUE at /0/user_id',
+    )
     await new Promise(setImmediate)
   })
 

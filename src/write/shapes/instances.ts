@@ -41,9 +41,16 @@ export class InstanceTest {
 type WriteFields = (out: Output, fields: object, identity: unknown, node: Node) => void
 
 /** Writes what the `toJSON` of such an instance gives: by `writeFields` if that is a plain object. */
-export function writeModel(out: Output, node: Node, model: Members, key: string | number, writeFields: WriteFields): void {
+export function writeModel(
+  out: Output,
+  node: Node,
+  model: Members,
+  key: string | number,
+  writeFields: WriteFields,
+): void {
   // Guards that follow a value, and the search for a cycle, need to see the instance.
-  if (node.followsGuards || out.watchFrom === 0 || typeof model.toJSON !== 'function') return out.write(node, model, key)
+  if (node.followsGuards || out.watchFrom === 0 || typeof model.toJSON !== 'function')
+    return out.write(node, model, key)
   const json = (model as { toJSON(key: string): unknown }).toJSON(String(key))
   if (!isObject(json) || json.constructor !== Object) {
     // Text may show a guarded field, which only the model can tell.

@@ -89,7 +89,8 @@ export function lanesFor(code: FunctionSource, node: Node, key: string, referToW
         add({}, test, () => `${referToWriter(node, type)}(out, value, value)`, true)
         if (type === 'object' && node.shape?.types?.length === 1) {
           const isModel = `typeof value === "object" && value !== null && ${code.refer(new InstanceTest(node.plan.types))}.passes(value, value.constructor)`
-          const write = (): string => `${code.refer(writeModel)}(out, ${self()}, value, ${key}, ${referToWriter(node, type)})`
+          const write = (): string =>
+            `${code.refer(writeModel)}(out, ${self()}, value, ${key}, ${referToWriter(node, type)})`
           add({}, isModel, write, true)
         }
         break
