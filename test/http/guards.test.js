@@ -242,3 +242,18 @@ t.test('a promise that another library would drop is a 500, and its rejection is
   const call = await listen(t, app.use(errorHandler()))
   for (const name of Object.keys(schemas)) t.equal((await call(`GET /${name}`)).summary, PLAIN_500, `Zod's ${name}`)
 })
+
+t.test('a Zod refinement that rejects before its turn is a 500, and does not end the process', async (t) => {
+  const slow = () => new Promise((resolve) => setTimeout(resolve, 5, true))
+  const fields = {
+    both: z.string().refine(rejecting).refine(rejecting),
+    second: z.string().refine(slow).superRefine(rejecting),
+    piped: z.string().transform(String).pipe(z.string().refine(slow).refine(rejecting)),
+  }
+  const app = express().use(middleware({ logger: memoryLogger().logger }))
+  for (const [name, field] of Object.entries(fields)) {
+    app.get(`/${name}`, middleware({}, { querystring: z.object({ field }) }), (_req, res) => res.json(1))
+  }
+  const call = await listen(t, app.use(errorHandler()))
+  for (const name of Object.keys(fields)) t.equal((await call(`GET /${name}?field=a`)).summary, PLAIN_500, name)
+})

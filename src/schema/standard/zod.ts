@@ -1,5 +1,6 @@
 import { isDeepStrictEqual, types } from 'node:util'
 import { isRecord, type Members } from '../../support/objects.js'
+import { silence } from '../../support/promises.js'
 import { mapSubschemas } from '../subschemas.js'
 import type { StandardIssue, StandardResult, StandardSchema } from './standard-schema.js'
 import { NATIVE_ONLY, NO_VALUE, PREPROCESSED, type Translation } from './translation.js'
@@ -9,6 +10,7 @@ interface ZodNode {
   readonly _zod: {
     readonly def: {
       readonly type: string
+      readonly check?: string
       readonly coerce?: boolean
       readonly in?: ZodNode
       readonly out?: ZodNode
@@ -20,6 +22,7 @@ interface ZodNode {
       readonly values?: readonly unknown[]
     }
     readonly bag?: { readonly Class?: unknown }
+    check?: (payload: unknown) => unknown
   }
 }
 
@@ -28,6 +31,26 @@ const OPAQUE_TYPES = new Set(['custom', 'map', 'set', 'file', 'function', 'promi
 function runsAsync({ _zod: { def } }: ZodNode): boolean {
   const inner = [def.out ?? [], def.checks ?? []].flat()
   return [def.fn, def.transform, def.reverseTransform].some(types.isAsyncFunction) || inner.some(runsAsync)
+}
+
+const watchedRefinements = new WeakSet<ZodNode>()
+
+/**
+ * Zod starts all refinements of a value and then awaits them in turn, so one that rejects before its turn ends the
+ * process. Marked as handled at its start, it still fails the parse.
+ */
+function watchRefinements({ _zod: { def } }: ZodNode): void {
+  if (def.out !== undefined) watchRefinements(def.out)
+  for (const refinement of def.checks ?? []) {
+    const { check, def: kind } = refinement._zod
+    if (check === undefined || kind.check !== 'custom' || watchedRefinements.has(refinement)) continue
+    watchedRefinements.add(refinement)
+    refinement._zod.check = (payload): unknown => {
+      const result = check(payload)
+      silence(result)
+      return result
+    }
+  }
 }
 
 /** Zod keeps a default behind a getter, so one that a function makes shows only by being another each time. */
@@ -89,6 +112,7 @@ export function translateZod(schema: StandardSchema, translation: Translation): 
   const rules: Members[] = []
   const override = ({ zodSchema, jsonSchema }: { zodSchema: ZodNode; jsonSchema: Members }): void => {
     complete(translation, zodSchema, jsonSchema)
+    watchRefinements(zodSchema)
     if (isRecord(jsonSchema['x-wire'])) jsonSchema['x-wire'] = rules.push(jsonSchema['x-wire']) - 1
   }
   const withRules = (json: Members): Members => {
