@@ -1,7 +1,5 @@
 import type { NativeBuffer } from '../../support/buffer-natives.js'
 
-/** A shorter result is outweighed by what else a call leaves on the heap. */
-const MIN_BYTES_THROUGH_TEXT = 4096
 /** V8 gives a string much longer than this pages of its own. */
 const PIECE_LENGTH = 64 * 1024
 
@@ -14,10 +12,6 @@ const PIECE_LENGTH = 64 * 1024
  */
 export function copyResult(scratch: NativeBuffer, length: number): Buffer {
   const result = Buffer.allocUnsafe(length) as NativeBuffer
-  if (length < MIN_BYTES_THROUGH_TEXT) {
-    scratch.copy(result, 0, 0, length)
-    return result
-  }
   for (let start = 0; start < length; start += PIECE_LENGTH) {
     const piece = scratch.latin1Slice(start, Math.min(start + PIECE_LENGTH, length))
     result.latin1Write(piece, start, piece.length)
