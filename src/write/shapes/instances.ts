@@ -49,8 +49,9 @@ export function writeModel(
   writeFields: WriteFields,
 ): void {
   // Guards that follow a value, and the search for a cycle, need to see the instance.
-  if (node.followsGuards || out.watchFrom === 0 || typeof model.toJSON !== 'function')
+  if (node.followsGuards || out.watchFrom === 0 || typeof model.toJSON !== 'function') {
     return out.write(node, model, key)
+  }
   const json = (model as { toJSON(key: string): unknown }).toJSON(String(key))
   if (!isObject(json) || json.constructor !== Object) {
     // Text may show a guarded field, which only the model can tell.
