@@ -3,7 +3,7 @@ import { Ajv } from 'ajv'
 import fc from 'fast-check'
 import { createCodec } from 'wireshape'
 import { filteringSchemas, SHARED, withValues } from '../support/generated-schemas.js'
-import { property } from '../support/property.js'
+import { outcomeOf, property } from '../support/property.js'
 
 const settings = fc.record(
   {
@@ -23,7 +23,9 @@ property(
     const ajv = new Ajv({ strict: false, validateFormats: false, meta: false, validateSchema: false })
     const validate = ajv.compile(codec.wireSchema())
     for (const value of values.filter((each) => each !== undefined)) {
-      const text = codec.stringify(value)
+      const text = outcomeOf(() => codec.stringify(value))
+      // Random keys may become one under a casing, and then nothing is written.
+      if (text.startsWith('KEY_COLLISION at')) continue
       assert.ok(
         validate(JSON.parse(text)),
         `${text}: ${ajv.errorsText(validate.errors)} in ${JSON.stringify(codec.wireSchema())}`,
