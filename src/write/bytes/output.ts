@@ -12,6 +12,8 @@ export const OPEN_OBJECT = 0x7b
 export const CLOSE_OBJECT = 0x7d
 
 const FIRST_CAPACITY = 64 * 1024
+/** Outgrown buffers hold their memory until a collection, while room that is never written to takes none. */
+const GROWTH = 4
 
 /**
  * The room that there is beyond `limit`. It holds a key and any short value, so a `store` function, which takes a
@@ -68,7 +70,7 @@ export abstract class Output {
   }
 
   private grow(length: number): void {
-    const bytes = allocateScratch(Math.max(2 * this.bytes.length, this.position + length + FIRST_CAPACITY))
+    const bytes = allocateScratch(Math.max(GROWTH * this.bytes.length, this.position + length + FIRST_CAPACITY))
     this.bytes.copy(bytes, 0, 0, this.position)
     this.renew(bytes)
   }
