@@ -1,15 +1,6 @@
 import { allocateScratch } from '../../support/buffer-natives.js'
 import { MAX_KEPT_SCRATCH_BYTES } from '../../support/limits.js'
 
-export const QUOTE = 0x22
-export const COMMA = 0x2c
-export const COLON = 0x3a
-export const BACKSLASH = 0x5c
-export const OPEN_ARRAY = 0x5b
-export const CLOSE_ARRAY = 0x5d
-export const OPEN_OBJECT = 0x7b
-export const CLOSE_OBJECT = 0x7d
-
 /** Zero bytes after the end. No token holds one, so every loop stops there without asking for the length. */
 const PADDING = 128
 const FIRST_CAPACITY = 64 * 1024

@@ -1,6 +1,7 @@
 import { FunctionSource, quote } from '../../support/codegen.js'
 import type { Members } from '../../support/objects.js'
-import { CLOSE_OBJECT, COMMA, OPEN_ARRAY, OPEN_OBJECT, QUOTE, type Input } from './input.js'
+import { CLOSE_OBJECT, COMMA, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from '../../json/codes.js'
+import type { Input } from './input.js'
 import type { KeySequence } from './key-sequence.js'
 import { readString } from './strings.js'
 

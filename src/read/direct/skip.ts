@@ -1,4 +1,5 @@
-import { BACKSLASH, CLOSE_ARRAY, CLOSE_OBJECT, COMMA, GIVE_UP, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from './input.js'
+import { BACKSLASH, CLOSE_ARRAY, CLOSE_OBJECT, COMMA, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from '../../json/codes.js'
+import { GIVE_UP } from './input.js'
 import type { Input } from './input.js'
 import { findStop } from './strings.js'
 

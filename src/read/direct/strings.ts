@@ -1,5 +1,6 @@
 import { FunctionSource } from '../../support/codegen.js'
-import { BACKSLASH, GIVE_UP, QUOTE, type Input } from './input.js'
+import { BACKSLASH, QUOTE } from '../../json/codes.js'
+import { GIVE_UP, type Input } from './input.js'
 
 /** V8 copies a slice up to this length. A longer one points into its source, and would keep the whole body alive. */
 const MAX_COPIED_SLICE = 12

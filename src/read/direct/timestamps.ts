@@ -1,5 +1,6 @@
 import { dayOfDate, MS_PER_DAY } from '../../dates/civil.js'
-import { QUOTE, type Input } from './input.js'
+import { QUOTE } from '../../json/codes.js'
+import type { Input } from './input.js'
 
 /** The bytes of `"2027-01-31T14:30:00.000Z"`. */
 export const TIMESTAMP_LENGTH = 26

@@ -3,7 +3,8 @@ import { DateStyle } from '../../dates/date-style.js'
 import type { Node } from '../../plan/node.js'
 import { writeNull } from './literals.js'
 import { fourDigits, twoDigitsOfEach, writeNumber, ZEROS } from './numbers.js'
-import { QUOTE, type Output } from './output.js'
+import { QUOTE } from '../../json/codes.js'
+import type { Output } from './output.js'
 import { writeString } from './strings.js'
 
 /** The two digits of each of two numbers below 100. */

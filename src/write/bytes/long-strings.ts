@@ -1,6 +1,7 @@
 import { allocateScratch } from '../../support/buffer-natives.js'
 import { BLOCK_LENGTH, ESCAPES, storeEscape } from './escapes.js'
-import { QUOTE, type Output } from './output.js'
+import { QUOTE } from '../../json/codes.js'
+import type { Output } from './output.js'
 
 const staged = allocateScratch(3 * BLOCK_LENGTH + 8)
 const stagedWords = new DataView(staged.buffer)

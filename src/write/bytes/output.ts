@@ -4,13 +4,6 @@ import { allocateScratch, type NativeBuffer } from '../../support/buffer-natives
 import { Ancestors } from './ancestors.js'
 import type { VectorEscaper } from './vector-escaper.js'
 
-export const COMMA = 0x2c
-export const QUOTE = 0x22
-export const OPEN_ARRAY = 0x5b
-export const CLOSE_ARRAY = 0x5d
-export const OPEN_OBJECT = 0x7b
-export const CLOSE_OBJECT = 0x7d
-
 const FIRST_CAPACITY = 64 * 1024
 /** Outgrown buffers hold their memory until a collection, while room that is never written to takes none. */
 const GROWTH = 4

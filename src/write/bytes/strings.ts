@@ -1,6 +1,7 @@
 import { BY_CODE, ESCAPES, storeEscape } from './escapes.js'
 import { storeEncoded } from './long-strings.js'
-import { QUOTE, type Output } from './output.js'
+import { QUOTE } from '../../json/codes.js'
+import type { Output } from './output.js'
 
 /** From this length a native call, whose cost is mostly fixed, beats a loop. Older engines pay more for the call. */
 const NATIVE_LENGTH = Number.parseInt(process.versions.node) >= 24 ? 20 : 48

@@ -1,6 +1,7 @@
 import { keyCollision } from '../../errors/fault.js'
 import type { GroupedField, WireGroup } from '../../plan/wire-groups.js'
-import { CLOSE_OBJECT, OPEN_OBJECT, type Output } from '../bytes/output.js'
+import { CLOSE_OBJECT, OPEN_OBJECT } from '../../json/codes.js'
+import type { Output } from '../bytes/output.js'
 import { writeKey, writeMemberValue } from '../shapes/member.js'
 import { at, valueOf, type Holder } from './wire-members.js'
 

@@ -1,6 +1,7 @@
 import { OMIT } from '../../plan/style.js'
 import { isNullAt } from '../bytes/literals.js'
-import { OPEN_ARRAY, OPEN_OBJECT, QUOTE, type Output } from '../bytes/output.js'
+import { OPEN_ARRAY, OPEN_OBJECT, QUOTE } from '../../json/codes.js'
+import type { Output } from '../bytes/output.js'
 
 /**
  * Whether the value written since `start` is to be left out. Judging the bytes covers whatever made them: a

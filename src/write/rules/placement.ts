@@ -1,7 +1,8 @@
 import { keyCollision, type Fault } from '../../errors/fault.js'
 import type { Member, Node } from '../../plan/node.js'
 import { cached } from '../../support/cache.js'
-import { CLOSE_OBJECT, OPEN_OBJECT, type Output } from '../bytes/output.js'
+import { CLOSE_OBJECT, OPEN_OBJECT } from '../../json/codes.js'
+import type { Output } from '../bytes/output.js'
 import { writeKey } from '../shapes/member.js'
 import { pathOf, visitWireMembers, type WireMember } from './wire-members.js'
 

@@ -9,15 +9,8 @@ import { lanesFor, plainObjectTest, type Lane } from './lanes.js'
 import { countsAsNull, isUnconditional, writeMember } from './member.js'
 import { writeNumberRun } from './number-runs.js'
 import { isOmitted } from '../rules/omission.js'
-import {
-  CLOSE_ARRAY,
-  CLOSE_OBJECT,
-  COMMA,
-  OPEN_ARRAY,
-  OPEN_OBJECT,
-  MAX_STORED_KEY_BYTES,
-  type Output,
-} from '../bytes/output.js'
+import { CLOSE_ARRAY, CLOSE_OBJECT, COMMA, OPEN_ARRAY, OPEN_OBJECT } from '../../json/codes.js'
+import { MAX_STORED_KEY_BYTES, type Output } from '../bytes/output.js'
 import { closeGroup } from '../rules/groups.js'
 import { staticPlacesOf, type Place } from './static-places.js'
 import { walk, walkMembers, writeTag } from './walker.js'

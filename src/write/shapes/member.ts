@@ -5,7 +5,8 @@ import { OMIT } from '../../plan/style.js'
 import { isAbsent } from '../../support/objects.js'
 import { silence } from '../../support/promises.js'
 import { isOmitted } from '../rules/omission.js'
-import { COMMA, type Output } from '../bytes/output.js'
+import { COMMA } from '../../json/codes.js'
+import type { Output } from '../bytes/output.js'
 import { writeString } from '../bytes/strings.js'
 
 /** Stands for a field that a guard has taken out already, and that is neither missing nor in need of its default. */
