@@ -53,7 +53,9 @@ export function mountTakes(layer: Layer, mount: Path, inner: Path): boolean {
 /** Express 4 makes the same expression of every plain path, so that one can be read back. Any other gives nothing. */
 function readBack({ regexp, keys = [] }: PathKeeper): string[] {
   const names = keys.map(({ name }) => name)
-  const paths = (regexp?.source ?? '').split(/\|(?=\^)/).map((source) =>
+  // Express 4.18 puts a list of paths in a group.
+  const list = (regexp?.source ?? '').replace(/^\(\?:(\^.*)\)$/, '$1')
+  const paths = list.split(/\|(?=\^)/).map((source) =>
     /^\^(.*)\\\/\?\(\?=\\\/\|\$\)$/
       .exec(source)?.[1]
       ?.replace(/\(\?:(\\\/)?\(\[\^\\?\/\]\+\?\)\)/g, (_, slash: string = '') => `${slash}:${names.shift()}`)
