@@ -37,7 +37,7 @@ const importRules = LAYERS.slice(0, -1).flatMap((row, index) =>
 )
 
 export default defineConfig(
-  { ignores: ['dist', '.tap'] },
+  { ignores: ['**/dist', 'coverage', '.tap'] },
   js.configs.recommended,
   tseslint.configs.recommended,
   { languageOptions: { globals: globals.node } },

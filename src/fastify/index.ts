@@ -1,4 +1,5 @@
 import type { FastifyPluginAsync, FastifyReply, FastifyRequest } from 'fastify'
+import fp from 'fastify-plugin'
 import { ajvPlugin } from '../http/ajv-plugin.js'
 import type { Settings } from '../settings/types.js'
 import { shared } from '../support/copies.js'
@@ -38,18 +39,11 @@ const plugin: FastifyPluginAsync<Settings> = async (fastify, settings) => {
   adapter.register(fastify, settings)
 }
 
-/** What fastify-plugin would set. That package cannot be put into an ES bundle. */
-const MARKS = {
-  [Symbol.for('skip-override')]: true,
-  [Symbol.for('fastify.display-name')]: 'wireshape',
-  [Symbol.for('plugin-meta')]: { fastify: '5.x', name: 'wireshape' },
-}
-
 /**
  * Shapes every JSON response and request body in the scope where it is registered.
  * @example await app.register(wireshape, { keys: 'camel', dates: 'iso', omit: 'null', envelope: true })
  */
-export const wireshape: FastifyPluginAsync<Settings> = Object.assign(plugin, MARKS)
+export const wireshape: FastifyPluginAsync<Settings> = fp(plugin, { fastify: '5.x', name: 'wireshape' })
 
 /** What `require` gives: the plugin itself, with the other exports on it. */
 const required = Object.assign(wireshape, { default: wireshape, wireshape, ajvPlugin, frameworkErrors })

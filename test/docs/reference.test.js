@@ -1,5 +1,3 @@
-import { spawn } from 'node:child_process'
-import { once } from 'node:events'
 import { existsSync, readdirSync, readFileSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import t from 'tap'
@@ -7,18 +5,7 @@ import * as core from 'wireshape'
 import * as converters from 'wireshape/converters'
 import { clientOf } from '../support/client.js'
 import { replay, sectionsOf, serve } from '../support/manual.js'
-
-/** Runs a program, and gives what it has printed once that matches `isReady`. */
-async function start(t, args, isReady) {
-  const child = spawn(process.execPath, args, {
-    env: { ...process.env, PORT: '0', NODE_OPTIONS: '' },
-    stdio: ['ignore', 'pipe', 'inherit'],
-  })
-  t.teardown(() => child.kill())
-  let printed = ''
-  while (!isReady.test(printed)) printed += (await once(child.stdout, 'data'))[0]
-  return printed
-}
+import { start } from '../support/programs.js'
 
 const ON_A_FREE_PORT = {
   'await app.listen({ port: 3000 })': "console.log(await app.listen({ host: '127.0.0.1', port: 0 }))",
@@ -34,28 +21,6 @@ for (const [, code] of readFileSync('README.md', 'utf8').matchAll(/```js\n([^]*?
     t.ok(claims.length > 0)
     for (const [, path, expected] of claims) {
       t.equal(path ? (await clientOf(printed)(`GET ${path}`)).text : printed, expected)
-    }
-  })
-}
-
-const order =
-  '"orderId":1,"customerName":"Ada","totalAmount":12.5,"shipTo":{"streetLine":"1 Main St","zipCode":"10115"}'
-const ANSWERS = [
-  `{"success":true,"message":null,"data":{${order},"paidAt":"2027-01-31T14:30:00.000Z","paymentDoc":{"card_brand":"visa","fx_rate":1.0850}}}`,
-  '}}],"meta":{"totalCount":1}}',
-  '"PaidAt":"/Date(1801405800000)/","DeliverAfter":null',
-  '{"success":false,"message":"No such order","data":null,"code":"NO_ORDER"}',
-  '"deliverAfter":"2027-02-01T08:00:00.000Z"',
-  '"errors":[{"path":"/shipTo/zipCode"',
-]
-
-for (const framework of ['fastify', 'express']) {
-  t.test(`the ${framework} example answers the commands that it prints`, async (t) => {
-    const printed = await start(t, [`examples/${framework}.js`], /"none".*\n/)
-    const commands = [...printed.matchAll(/curl '?(http:\/\/[^/]+)([^ '\n]*)(?:.* -d '(.*)')?/g)]
-    t.equal(commands.length, ANSWERS.length)
-    for (const [index, [, origin, path, body]] of commands.entries()) {
-      t.match((await clientOf(origin)(`${body ? 'POST' : 'GET'} ${path}`, { body })).text, ANSWERS[index])
     }
   })
 }

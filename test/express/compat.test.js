@@ -6,7 +6,7 @@ import { ok } from 'wireshape'
 import { mask } from 'wireshape/converters'
 import wireshape, { errorHandler } from 'wireshape/express'
 import { listen, success } from '../support/client.js'
-import { EXPRESSES } from '../support/frameworks.js'
+import { EXPRESSES, ON_OLDEST } from '../support/frameworks.js'
 
 const compat = { compat: true }
 const pass = (_req, _res, next) => next()
@@ -275,7 +275,8 @@ const WITHOUT_PARSER = {
 
 for (const [name, complete] of Object.entries(WITHOUT_PARSER)) {
   t.test(`without express.json(), ${name} gets what that would give`, async (t) => {
-    const express = EXPRESSES['Express 5']
+    // The one that is installed as `express`, whose parser wireshape loads.
+    const express = EXPRESSES[ON_OLDEST ? 'Express 4' : 'Express 5']
     const serve = (middleware) => listen(t, complete(express().use(middleware)))
     const stock = await serve(express.json())
     for (const settings of [compat, { ...compat, keys: 'camel' }]) {

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import t from 'tap'
 import wireshape from 'wireshape/express'
-import { EXPRESSES, memoryLogger } from '../support/frameworks.js'
+import { EXPRESSES, knowsMountPaths, memoryLogger } from '../support/frameworks.js'
 import { object, string } from '../support/schemas.js'
 
 const hide = (path) => ({ fields: { [path]: { hidden: true } } })
@@ -15,7 +15,7 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     [
       {},
       (app) => app.use('/v1', express.Router().get('/me', wireshape(hide('pasword'), user), handler)),
-      /^GET \/v1\/me: .*mean 'password'/,
+      knowsMountPaths(express) ? /^GET \/v1\/me: .*mean 'password'/ : /^the guard .*mean 'password'/,
     ],
     [hide('users[*].pin'), (app) => app.get('/a', handler).get('/b', handler), /another syntax.*'users.pin'/],
     [hide('$.pin'), () => {}, /another syntax.*'pin'/],

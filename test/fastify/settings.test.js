@@ -4,7 +4,7 @@ import { ok } from 'wireshape'
 import { mask } from 'wireshape/converters'
 import wireshape from 'wireshape/fastify'
 import { failure, success } from '../support/client.js'
-import { memoryLogger } from '../support/frameworks.js'
+import { memoryLogger, ON_OLDEST } from '../support/frameworks.js'
 import { dateTime, integer, object, ruled, string } from '../support/schemas.js'
 
 const hide = (path) => ({ fields: { [path]: { hidden: true } } })
@@ -47,7 +47,8 @@ t.test('compat holds at any layer, and other settings still shape', async (t) =>
     await expectAnswers(t, app, [
       [post(url, '{"a_b":1}'), '200 string {"body":{"aB":1}}'],
       [post(url, ''), /^400 .*FST_ERR_CTP_EMPTY_JSON_BODY/],
-      [post(url, '{'), /^400 .*FST_ERR_CTP_INVALID_JSON_BODY/],
+      // Fastify 5.0 has no code for it, and sends the message of JSON.parse.
+      [post(url, '{'), ON_OLDEST ? /^400 .*in JSON at position 1/ : /^400 .*FST_ERR_CTP_INVALID_JSON_BODY/],
       [post(url, '{}', 'application/a+json'), /^415 /],
     ])
   }

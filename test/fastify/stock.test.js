@@ -1,6 +1,6 @@
 import Fastify from 'fastify'
 import t from 'tap'
 import wireshape from 'wireshape/fastify'
-import { compareWithStock } from './existing-apps.js'
+import { compareWithStock } from '../support/existing-apps.js'
 
 compareWithStock(t, Fastify, wireshape)

@@ -6,7 +6,7 @@ import { fail, ok } from 'wireshape'
 import wireshape, { errorHandler, openapi } from 'wireshape/express'
 import { z } from 'zod'
 import { listen } from '../support/client.js'
-import { EXPRESSES } from '../support/frameworks.js'
+import { EXPRESSES, knowsMountPaths } from '../support/frameworks.js'
 import { dateTime, integer, object, string } from '../support/schemas.js'
 
 const info = { title: 'Orders', version: '1' }
@@ -42,6 +42,9 @@ const order = newOrder.extend({
     .pipe(z.int()),
 })
 
+/** The `mounts` that only an Express without mount paths needs. */
+const ifUnknown = (express, mounts) => (knowsMountPaths(express) ? {} : mounts)
+
 for (const [framework, express] of Object.entries(EXPRESSES)) {
   for (const version of ['3.0.3', '3.1.0']) {
     t.test(`${framework}: requests and responses fit the OpenAPI ${version} document`, async (t) => {
@@ -56,7 +59,8 @@ for (const [framework, express] of Object.entries(EXPRESSES)) {
       )
       app.use('/old', wireshape({ keys: 'pascal', dates: 'unix', envelope: 'problem' }))
       app.use(['/new/:shopId', '/old/:shopId'], orders).use(errorHandler())
-      const document = await documentOf(t, app, { openapi: version })
+      const mounts = ifUnknown(express, { '/new/:shopId': orders, '/old/:shopId': orders })
+      const document = await documentOf(t, app, { openapi: version, mounts })
       const call = await listen(t, app)
 
       const fresh = { paid_at: '2027-01-31T14:30:00Z', gift_note: null, order_lines: [{ unit_price: 1 }] }
@@ -93,12 +97,13 @@ for (const [framework, express] of Object.entries(EXPRESSES)) {
     app.get(framework === 'Express 4' ? '/days/:day?' : '/days{/:day}', answer)
     app.get(framework === 'Express 4' ? '/files/*' : '/files/*"0"', answer)
     app.get('/hidden', wireshape({}, { hide: true }), answer)
-    app.use(express.Router().use('/teams/:id/', express.Router().use('/users', users)))
-    const admin = express()
+    const [team, admin, deep] = [express.Router().use('/users', users), express(), express().post('/jobs', answer)]
+    app.use(express.Router().use('/teams/:id/', team))
     app.use('/admin', admin)
-    admin.use('/deep', express().post('/jobs', answer))
+    admin.use('/deep', deep)
 
-    const lines = linesOf(await documentOf(t, app, { mounts: { '/first': early } }))
+    const mounts = ifUnknown(express, { '/teams/:id/': team, '/users': users, '/admin': admin, '/deep': deep })
+    const lines = linesOf(await documentOf(t, app, { mounts: { '/first': early, ...mounts } }))
     t.strictSame(lines, [
       ...['GET /first/early', 'GET /a', 'GET /b.json', 'GET /days', 'GET /days/{day}', 'GET /files/{0}'],
       ...['GET /teams/{id}/users', 'GET /teams/{id}/users/{id_2}', 'DELETE /teams/{id}/users/{id_2}'],
@@ -171,15 +176,19 @@ t.test('parameters, notes, and routes whose settings are off', async (t) => {
 t.test('paths that the router reads in its own way', async (t) => {
   const { 'Express 4': express4, 'Express 5': express5 } = EXPRESSES
   const inner = express5.Router().get('/orders', answer)
-  for (const [app, lines] of [
+  for (const [app, lines, mounts] of [
     [express4().get('*', answer), ['GET /{0}']],
     [express4().get('/:id([a-f]+).:format?', answer), ['GET /{id}', 'GET /{id}.{format}']],
     [express4().get('/ab+c', answer).get('users', answer), []],
     [express5().get('{*rest}', answer), ['GET /', 'GET /{rest}']],
     [express5().get('/a\\:b/:from-:to', answer), ['GET /a:b/{from}-{to}']],
-    [express5().use('/api{/:version}', inner), ['GET /api/{version}/orders']],
+    [
+      express5().use('/api{/:version}', inner),
+      ['GET /api/{version}/orders'],
+      ifUnknown(express5, { '/api{/:version}': inner }),
+    ],
   ]) {
-    t.strictSame(linesOf(await documentOf(t, app)), lines)
+    t.strictSame(linesOf(await documentOf(t, app, { mounts })), lines)
   }
 })
 

@@ -7,7 +7,13 @@ import middleware, { errorHandler, notFound } from 'wireshape/express'
 import plugin, { frameworkErrors } from 'wireshape/fastify'
 import { listen } from './client.js'
 
+/** Under `npm run test:oldest`, the frameworks and pino are the oldest that the package allows. */
+export const ON_OLDEST = process.env.PEERS === 'oldest'
+
 export const EXPRESSES = { 'Express 5': express5, 'Express 4': express4 }
+
+/** Express 5.0 to 5.2 forget the path at which a router is mounted. */
+export const knowsMountPaths = (express) => !(ON_OLDEST && express === express5)
 
 async function fastifyApp({ settings, routes, refs = [], logger }) {
   const app = Fastify({ frameworkErrors, loggerInstance: logger, forceCloseConnections: true })

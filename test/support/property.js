@@ -1,17 +1,22 @@
+import { randomInt } from 'node:crypto'
 import { inspect } from 'node:util'
 import fc from 'fast-check'
 import t from 'tap'
 
-// `npm test` runs a share of the cases. `npm run fuzz` runs more of them, from other seeds.
-const seed = Number(process.env.FUZZ_SEED ?? 20270131)
-const scale = Number(process.env.FUZZ_SCALE ?? 1)
+// A tenth of each property's cases keeps `npm test` quick. CI runs them all, and `npm run fuzz` more, from a new seed.
+const { FUZZ_SEED = '20270131', FUZZ_SCALE = '0.1' } = process.env
+const seed = FUZZ_SEED === 'random' ? randomInt(2 ** 31) : Number(FUZZ_SEED)
+const scale = Number(FUZZ_SCALE)
 
 /** Asserts in a running test that `predicate`, which asserts with node:assert, holds for generated values. */
 export async function check(t, name, arbitraries, predicate, runs = 300) {
   const subject = fc.asyncProperty(...arbitraries, async (...values) => void (await predicate(...values)))
   const result = await fc.check(subject, { seed, numRuns: Math.ceil(runs * scale) })
   const counterexample = inspect(result.counterexample, { depth: 12, breakLength: Infinity, compact: true })
-  t.notOk(result.failed, `${name} with seed ${seed}`, { cause: String(result.errorInstance), counterexample })
+  t.notOk(result.failed, `${name} with FUZZ_SEED=${seed} FUZZ_SCALE=${scale}`, {
+    cause: String(result.errorInstance),
+    counterexample,
+  })
 }
 
 /** The same, as a test of its own. */

@@ -1,7 +1,11 @@
 import { cpSync, mkdtempSync, readFileSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
+import commonjs from '@rollup/plugin-commonjs'
+import json from '@rollup/plugin-json'
+import { nodeResolve } from '@rollup/plugin-node-resolve'
 import { build } from 'esbuild'
+import { rollup } from 'rollup'
 import t from 'tap'
 import { project, TSC } from './project.js'
 
@@ -63,18 +67,34 @@ for (const jest of ['jest29', 'jest30']) {
   })
 }
 
-// Express and Fastify call require for Node's own modules, so an ES bundle has to leave them out.
-for (const [source, head, format, external] of [
-  ['require', REQUIRES, 'cjs', []],
-  ['import', IMPORTS, 'cjs', []],
-  ['import', IMPORTS, 'esm', ['express', 'fastify']],
+/** Each with no more set-up than any Node app needs. */
+const BUNDLERS = {
+  esbuild: (input, outfile, format, external) =>
+    build({ entryPoints: [input], outfile, format, external, bundle: true, minify: true, platform: 'node' }),
+  async rollup(input, file, format, external) {
+    const plugins = [nodeResolve({ exportConditions: ['node'], preferBuiltins: true }), commonjs(), json()]
+    const bundle = await rollup({ input, external, plugins, logLevel: 'silent' })
+    await bundle.write({ file, format, inlineDynamicImports: true })
+    await bundle.close()
+  },
+}
+
+const FRAMEWORKS = ['express', 'fastify']
+
+// Express and Fastify call require for Node's own modules, so esbuild's ES bundle has to leave them out.
+for (const [bundler, source, head, format, external] of [
+  ['esbuild', 'require', REQUIRES, 'cjs', []],
+  ['esbuild', 'import', IMPORTS, 'cjs', []],
+  ['esbuild', 'import', IMPORTS, 'esm', FRAMEWORKS],
+  ['rollup', 'require', REQUIRES, 'cjs', FRAMEWORKS],
+  ['rollup', 'import', IMPORTS, 'cjs', FRAMEWORKS],
+  ['rollup', 'import', IMPORTS, 'esm', FRAMEWORKS],
 ]) {
-  t.test(`by ${source}, in a minified ${format} bundle`, async (t) => {
+  t.test(`by ${source}, in ${bundler}'s ${format} bundle`, async (t) => {
     const { folder, node } = project(t, { 'package.json': {}, 'app.js': head + PROGRAM + PRINT })
-    const outfile = join(folder, format === 'esm' ? 'bundle.mjs' : 'bundle.cjs')
-    const entryPoints = [join(folder, 'app.js')]
-    await build({ entryPoints, outfile, format, external, bundle: true, minify: true, platform: 'node' })
-    t.same(node(outfile), PRINTED)
+    const bundle = join(folder, format === 'esm' ? 'bundle.mjs' : 'bundle.cjs')
+    await BUNDLERS[bundler](join(folder, 'app.js'), bundle, format, external)
+    t.same(node(bundle), PRINTED)
   })
 }
 

@@ -1,6 +1,6 @@
 // Apps that were written for stock Fastify. Each must answer, and show its hooks, the same with the plugin as without.
 import { Writable } from 'node:stream'
-import { dateTime, integer, object, string } from '../support/schemas.js'
+import { dateTime, integer, object, string } from './schemas.js'
 
 const post = (payload, type = 'application/json') => ({
   method: 'POST',

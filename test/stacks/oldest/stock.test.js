@@ -1,6 +1,0 @@
-import Fastify from 'fastify'
-import t from 'tap'
-import wireshape from 'wireshape/fastify'
-import { compareWithStock } from '../../fastify/existing-apps.js'
-
-compareWithStock(t, Fastify, wireshape)
