@@ -1,4 +1,5 @@
 import Fastify from 'fastify'
+import fp from 'fastify-plugin'
 import t from 'tap'
 import { fail, ok } from 'wireshape'
 import wireshape from 'wireshape/fastify'
@@ -29,6 +30,13 @@ t.test('the order of registration does not matter', async (t) => {
     ['GET /child', shaped],
     ['GET /unawaited', shaped],
   ])
+})
+
+t.test('another plugin can depend on it by name', async (t) => {
+  const dependent = () => fp(async () => {}, { name: 'orders', dependencies: ['wireshape'] })
+  const app = await Fastify().register(wireshape).register(dependent())
+  t.ok(app.hasPlugin('wireshape'))
+  await t.rejects(Fastify().register(dependent()).ready(), { message: /'wireshape' of plugin 'orders'/ })
 })
 
 t.test('nested registrations add a layer and wrap once', async (t) => {
