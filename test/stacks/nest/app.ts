@@ -2,14 +2,15 @@
 import 'reflect-metadata'
 import * as nest from '@nestjs/common'
 import { Body, Controller, Get, Module, Post, Query } from '@nestjs/common'
-import { APP_FILTER, HttpAdapterHost, NestFactory } from '@nestjs/core'
+import { APP_FILTER, ExternalContextCreator, HttpAdapterHost, NestFactory } from '@nestjs/core'
 import { ExpressAdapter } from '@nestjs/platform-express'
 import { FastifyAdapter } from '@nestjs/platform-fastify'
 import { ApiOkResponse, ApiProperty, ApiQuery, DocumentBuilder, SwaggerModule } from '@nestjs/swagger'
 import { Test } from '@nestjs/testing'
-import { Exclude, Expose, Type } from 'class-transformer'
-import { IsDate, IsInt, IsOptional, IsString, MinLength, ValidateNested } from 'class-validator'
+import { Exclude, Expose, Transform, Type } from 'class-transformer'
+import { IsDate, IsDefined, IsInt, IsOptional, IsString, MinLength, ValidateNested } from 'class-validator'
 import { map, of, tap } from 'rxjs'
+import * as v from 'valibot'
 import { dictionary, fail, ok, raw, verbatim } from 'wireshape'
 import { mask } from 'wireshape/converters'
 import { Shape, wireDocument, WireshapeModule } from 'wireshape/nest'
@@ -57,6 +58,13 @@ const VALUES: Record<string, () => unknown> = {
   sentences: () => raise(new nest.BadRequestException(['one', 'two'])),
   crash: () => raise(new Error('SECRET')),
   teapot: () => raise(new Teapot()),
+  accepted: () => raise(new nest.HttpException({ jobId: 1 }, 202)),
+  listed: () => raise(new nest.HttpException([{ itemId: 1 }], 409)),
+  withData: () => raise(new nest.ConflictException({ message: 'Taken', data: { itemId: 1 } })),
+  withErrors: () => raise(new nest.ConflictException({ message: 'Taken', errors: [{ path: '/a', message: 'is' }] })),
+  otherErrors: () => raise(new nest.ConflictException({ message: 'Taken', errors: [{ path: '/a', ruleId: 1 }] })),
+  unwritable: () => raise(fail('Taken', { status: 409, data: cyclic })),
+  words: () => each('one ', 'two'),
 }
 
 @Controller()
@@ -99,6 +107,10 @@ class Values {
   }
 
   @Get('behind') behind() {}
+
+  @Get('labelled/:name') @nest.Header('content-type', 'application/json') labelled(@nest.Param('name') name: string) {
+    return VALUES[name]()
+  }
 }
 
 class Account {
@@ -165,6 +177,22 @@ class Article {
   totals = new Map([['USD', 1]])
 }
 
+class Pair {
+  @Expose({ name: 'leftBadge' }) left = new Badge()
+  @Expose({ name: 'rightBadge' }) right = new Badge()
+}
+
+class Stored {
+  @Expose() doc = raw('1.50')
+  owner = 'SECRET'
+}
+
+class Transformed {
+  @Transform(() => ({ isStored: true })) doc = raw('1.50')
+  @Transform(({ value }) => Object.keys(value)) tags = { new: true }
+  paidAt = new Date(60_000)
+}
+
 const MODELS: Record<string, () => unknown> = {
   user: () => new User(),
   ok: () => ok([new User()], { message: 'Found', meta: { viewer: new User() } }),
@@ -175,6 +203,9 @@ const MODELS: Record<string, () => unknown> = {
   stream: () => each<object>(new User(), new Badge()),
   returned: () => fail('No', { data: new User() }),
   thrown: () => raise(fail('No', { data: { user: new User() } })),
+  pair: () => new Pair(),
+  transformed: () => new Transformed(),
+  viewers: () => ok(1, { meta: { viewers: [new User()] } }),
 }
 
 @Controller('models')
@@ -183,6 +214,10 @@ const MODELS: Record<string, () => unknown> = {
 class Models {
   @Get('typed') @nest.SerializeOptions({ type: User }) typed() {
     return ok({ userId: 2, password: 'SECRET', doc: raw('1.50') })
+  }
+
+  @Get('exposed') @nest.SerializeOptions({ strategy: 'excludeAll' }) exposed() {
+    return new Stored()
   }
 
   @Get(':name') model(@nest.Param('name') name: string) {
@@ -233,6 +268,14 @@ class Copies {
 
   @nest.Sse('bare') bare() {
     return of({ type: 'won', data: { pin: 'SECRET', badge: new Badge() } })
+  }
+
+  @Get('around') @nest.UseInterceptors(mapping((data) => ({ total: 2, data }))) around() {
+    return each({ aB: 1, pin: 'SECRET' }, { aB: 2 })
+  }
+
+  @nest.Sse('text') text() {
+    return of('ping')
   }
 }
 
@@ -305,6 +348,65 @@ class Orders {
   }
 }
 
+class Stop {
+  @IsDate() dueAt: Date
+}
+
+class Leg {
+  @ValidateNested() @Type(() => Stop) stop: Stop
+}
+
+class Day {
+  @ValidateNested() @Type(() => Leg) leg: Leg
+}
+
+class Tour {
+  @ValidateNested() @Type(() => Day) day: Day
+}
+
+class Booking {
+  @IsDate() madeAt: Date
+  @IsDate() paidAt: Date
+  @IsDate() seenAt: Date
+  @ValidateNested() @Type(() => Tour) tour: Tour
+}
+
+class Customer {
+  @IsDefined() homeAddress: Address
+}
+
+class Shelf {
+  @IsInt() shelfNo: number
+}
+
+@Controller('bookings')
+class Bookings {
+  @Post() deep(@Body() booking: Booking) {
+    return booking.tour.day.leg.stop.dueAt.toISOString()
+  }
+
+  @Post('ruled')
+  @Shape({ fields: { madeAt: { dates: 'unix-ms' }, '**.paidAt': { dates: 'unix-ms' } } })
+  ruled(@Body() { madeAt, paidAt, seenAt }: Booking) {
+    return [madeAt, paidAt, seenAt].map((date) => date.getTime())
+  }
+
+  @Post('flat')
+  @Shape({ fields: { homeAddress: { flatten: { prefix: 'home' } } } })
+  flat(@Body(nest.ValidationPipe) _customer: Customer) {}
+
+  @Post('stock') @Shape(false) stock(@Body(nest.ValidationPipe) _shelf: Shelf) {}
+
+  @Get(':shelfNo') shelf(@nest.Param(nest.ValidationPipe) _shelf: Shelf) {}
+}
+
+@nest.Injectable()
+class Resolver {
+  @nest.UseInterceptors(nest.ClassSerializerInterceptor) model(name: string) {
+    return MODELS[name]()
+  }
+}
+
 @nest.Catch(Teapot)
 class TeapotFilter {
   constructor(private readonly host: HttpAdapterHost) {}
@@ -326,6 +428,8 @@ class Places {
   @Post() @nest.SerializeOptions({ schema: place }) create(@Body({ schema: place }) body: object) {
     return ok({ ...body, cost: 'SECRET' }, { message: 'Made' })
   }
+
+  @Post('valibot') valibot(@Body({ schema: v.object({ zipCode: v.string('Not text') }, 'No place') }) _body: object) {}
 }
 
 export const PLATFORMS = { Express: () => new ExpressAdapter(), Fastify: () => new FastifyAdapter() }
@@ -348,9 +452,10 @@ export async function start(
       Copies,
       Scoped,
       Orders,
+      Bookings,
       ...(takesStandardSchemas ? [Places] : []),
     ],
-    providers: [{ provide: APP_FILTER, useClass: TeapotFilter }],
+    providers: [Resolver, { provide: APP_FILTER, useClass: TeapotFilter }],
   })
   class App {
     configure(consumer: nest.MiddlewareConsumer) {
@@ -374,4 +479,11 @@ export function documentsOf(app) {
   const stock = SwaggerModule.createDocument(app, new DocumentBuilder().build())
   const before = JSON.stringify(stock)
   return { before, stock, wire: wireDocument(app, stock) }
+}
+
+/** Calls a handler outside HTTP, with its interceptors and filters, as the packages for GraphQL and for queues do. */
+export function callOutsideHttp(app, name: string) {
+  const resolver = app.get(Resolver)
+  const defaults = Array(5).fill(undefined)
+  return app.get(ExternalContextCreator).create(resolver, resolver.model, 'model', ...defaults, 'graphql')(name)
 }

@@ -131,6 +131,38 @@ const WITH_ENVELOPE = {
     ['GET /orders?page_size=x', invalid(['/page_size', 'page_size must be an integer number'])],
     ['POST /orders/quiet', '{}', failure(400, 'Bad Request')],
   ],
+  'a path parameter, a flattened object and a stock route keep their names in a failed validation': [
+    ['GET /bookings/top', invalid(['/shelfNo', 'shelfNo must be an integer number'])],
+    ['POST /bookings/flat', '{}', invalid(['', 'homeAddress should not be null or undefined'])],
+    [
+      'POST /bookings/stock',
+      '{}',
+      '400 {"message":["shelfNo must be an integer number"],"error":"Bad Request","statusCode":400}',
+    ],
+  ],
+  "an exception's body gives the envelope its data and errors": [
+    ['GET /values/accepted', success('{"job_id":1}', 202)],
+    ['GET /values/listed', failure(409, 'Conflict', { data: [{ item_id: 1 }] })],
+    ['GET /values/withData', failure(409, 'Taken', { data: { item_id: 1 } })],
+    ['GET /values/withErrors', failure(409, 'Taken', { errors: [{ path: '/a', message: 'is' }] })],
+    ['GET /values/otherErrors', failure(409, 'Taken', { data: { errors: [{ path: '/a', rule_id: 1 }] } })],
+    ['GET /values/unwritable', failure(500, 'Internal Server Error')],
+  ],
+  'text with a content type of its own is sent as it is': [
+    ['GET /labelled/text', '200 Hello'],
+    ['GET /labelled/zero', success('0')],
+    ['GET /copies/text', /^200 \s*id: 1\ndata: ping\n\n$/],
+  ],
+  "class-transformer's renames, transforms and strategies hold": [
+    ['GET /models/pair', success('{"left_badge":{"badge_no":1},"right_badge":{"badge_no":1}}')],
+    ['GET /models/transformed', success('{"doc":{"is_stored":true},"tags":["new"],"paid_at":60}')],
+    ['GET /models/exposed', success('{"doc":1.50}')],
+    ['GET /models/viewers', `200 {"success":true,"message":null,"data":1,"meta":{"viewers":[${USER}]}}`],
+  ],
+  "a DTO's dates are read five levels down, and by a field's own rule where it has one": [
+    ['POST /bookings', '{"tour":{"day":{"leg":{"stop":{"due_at":60}}}}}', success('"1970-01-01T00:01:00.000Z"', 201)],
+    ['POST /bookings/ruled', '{"made_at":5,"paid_at":5,"seen_at":5}', success('[5,5,5000]', 201)],
+  ],
 }
 
 const WITHOUT_ENVELOPE = [
@@ -194,7 +226,7 @@ export async function testNest(t, stack) {
   }
   const { outputText } = ts.transpileModule(readFileSync('test/stacks/nest/app.ts', 'utf8'), { compilerOptions })
   const { folder } = project(t, { 'app.mjs': outputText }, stack)
-  const { documentsOf, PLATFORMS, start, takesStandardSchemas, WireshapeModule } = await import(
+  const { documentsOf, PLATFORMS, callOutsideHttp, start, takesStandardSchemas, WireshapeModule } = await import(
     pathToFileURL(`${folder}/app.mjs`)
   )
 
@@ -228,8 +260,15 @@ export async function testNest(t, stack) {
         check(t, call, [
           ['POST /places', '{"zip_code":"1"}', '201 {"success":true,"message":"Made","data":{"zip_code":"1"}}'],
           ['POST /places', '{}', invalid(['/zip_code', 'Required'])],
+          ['POST /places/valibot', '{"zip_code":1}', invalid(['/zip_code', 'Not text'])],
+          ['POST /places/valibot', '1', invalid(['', 'No place'])],
         ]),
       )
+
+      await t.test('outside HTTP, results and errors are as Nest gives them', async (t) => {
+        t.equal(JSON.stringify(await callOutsideHttp(call.app, 'user')), '{"userId":1}')
+        await t.rejects(callOutsideHttp(call.app, 'thrown'), { message: 'No', statusCode: 400 })
+      })
 
       await t.test('wireDocument', async (t) => {
         const documents = documentsOf(call.app)
@@ -247,6 +286,16 @@ export async function testNest(t, stack) {
       })
       await check(t, await serve(t, [module], { asTest: true }), WITHOUT_ENVELOPE)
     })
+
+    await t.test(
+      `${platform}: Nest 12's own streams`,
+      { skip: !takesStandardSchemas && 'Nest 11 has none' },
+      async (t) =>
+        check(t, await serve(t, [WireshapeModule.forRoot({ keys: 'snake' })]), [
+          ['GET /values/words', '200 one two'],
+          ['GET /copies/around', '200 {"a_b":1}\n{"a_b":2}\n'],
+        ]),
+    )
 
     await t.test(`${platform}: under a prefix, with problem details and the app's own parser`, async (t) => {
       const type =
