@@ -2,7 +2,6 @@ import { Definitions } from '../describe/definitions.js'
 import { Problems, SettingsError } from '../errors/problems.js'
 import { createPlan } from '../plan/plan.js'
 import { Reader } from '../read/reader.js'
-import { describesItself } from '../schema/foreign.js'
 import { loadSchema, type LoadedSchema } from '../schema/loaded-schema.js'
 import { SchemaIndex } from '../schema/resolver.js'
 import { checkSettings } from '../settings/check-settings.js'
@@ -48,7 +47,7 @@ export function createCodec(settings: Settings = {}, schema?: JsonSchema, refs: 
       throw new SettingsError(['refs must be a list of schemas, each with an $id.'])
     }
     loaded = loadSchema(schema, new SchemaIndex(refs))
-    if (loaded === undefined && schema !== undefined && schema !== true && !describesItself(schema)) {
+    if (loaded === undefined && schema !== undefined && schema !== true) {
       throw new SettingsError(['the schema must be a JSON Schema object.'])
     }
   })

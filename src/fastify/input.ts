@@ -87,9 +87,10 @@ function toPlain(input: Input, value: unknown): unknown {
 
 function toRich(input: Input, value: unknown): unknown {
   const { reader, form } = input
+  if (form === undefined) return value
   // `callNotFound` runs `preHandler` hooks a second time.
   input.form = undefined
-  return form === undefined ? value : reader.restore(form, value)
+  return change(input, value, (_, data) => reader.restore(form, data))
 }
 
 /** Puts the input into the plain JSON terms that a validator knows. */
@@ -101,8 +102,8 @@ export function showPlainForms({ request, body, query }: FastifyExchange): void 
 /** Gives the validated input its rich values. */
 export function finishInput(exchange: FastifyExchange): void {
   const { request, body, query } = exchange
-  if (body?.form !== undefined) request.body = change(body, request.body, toRich)
-  if (query?.form !== undefined) request.query = change(query, request.query, toRich)
+  if (body !== undefined) request.body = toRich(body, request.body)
+  if (query !== undefined) request.query = toRich(query, request.query)
   if (request.validationError !== undefined) {
     Object.assign(request, { validationError: formatValidation(exchange, request.validationError) })
     return

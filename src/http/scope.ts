@@ -117,7 +117,6 @@ export class Scope {
 
   /** What holds for a URL that `exclude` covers. `hasGuardedSchema` tells of guards in the route's own schemas. */
   excluded(hasGuardedSchema: boolean): Scope {
-    if (this.standsFor !== undefined) return this
     if (!this.isOn || (this.innerGuards.length === 0 && !hasGuardedSchema)) return this.under(false)
     this.guardsOnly ??= new Scope(
       [{ compat: true }, ...this.innerGuards].reduce(addLayer, NO_SETTINGS),

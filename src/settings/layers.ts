@@ -49,7 +49,7 @@ export function mergeRules(outer: MergedRule | undefined, inner: MergedRule | un
   return merged
 }
 
-function mergeFields(outer: FieldRules = {}, inner: FieldRules = {}): FieldRules {
+function mergeFields(outer: FieldRules = {}, inner: FieldRules): FieldRules {
   const merged = new Map(Object.entries(outer))
   for (const [path, rule] of Object.entries(inner)) merged.set(path, mergeRules(merged.get(path), rule))
   return Object.fromEntries(merged)

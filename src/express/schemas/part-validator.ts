@@ -3,7 +3,7 @@ import type { Reader, ReadResult } from '../../read/reader.js'
 import type { SchemaIndex } from '../../schema/resolver.js'
 import { isStandardSchema } from '../../schema/standard/standard-schema.js'
 import { PREPROCESSED } from '../../schema/standard/translation.js'
-import { isArray, isRecord, mapValues } from '../../support/objects.js'
+import { isArray, mapValues, type Members } from '../../support/objects.js'
 import { ajvCheck } from './ajv-check.js'
 import { validationFailure, type Check, type PartName, type Verdict } from './check.js'
 import { standardCheck } from './standard-check.js'
@@ -17,8 +17,7 @@ export interface InputPart {
 }
 
 /** A query gives a list of one as a single value. Ajv makes a list of that, and other validators do not. */
-function withListsOfOne(query: unknown, root: Node): unknown {
-  if (!isRecord(query)) return query
+function withListsOfOne(query: Members, root: Node): Members {
   return mapValues(query, (value, name) => {
     const shape = root.member(name).node.shape
     const isList = shape?.types?.join() === 'array' && shape.keyword(PREPROCESSED) === undefined
@@ -45,7 +44,7 @@ export class PartValidator {
   validate(part: InputPart): Promise<void> | undefined {
     const { reader, result } = part
     const lacksLists = this.isStandard && this.name === 'querystring' && reader !== undefined
-    const value = lacksLists ? withListsOfOne(part.value, reader.root) : part.value
+    const value = lacksLists ? withListsOfOne(part.value as Members, reader.root) : part.value
     // Only a guide can tell where a validator wants a Date and where its text.
     const form =
       result === undefined || this.guide === undefined

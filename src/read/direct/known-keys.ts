@@ -64,7 +64,10 @@ export class KnownKeys {
   }
 }
 
-/** A key that starts with a digit is an id. A long one, compared near the end, would pass the padding. */
+/**
+ * A key that starts with a digit is an id. A long one, compared near the end, would pass the padding. The empty one is
+ * shorter than the four bytes that are compared at a time.
+ */
 function isWorthKnowing(key: string): boolean {
-  return (key.charCodeAt(0) - 0x30) >>> 0 >= 10 && Buffer.byteLength(JSON.stringify(key)) <= MAX_CACHED_KEY_LENGTH
+  return /^\D/.test(key) && Buffer.byteLength(JSON.stringify(key)) <= MAX_CACHED_KEY_LENGTH
 }

@@ -22,7 +22,7 @@ function isNextSource({ bytes }: KeySequence): string {
     step === 4
       ? `view.getInt32(at + ${offset}, true) === ${bytes.readInt32LE(offset)}`
       : `view.getFloat64(at + ${offset}, true) === ${bytes.readDoubleLE(offset)}`
-  return length < 4 ? 'false' : offsets.map(testAt).join(' && ')
+  return offsets.map(testAt).join(' && ')
 }
 
 /** Goes straight to the reader for the kind of value that is declared. */

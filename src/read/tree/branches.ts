@@ -80,7 +80,8 @@ function tryInTurn(
 function readByCondition(reading: Reading, ranking: Ranking, value: unknown, source: string | undefined): unknown {
   const { tries, fallback } = ranking
   const common = attempt(reading, { ...fallback, node: fallback.node.loose }, value, source)
-  const candidate = tries.find((each) => passes(each, common)) ?? fallback
+  // The `else` has no test, and so always passes.
+  const candidate = tries.find((each) => passes(each, common)) as Candidate
   return taken(reading, candidate, readAs(reading, candidate, value, source))
 }
 

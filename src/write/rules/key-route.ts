@@ -39,7 +39,7 @@ function spell({ lead, prefix }: Spelling, key: string): string {
 }
 
 function withPrefix(spelling: Spelling, prefix: Prefix): Spelling {
-  return prefix.lead === '' ? spelling : { lead: spell(spelling, prefix.lead), prefix }
+  return { lead: spell(spelling, prefix.lead), prefix }
 }
 
 /** What becomes of the keys of a flattened object on their way out to the object in which they stand on the wire. */

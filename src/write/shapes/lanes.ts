@@ -45,8 +45,8 @@ export function lanesFor(code: FunctionSource, node: Node, key: string, referToW
   if (!node.isStrict) return []
 
   const lanes: Lane[] = []
-  const add = (sample: unknown, test: string, write: () => string, mayBeOmitted = false): void => {
-    if (isUnruled(node, sample)) lanes.push({ test, write: write(), mayBeOmitted })
+  const add = (sample: unknown, test: string, write: () => string): void => {
+    if (isUnruled(node, sample)) lanes.push({ test, write: write(), mayBeOmitted: true })
   }
   const addStoring = (sample: unknown, test: string, store: unknown, args: string): void => {
     if (isUnruled(node, sample)) {
@@ -66,7 +66,7 @@ export function lanesFor(code: FunctionSource, node: Node, key: string, referToW
           )
         }
         const isText = 'typeof value === "string" && value.length > 0'
-        if (node.leaf.reformsDateText) add('', isText, () => `${code.refer(writeText)}(out, ${self()}, value)`, true)
+        if (node.leaf.reformsDateText) add('', isText, () => `${code.refer(writeText)}(out, ${self()}, value)`)
         else addStoring('', isText, storeString, 'out, position, value')
         break
       }
@@ -86,12 +86,12 @@ export function lanesFor(code: FunctionSource, node: Node, key: string, referToW
           type === 'array'
             ? 'Array.isArray(value) && value.constructor === Array && value.toJSON === undefined'
             : plainObjectTest(code, node, 'value')
-        add({}, test, () => `${referToWriter(node, type)}(out, value, value)`, true)
+        add({}, test, () => `${referToWriter(node, type)}(out, value, value)`)
         if (type === 'object' && node.shape?.types?.length === 1) {
           const isModel = `typeof value === "object" && value !== null && ${code.refer(new InstanceTest(node.plan.types))}.passes(value, value.constructor)`
           const write = (): string =>
             `${code.refer(writeModel)}(out, ${self()}, value, ${key}, ${referToWriter(node, type)})`
-          add({}, isModel, write, true)
+          add({}, isModel, write)
         }
         break
       }
