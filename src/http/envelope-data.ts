@@ -1,3 +1,4 @@
+import type { Conversion } from '../plan/conversion.js'
 import { Planned, type Node } from '../plan/node.js'
 import type { EnvelopeParts } from '../settings/types.js'
 import { getMember, isArray, isObject, isPlainObject, mapValues } from '../support/objects.js'
@@ -112,8 +113,8 @@ export class EnvelopeData extends Filter {
     return false
   }
 
-  protected override converted(node: Node, value: unknown, key: string | number): unknown {
-    const copy = super.converted(node, value, key)
+  protected override converted(node: Node, conversion: Conversion, value: unknown, key: string | number): unknown {
+    const copy = super.converted(node, conversion, value, key)
     if (isObject(copy)) this.nodes.set(copy, node)
     return copy
   }

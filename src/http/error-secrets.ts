@@ -5,7 +5,7 @@ import { isArray, isObject, isPlainObject, mapValues, prototypeOf } from '../sup
 import { replaceQuoted } from '../support/quoted-text.js'
 import { isDate } from '../values/kinds.js'
 import { GuardSearch, peek, textsIn } from '../write/rules/guards/guarded-values.js'
-import { REDACTED } from '../write/rules/guards/follow.js'
+import { REDACTED } from '../write/rules/guards/trail.js'
 
 /** Levels of causes and properties that a cleaned error keeps. */
 const MAX_DEPTH = 6

@@ -1,3 +1,4 @@
+import { keyCollision, toWireError } from '../errors/fault.js'
 import type { Node } from '../plan/node.js'
 import { Spellings, type Field } from '../plan/spellings.js'
 import { isArray, isObject, isPlainObject, listOf, setOwn, type Members } from '../support/objects.js'
@@ -76,7 +77,16 @@ export class FormView {
       const target = Spellings.of(root).resolve(key)
       return target.kind === 'field' || target.kind === 'unknown' ? target : undefined
     }
-    return new FormView(form, fieldOf, isFile)
+    const view = new FormView(form, fieldOf, isFile)
+    // The reader finds the other keys that collide, but never sees a file.
+    const keys = new Map<string, string>()
+    for (const key of view.leftOut.size === 0 ? [] : Object.keys(form)) {
+      const name = fieldOf(key)?.name ?? key
+      const earlier = keys.get(name)
+      if (earlier !== undefined) throw toWireError(keyCollision(earlier, key, name), 'body', 400)
+      if (view.leftOut.has(name)) keys.set(name, key)
+    }
+    return view
   }
 
   /** Of the same form once it has been read. It then has code names, and instances that are no files. */

@@ -1,14 +1,15 @@
+import { types } from 'node:util'
 import { WireError } from '../errors/wire-error.js'
+import type { Conversion } from '../plan/conversion.js'
 import type { Node } from '../plan/node.js'
 import type { WireContext } from '../settings/rule-types.js'
 import type { Logger } from '../settings/types.js'
 import { MAX_LOGGED_BODY_LENGTH } from '../support/limits.js'
 import { isObject } from '../support/objects.js'
-import { silence } from '../support/promises.js'
 import { withOutput } from '../write/encode.js'
 import { Filter, isLeaf } from '../write/rules/filter.js'
-import { REDACTED } from '../write/rules/guards/follow.js'
-import { Trail } from '../write/rules/guards/trail.js'
+import { redactPrinted } from '../write/rules/guards/printed.js'
+import { REDACTED, Trail } from '../write/rules/guards/trail.js'
 import { redact } from '../write/rules/redact.js'
 import { withoutSecrets } from './error-secrets.js'
 import type { Scope } from './scope.js'
@@ -25,13 +26,13 @@ export function isLogger(log: unknown): log is Logger {
   return typeof (log as Partial<Logger> | null | undefined)?.error === 'function'
 }
 
-/** A logger that throws or rejects costs a line of the log, and nothing else. False if it threw. */
-function attempt(log: () => unknown): boolean {
+/** A logger that throws or rejects costs a line of the log, and nothing else. */
+function attempt(log: () => unknown, onFailure = (): void => undefined): void {
   try {
-    silence(log())
-    return true
+    const result = log()
+    if (types.isPromise(result)) result.catch(onFailure)
   } catch {
-    return false
+    onFailure()
   }
 }
 
@@ -53,12 +54,14 @@ export function logFailure(
     return target[status >= 500 ? 'error' : 'info'](fields, err instanceof Error ? err.message : 'Request failed')
   }
   // The cause of a 500 must not be lost with the logger.
-  if (!attempt(() => writeTo(log)) && status >= 500) attempt(() => writeTo(console))
+  const fallBack = (): void => attempt(() => writeTo(console))
+  attempt(() => writeTo(log), status >= 500 ? fallBack : undefined)
 }
 
 export function logWarning(log: unknown, route: string, message: string): void {
-  const isLogged = isLogger(log) && log.warn !== undefined && attempt(() => log.warn?.({ route }, message))
-  if (!isLogged) process.emitWarning(message, 'WireshapeWarning')
+  const fallBack = (): void => process.emitWarning(message, 'WireshapeWarning')
+  if (isLogger(log) && log.warn !== undefined) attempt(() => log.warn?.({ route }, message), fallBack)
+  else fallBack()
 }
 
 /** The logger for bodies, if they are to be logged. */
@@ -90,14 +93,17 @@ export function logRequestBody(log: Logger, route: string, root: Node, body: unk
 /** Shows no more than the client gets, so a masked value is masked in the log too. */
 class LogFilter extends Filter {
   override apply(node: Node, value: unknown, key: string | number): unknown {
-    return node.style.secret && value !== undefined ? REDACTED : super.apply(node, value, key)
+    if (node.style.secret && value !== undefined) return REDACTED
+    const shown = super.apply(node, value, key)
+    // An object under a `string` schema prints itself.
+    return typeof shown === 'string' && isObject(value) ? redactPrinted(node, value, shown) : shown
   }
 
-  protected override converted(node: Node, value: unknown, key: string | number): unknown {
-    const isSingle = !isObject(value) || isLeaf(value) || node.conversion?.perItem === true
+  protected override converted(node: Node, conversion: Conversion, value: unknown, key: string | number): unknown {
+    const isSingle = !isObject(value) || isLeaf(value) || conversion.perItem
     return isSingle && !node.style.secret
       ? JSON.parse(this.out.textOf(node, value, key) || 'null')
-      : super.converted(node, value, key)
+      : super.converted(node, conversion, value, key)
   }
 }
 

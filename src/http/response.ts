@@ -5,6 +5,7 @@ import { getMember, isObject, isRecord } from '../support/objects.js'
 import { Ok, type OkOptions } from '../values/outcomes.js'
 import { encodeToSend, withOutput, writeOrNull } from '../write/encode.js'
 import { Filter } from '../write/rules/filter.js'
+import { resolve } from '../write/rules/resolve.js'
 import type { Trail } from '../write/rules/guards/trail.js'
 import type { Layout } from '../write/bytes/layout.js'
 import type { Endpoint } from './endpoint.js'
@@ -86,7 +87,11 @@ function messageOf({ context }: Exchange, { node, value }: Planned): string | un
   if (!isRecord(value) || typeof getMember(value, 'message') !== 'string') return undefined
   let visible: unknown
   try {
-    visible = withOutput(node, context, (out) => new Filter(out).apply(node, value, ''))
+    visible = withOutput(node, context, (out) => {
+      const filtered = new Filter(out).apply(node, value, '')
+      // What the filter leaves as it is may still have a `toJSON` or a class rule that drops the message.
+      return filtered === value ? resolve(out, node, value, '').value : filtered
+    })
   } catch (error) {
     throw failureToWrite(error, node, [value])
   }

@@ -197,6 +197,15 @@ export class Node {
     return cached(this.relatives, shape, () => Node.create({ ...this.spec, shape }, this.plan))
   }
 
+  /** For a value that fits no branch, and so gets the guards of them all. */
+  withFallback(shape: Shape): Node {
+    const { shape: union, cursor } = this.spec
+    return this.relative(`fallback ${shape.id}`, () => ({
+      ...this.withShape(shape).spec,
+      cursor: cursor.withShape(union as Shape),
+    }))
+  }
+
   withTag(tag: Tag): Node {
     return this.relative(`tag ${tag.value}`, () => ({ tag }))
   }

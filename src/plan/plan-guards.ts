@@ -1,5 +1,5 @@
 import type { LoadedSchema } from '../schema/loaded-schema.js'
-import { parseFieldPath } from '../settings/field-path.js'
+import { ANY_KEY, parseFieldPath } from '../settings/field-path.js'
 import { isConfidential, withholds } from '../settings/guards.js'
 import type { FieldRule, FieldRules } from '../settings/rule-types.js'
 import type { DirectionSettings } from '../settings/types.js'
@@ -19,6 +19,8 @@ export interface PlanGuards {
   readonly inSchema: boolean
   /** The `guardKey` of each field that is withheld or secret by name. */
   readonly keys: ReadonlySet<string>
+  /** Some such guard holds whatever the name, as on `vault.*` or under `additionalProperties`. */
+  readonly coversAnyKey: boolean
 }
 
 type NamedRule = readonly [name: unknown, rule: FieldRule]
@@ -29,7 +31,7 @@ function byLastName(fields: FieldRules = {}): NamedRule[] {
 
 export function findGuards({ fields, types = [] }: DirectionSettings, schema: LoadedSchema | undefined): PlanGuards {
   const hasRules = schema !== undefined && !schema.isOrdinary
-  const ofSchema = hasRules ? guardsBelow(schema.root) : []
+  const ofSchema = hasRules ? guardsBelow(schema.root).map(([name = ANY_KEY, rule]): NamedRule => [name, rule]) : []
   const ofTypes = types.flatMap((type): NamedRule[] => [[undefined, type], ...byLastName(type.fields)])
   const ofRoot: NamedRule[] = hasRules ? [[undefined, schema.root.rule ?? {}]] : []
   const all = [...byLastName(fields), ...ofSchema, ...ofTypes, ...ofRoot]
@@ -43,5 +45,6 @@ export function findGuards({ fields, types = [] }: DirectionSettings, schema: Lo
     hasReadOnly: all.some(([, rule]) => rule.readOnly),
     inSchema: ofSchema.length > 0,
     keys: new Set(confidential.flatMap(([name]) => (typeof name === 'string' ? [guardKey(name)] : []))),
+    coversAnyKey: confidential.some(([name]) => typeof name === 'symbol'),
   }
 }

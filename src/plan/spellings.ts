@@ -78,8 +78,10 @@ export class Spellings {
     let group: Group = existing?.kind === 'group' ? existing.group : new Map<string, Field | Group>()
     if (existing?.kind !== 'group') {
       // A rule that only passes through this key must not take it from the group.
-      if (existing?.kind !== 'field' || existing.member.source !== 'listed') this.exact.delete(first)
-      this.folded.delete(fold(first))
+      if (existing?.kind !== 'field' || existing.member.source !== 'listed') {
+        this.exact.delete(first)
+        this.folded.delete(fold(first))
+      }
       this.addSpelling(first, { kind: 'group', name: this.node.style.keys.toCode(first), group })
     }
     const last = deeper.pop() ?? ''
@@ -92,7 +94,8 @@ export class Spellings {
   }
 
   private addSpelling(spelling: string, target: Target): void {
-    if (!this.exact.has(spelling) || rankOf(target) > rankOf(this.exact.get(spelling))) this.exact.set(spelling, target)
+    const other = this.exact.get(spelling)
+    if (other === undefined || rankOf(target) > rankOf(other)) this.exact.set(spelling, target)
     if (target.kind === 'group' || !target.member.keepsKey) this.addFolded(spelling, target)
   }
 
@@ -169,8 +172,7 @@ function prefixLengthOf({ member: { placement } }: Field): number {
 }
 
 /** Where two names share a spelling, that of the schema wins, and then one that a rule gives outright. */
-function rankOf(target: Target | undefined): number {
-  if (target === undefined) return -1
+function rankOf(target: Target): number {
   if (target.kind === 'group' || target.member.source === 'listed') return 2
   return target.member.exactName === undefined ? 0 : 1
 }

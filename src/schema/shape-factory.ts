@@ -83,7 +83,7 @@ export class ShapeFactory {
     const { combine } = this
     const id = this.count++
     const forks = parts.flatMap(forksOf)
-    const fork = forks.find((each) => !decided.includes(each.id))
+    const [fork, ...laterForks] = forks.filter((each) => !decided.includes(each.id))
     if (fork === undefined) return new Shape(parts, { id, combine })
 
     const taking = (...options: Located[]): Shape => this.combine([...parts, ...options], [...decided, fork.id])
@@ -116,6 +116,10 @@ export class ShapeFactory {
         parts,
         forks.map((each) => each.id),
       ),
+      separately:
+        laterForks.length === 0
+          ? undefined
+          : () => [fork, ...laterForks].flatMap(optionsOf).map((option) => this.combine([option])),
     })
     return new Shape(parts, { id, combine, choose })
   }

@@ -20,6 +20,8 @@ export interface Choice {
   readonly readAs: Shape | undefined
   /** The shape without any of its choices. */
   readonly common: Shape
+  /** Where more unions or conditions follow, and so multiply the branches: the options of them all, each by itself. */
+  readonly separately: (() => Shape[]) | undefined
 }
 
 export interface Pattern {

@@ -27,7 +27,11 @@ export function withholds(rule: FieldRule): boolean {
   return rule.hidden === true || rule.when !== undefined || conceals(rule.convert)
 }
 
+export function isSecret(rule: FieldRule): boolean {
+  return rule.secret === true
+}
+
 /** Whether a rule keeps its field's value out of an error and its log line. */
 export function isConfidential(rule: FieldRule): boolean {
-  return rule.secret === true || withholds(rule)
+  return isSecret(rule) || withholds(rule)
 }

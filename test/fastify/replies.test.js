@@ -67,14 +67,15 @@ const AS_STOCK = {
 }
 
 for (const [title, [given, setUp, options, ...request]] of Object.entries(AS_STOCK)) {
-  t.test(`as in stock Fastify: ${title}`, async (t) => {
+  const skip = ON_OLDEST && title.startsWith('invalid UTF-8') && 'Fastify 5.0 miscounts the length of such a body'
+  t.test(`as in stock Fastify: ${title}`, { skip }, async (t) => {
     const answerUnder = async (each) => (await (await serve(t, each, setUp, options))(...request)).summary
     t.equal(await answerUnder(given), await answerUnder(undefined))
   })
 }
 
 t.test('frameworkErrors without an envelope sends the error itself', async (t) => {
-  const { status, text } = await (await serve(t, {}, () => {}, { frameworkErrors }))('GET /%zz')
+  const { status, text } = await (await serve(t, {}, (app) => app.get('/:id', echo), { frameworkErrors }))('GET /%zz')
   t.strictSame([status, JSON.parse(text).code], [400, 'FST_ERR_BAD_URL'])
 })
 

@@ -5,6 +5,7 @@ import { table } from 'wireshape/converters'
 import wireshape from 'wireshape/fastify'
 import { listen } from '../support/client.js'
 import { answers } from '../support/frameworks.js'
+import { object, ruled, string } from '../support/schemas.js'
 
 /** Rows of a name, what the handler returns, the route's own serializer, and the bytes that it answers. */
 function serializes(title, settings, rows) {
@@ -102,3 +103,18 @@ answers(
     ['GET /promise', '200 {"id":1,"user":{}}'],
   ],
 )
+
+t.test("a value that fits no branch of a union keeps the guards of all, under the app's serializer", async (t) => {
+  const pin = ruled(string, { hidden: true })
+  const tagged = (kind) => object({ kind: { const: kind }, pin })
+  const short = { ...string, maxLength: 0 }
+  for (const anyOf of [
+    [tagged('a'), tagged('b')],
+    [object({ kind: short }), object({ kind: short, pin })],
+  ]) {
+    const app = await Fastify().register(wireshape)
+    const options = { schema: { response: { 200: { anyOf } } }, serializerCompiler: () => JSON.stringify }
+    app.get('/', options, async () => ({ kind: 'c', pin: 'SECRET' }))
+    t.equal((await app.inject('/')).body, '{"kind":"c"}')
+  }
+})

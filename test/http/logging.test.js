@@ -19,6 +19,11 @@ const api = {
       handler: () => ({ token: 'hunter2', id: 1, hash: 'hunter2' }),
     },
     'POST /free': ({ body }) => body,
+    'GET /json-text': () => ({ session: { token: 'hunter2', toJSON: () => 'token hunter2' } }),
+    'GET /printed': {
+      schema: { response: { 200: object({ session: string }) } },
+      handler: () => ({ session: { token: 'hunter2', toString: () => 'token hunter2' } }),
+    },
     'GET /broken': () => ({ list: [raw('hunter2')] }),
     'GET /crash': () => Promise.reject(new Error('the database is down')),
   },
@@ -40,6 +45,13 @@ onEveryFramework('bodies are logged with secrets redacted', api, async (t, call,
     bodies().map(([, , body]) => [body.slice(0, 22), body.length]),
     Array(2).fill(['{"token":"[Redacted]",', 4096]),
   )
+})
+
+onEveryFramework('an object that prints its secret is sent, and not logged', api, async (t, call, { lines }) => {
+  for (const line of ['GET /json-text', 'GET /printed']) {
+    t.match((await call(line)).text, '{"session":"token hunter2"}')
+    t.strictSame(lines.splice(0).find(({ msg }) => msg === 'response body').body, { session: '[Redacted]' }, line)
+  }
 })
 
 onEveryFramework('no secret shows when input fails', api, async (t, call, { lines }) => {

@@ -187,6 +187,15 @@ t.test('a multipart form', async (t) => {
     { ship_to: { zip: '1' }, shipLabel: Buffer.from('hi') },
     'has its flattened fields gathered, and its files left alone',
   )
+
+  const file = ['shipLabel', new Blob(['hi'])]
+  for (const rival of [
+    ['ship_label', 'text'],
+    ['ship_label', new Blob(['ho'])],
+  ]) {
+    const answer = await postForm({}, 'keyValues', upload(rival, file))
+    t.match(answer, { status: 400, code: 'KEY_COLLISION' }, 'is refused if a file and another field get one name')
+  }
 })
 
 for (const [name, express] of Object.entries(EXPRESSES)) {

@@ -36,6 +36,8 @@ answers(
     routes: {
       'GET /status/:code': ({ params }) => ok(null, { status: Number(params.code) }),
       'GET /silent': () => raise(errorWith('', { statusCode: 409 })),
+      'GET /left-out': () => ok({ message: 'SECRET', toJSON: () => ({ id: 1 }) }, { status: 410 }),
+      'GET /reworded': () => ok({ message: 'SECRET', toJSON: () => ({ message: 'Closed' }) }, { status: 410 }),
       'GET /prints-itself': {
         schema: { response: { 410: string } },
         handler: () => ok({ message: 'SECRET', toString: () => 'gone' }, { status: 410 }),
@@ -52,6 +54,8 @@ answers(
     ['GET /status/499', failure(499, 'Bad Request')],
     ['GET /status/599', failure(599, 'Internal Server Error')],
     ['GET /silent', failure(409, 'Conflict')],
+    ['GET /left-out', failure(410, 'Gone', { data: { id: 1 } })],
+    ['GET /reworded', failure(410, 'Closed', { data: { message: 'Closed' } })],
     ['GET /prints-itself', failure(410, 'Gone', { data: 'gone' })],
     ['GET /refuses', failure(403, 'Not yours')],
     [
@@ -330,6 +334,20 @@ for (const [name, express] of Object.entries(EXPRESSES)) {
     const app = express().get('/', middleware(settings, { response }), (req, res) => res.json({ row_id: 1, pin: 2 }))
     const call = await listen(t, app)
     t.equal((await call('GET /')).summary, success('{"rowId":1}'))
+  })
+
+  t.test(`${name}: a 5xx goes to standard error when the logger rejects`, async (t) => {
+    const rejects = () => Promise.reject(new Error('the log service is down'))
+    const app = express()
+      .use(middleware({ ...settings, logger: { debug: rejects, info: rejects, error: rejects } }))
+      .get('/', () => raise(new Error('it broke')))
+    const call = await listen(t, app.use(errorHandler()))
+    const printed = t.capture(console, 'error')
+    t.equal((await call('GET /')).summary, INTERNAL)
+    t.strictSame(
+      printed.args().map(([{ err }]) => err.message),
+      ['it broke'],
+    )
   })
 
   t.test(`${name}: the logger`, async (t) => {

@@ -82,6 +82,13 @@ reads('the field that a key stands for', [
     object({ meta: object({ page: integer }) }),
   ],
   [
+    'and its other spellings',
+    { keys: 'snake', fields: { page: { path: 'meta.page' } } },
+    '{"Meta":{"page":1}}',
+    { meta: { page: 1 } },
+    object({ meta: object({ page: integer }) }),
+  ],
+  [
     'a wire name wins over a field that a rule only mentions',
     { fields: { id: { hidden: true }, publicId: { name: 'id' } } },
     '{"id":1}',

@@ -117,6 +117,12 @@ const dog = (fields) => Object.assign(new Dog(), fields)
 
 reads('variants', [
   ['no tag', pets, '{"pet":{"name":"Rex"}}', refused('UNKNOWN_VARIANT', '/pet/pet_type')],
+  [
+    'no tag among flattened keys',
+    { keys: 'snake', fields: { pet: { flatten: { prefix: 'pet' }, variants: { by: 'kind', cases: { dog: Dog } } } } },
+    '{"pet_name":"Rex"}',
+    refused('UNKNOWN_VARIANT', '/pet_kind'),
+  ],
   ['text in place of an object', pets, '{"pet":"dog"}', refused('UNKNOWN_VARIANT', '/pet/pet_type')],
   ['the tag in two spellings', pets, '{"pet":{"pet_type":"dog","petType":"cat"}}', refused('KEY_COLLISION', '/pet')],
   ['a setter that throws', pets, '{"pet":{"pet_type":"cat","name":1}}', refused('INVALID_VALUE', '/pet/name')],
@@ -286,7 +292,7 @@ reads('choosing a branch', [
     'keys of two branches that land on one name',
     {},
     '{"user":1,"team":2}',
-    refused('KEY_COLLISION', ''),
+    refused('KEY_COLLISION', '', /"user" and "team"/),
     anyOf(object({ id: ruled(integer, { name: 'user' }) }), object({ id: ruled(integer, { name: 'team' }) })),
   ],
 ])

@@ -54,6 +54,7 @@ const shortText = ruled({ ...string, maxLength: 8 }, { raw: true })
 const link = made({ ...string, pattern: '^https:' }, (text) => new URL(text))
 const sku = made({ ...string, pattern: '^A-' }, (text) => new Sku(text))
 const sizes = made(array(integer, { maxItems: 2 }), (list) => new Set(list))
+const tags = made(array(string, { maxItems: 2 }), (list) => new Set(list))
 const days = array(dateTime, { uniqueItems: true })
 const pet = ruled(object({ age: integer, bornAt: dateTime, legs: { ...integer, default: 4 } }), { variants })
 const dueUnlessPaid = object(
@@ -91,6 +92,8 @@ const rows = [
   ['one that prints the wrong text', sku, '"B-1"', refusedAt('/a')],
   ['a Set', sizes, '[1,2,1]', new Set([1, 2])],
   ['one that is too large', sizes, '[1,2,3]', refusedAt('/a')],
+  ['a Set of texts', tags, '["x","y"]', new Set(['x', 'y'])],
+  ['too many of those', tags, '["x","y","z"]', refusedAt('/a')],
   ['a variant', pet, `{"kind":"dog","age":3,"bornAt":${EPOCH}}`, dog({ age: 3, bornAt: epoch, legs: 4 })],
   ['one with a wrong field', pet, '{"kind":"dog","age":"old"}', refusedAt('/a/age')],
   ['an empty list in a union', { anyOf: [array(dateTime), boolean] }, '[]', []],

@@ -1,7 +1,7 @@
 import { runInNewContext } from 'node:vm'
 import t from 'tap'
 import { createCodec, dictionary, raw, verbatim } from 'wireshape'
-import { jsonString, mask } from 'wireshape/converters'
+import { delimited, jsonString, mask } from 'wireshape/converters'
 import { writes } from '../support/codec-tables.js'
 import { array, integer, object, ruled, string } from '../support/schemas.js'
 
@@ -198,6 +198,65 @@ t.test('the error of a converter', async (t) => {
   t.match(messageOf({}, { toString: () => 'SECRET' }), /it threw an object undefined$/, 'and an object is not printed')
 })
 
+const vault = model({ id: 1, vault: { pin: 'SECRET' } }, ({ id, vault }) => ({ id, ...vault }))
+const closedVault = object(
+  { vault: object({}, { additionalProperties: ruled(string, hidden) }) },
+  { additionalProperties: true },
+)
+
+writes('a guard on every key of an object stays with a field that is moved out of it', [
+  ['by name', hide('vault.pin'), vault, '{"id":1}'],
+  ['by *', hide('vault.*'), vault, '{"id":1}'],
+  ['by **', hide('vault.**'), vault, '{"id":1}'],
+  ['by additionalProperties', {}, vault, '{"id":1}', closedVault],
+  ['in text', hide('by.*'), { by: model({ pin: 'SECRET' }, ({ pin }) => `pin=${pin}`) }, mismatch('/by')],
+])
+
+const numbered = (length, create) => Array.from({ length }, (_, index) => create(`p${index}`))
+const account = { account: object({ pin: ruled(string, hidden) }) }
+const wide = Object.fromEntries(numbered(5001, (name) => [name, { ...string }]))
+const conditions = numbered(14, (name) => ({ if: { required: [name] }, then: { minProperties: 1 } }))
+
+writes('a guard is found in a very large schema', [
+  [
+    'after thousands of fields',
+    {},
+    { Account: user() },
+    `{"Account":${ada}}`,
+    object({ ...wide, ...account }, { additionalProperties: true }),
+  ],
+  [
+    'beside many conditions',
+    {},
+    { Account: user() },
+    `{"Account":${ada}}`,
+    object(account, { additionalProperties: true, allOf: conditions }),
+  ],
+  [
+    'in the last of some conditions, under a key in another spelling',
+    {},
+    { In: { account: user() } },
+    `{"In":{"account":${ada}}}`,
+    object(
+      { in: { allOf: [...conditions.slice(0, 2), { if: {}, then: { properties: account } }] } },
+      { additionalProperties: true },
+    ),
+  ],
+])
+
+const spreading = (convert) => ({ fields: { '': { convert: { write: (value) => ({ ...value }) } }, pin: { convert } } })
+const reversed = { write: (list) => list.toReversed() }
+
+writes('the converters ahead of a mask run once on a list, also under a converter of its parent', [
+  [
+    'one that makes the list',
+    spreading([delimited(','), mask({ keepLast: 1 })]),
+    { pin: 'abc,xyz' },
+    '{"pin":["**c","**z"]}',
+  ],
+  ['one that takes it', spreading([reversed, mask({ keepLast: 1 })]), { pin: ['abc', 'xyz'] }, '{"pin":["**z","**c"]}'],
+])
+
 const R = '[Redacted]'
 const secretPins = { fields: { '**.pin': secret } }
 
@@ -211,6 +270,9 @@ t.test('redact()', async (t) => {
     ['an object without a prototype', secretPins, Object.assign(Object.create(null), user()), { name: 'Ada', pin: R }],
     ['a toJSON that is async', secretPins, [model(user(), async (own) => ({ ...own }))], ['[Promise]']],
     ['a toJSON, where nothing is secret', {}, model(user(), ({ name }) => ({ name })), { name: 'Ada' }],
+    ['text that shows a secret', secretPins, { by: model(user(), (own) => JSON.stringify({ ...own })) }, { by: R }],
+    ['text that shows none', secretPins, { by: model(user(), ({ name }) => name) }, { by: 'Ada' }],
+    ['such text after a move', { fields: { 'author.pin': secret } }, movedModel(({ pin }) => `#${pin}`), { by: R }],
     ['text with a field that is only hidden', hide('pin'), model(user(), ({ pin }) => `pin=${pin}`), 'pin=SECRET'],
     [
       'a secret among the rest',

@@ -2,7 +2,7 @@ import { Decimal128, Long } from 'bson'
 import mongoose from 'mongoose'
 import t from 'tap'
 import { createCodec } from 'wireshape'
-import { enumNames } from 'wireshape/converters'
+import { enumNames, sentinelAsNull } from 'wireshape/converters'
 import { integer, object } from '../support/schemas.js'
 
 const decimalOf = (text) => Decimal128.fromString(text)
@@ -13,6 +13,13 @@ t.test("a driver's numbers", async (t) => {
 
   const named = createCodec({ fields: { state: { convert: enumNames({ Open: 1 }) } } })
   t.equal(named.stringify({ state: decimalOf('1.0') }), '{"state":"Open"}', 'and is a number to enumNames()')
+
+  const unpriced = createCodec({ fields: { '*': { convert: sentinelAsNull(decimalOf('-1.00')) } } })
+  t.equal(
+    unpriced.stringify({ a: decimalOf('-1.0'), b: -1, c: -2 }),
+    '{"a":null,"b":null,"c":-2}',
+    'and to sentinelAsNull()',
+  )
 
   const next = createCodec(
     { fields: { '': { convert: { write: ({ id }) => ({ id: id + 1 }) } } } },

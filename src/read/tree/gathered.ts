@@ -1,4 +1,5 @@
 import { Fault, keyCollision } from '../../errors/fault.js'
+import { prefixOf } from '../../plan/member-rules.js'
 import type { Field } from '../../plan/spellings.js'
 import { setOwn, type Members } from '../../support/objects.js'
 import type { Reading } from '../reading.js'
@@ -33,7 +34,9 @@ export class Gathered {
       return this.reading.rereading(this.cutLength, () => this.reading.read(this.field.member.node, this.members))
     } catch (error) {
       if (!(error instanceof Fault)) throw error
-      const toWireKey = (key: string): string => this.wireKeys.get(key) ?? key
+      // A key that is missing is named as it should have been sent.
+      const prefix = prefixOf(this.field.member.placement)
+      const toWireKey = (key: string): string => this.wireKeys.get(key) ?? prefix?.add(key) ?? key
       if (error.segments.length === 1) error.siblings = error.siblings.map(toWireKey)
       error.segments = error.segments.map((segment, index) => (index === 0 ? toWireKey(segment) : segment))
       throw error

@@ -34,11 +34,14 @@ export function readOverlapping(reading: Reading, branch: Node, owners: Owners, 
   }
 
   const result: Members = {}
+  const readers = new Map<string, Node>()
   for (const [index, node] of nodes.entries()) {
     const members = reading.read(node, shares[index]) as Members
     if (reading.hasFailed) break
     for (const name of Object.keys(members)) {
-      if (Object.hasOwn(result, name)) throw keyCollision(name, node.wireName(name), name)
+      const earlier = readers.get(name)
+      if (earlier !== undefined) throw keyCollision(earlier.wireName(name), node.wireName(name), name)
+      readers.set(name, node)
       setOwn(result, name, members[name])
     }
   }

@@ -115,8 +115,9 @@ export class CopiedForm implements PlainForm {
     }
     const plain = toPlainTop(value)
     if (!isObject(plain)) return plain
+    const isList = single !== node && isArray(plain)
     // eslint-disable-next-line @typescript-eslint/no-base-to-string -- an instance that stands for a string prints itself
-    if (wantsText && plain.toString !== Object.prototype.toString) return String(plain)
+    if (wantsText && !isList && plain.toString !== Object.prototype.toString) return String(plain)
     return this.plainContainer(node, isArray(plain) ? [...plain] : { ...plain }, [])
   }
 }

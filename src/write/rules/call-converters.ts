@@ -13,8 +13,13 @@ function countUpToMask(converters: readonly TraitedConverter[]): number {
 }
 
 /** Masks a value ahead of its time, because it may be moved. What comes after the mask is left for when it is written. */
-export function applyMasks(out: Output, node: Node, convert: FieldRule['convert'], value: unknown): unknown {
-  const converters = listOf<TraitedConverter>(convert ?? []).filter(
+export function applyMasks(
+  out: Output,
+  node: Node,
+  convert: NonNullable<FieldRule['convert']>,
+  value: unknown,
+): unknown {
+  const converters = listOf<TraitedConverter>(convert).filter(
     (converter) => 'write' in converter && !converter.traits?.selective,
   )
   const count = countUpToMask(converters)

@@ -12,12 +12,12 @@ import { followGuards } from './guards/follow.js'
  * again, which the outer one may have changed, but stops at the next converter, or nesting would be quadratic.
  */
 class NestingFilter extends Filter {
-  protected override converted(node: Node, value: unknown, key: string | number): unknown {
-    if (!isObject(value)) return super.converted(node, value, key)
+  protected override converted(node: Node, conversion: Conversion, value: unknown, key: string | number): unknown {
+    if (!isObject(value)) return super.converted(node, conversion, value, key)
     const filtered = (this.out.filtered ??= new WeakMap())
     const earlier = filtered.get(value)
     if (earlier === node || earlier?.loose === node) return value
-    const copy = super.converted(node, value, key)
+    const copy = super.converted(node, conversion, value, key)
     if (isObject(copy)) filtered.set(copy, node)
     return copy
   }

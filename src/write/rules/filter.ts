@@ -1,4 +1,5 @@
 import { within } from '../../errors/fault.js'
+import type { Conversion } from '../../plan/conversion.js'
 import { Planned, type Node } from '../../plan/node.js'
 import { conceals } from '../../settings/guards.js'
 import {
@@ -46,7 +47,7 @@ export class Filter {
   apply(start: Node, given: unknown, key: string | number): unknown {
     if (isAbsent(given) || this.leavesAlone(start, given)) return given
     const { node, value } = resolve(this.out, start, given, key)
-    if (node.conversion !== undefined) return this.converted(node, value, key)
+    if (node.conversion !== undefined) return this.converted(node, node.conversion, value, key)
     if (node.isStrict && node.shape?.constant !== undefined && value !== null) return node.shape.constant
     if (isDocumentText(node, given, value)) return {}
     if (isLeaf(value)) return value
@@ -72,9 +73,9 @@ export class Filter {
   }
 
   /** A value with converters of its own. They run when it is written, but a mask also now, as the value may be moved. */
-  protected converted(node: Node, value: unknown, key: string | number): unknown {
-    if (conceals(node.conversion?.wireSide)) return JSON.parse(this.out.textOf(node, value, key) || 'null')
-    return applyMasks(this.out, node, node.conversion?.codeSide, this.forConverter(node.converted, value))
+  protected converted(node: Node, conversion: Conversion, value: unknown, key: string | number): unknown {
+    if (conceals(conversion.wireSide)) return JSON.parse(this.out.textOf(node, value, key) || 'null')
+    return applyMasks(this.out, node, conversion.codeSide, this.forConverter(node.converted, value))
   }
 
   /** Puts back the marker that was opened on the way to `copy`. */

@@ -8,9 +8,9 @@ import { RawJson } from '../../values/raw-json.js'
 import type { Output } from '../bytes/output.js'
 import { withOutput } from '../encode.js'
 import { NO_CONTEXT } from '../writer.js'
-import { followGuards, REDACTED } from './guards/follow.js'
+import { followGuards } from './guards/follow.js'
 import { everyBranch } from './guards/guarded-values.js'
-import { Trail } from './guards/trail.js'
+import { REDACTED, Trail } from './guards/trail.js'
 
 /** The nodes of a key. A secret stays one inside the rest of its parent, and where the schema lists two spellings. */
 function nodesOfKey(node: Node, key: string): Node[] {

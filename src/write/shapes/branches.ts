@@ -110,7 +110,6 @@ export function chooseBranch(out: Output, node: Node, choice: Choice, value: unk
   if (chosen !== undefined) return node.withShape(chosen.shape)
   if (value === null && node.shape?.nullable) return node.withShape(choice.common)
   // A loose schema does not filter, but its rules must not be lost with the branch.
-  const fallback = node.spec.loose ? (possible[0]?.shape ?? choice.common) : undefined
-  if (fallback === undefined) throw mismatch(`one of the branches of its ${choice.keyword}`)
-  return node.withShape(fallback)
+  if (node.spec.loose) return node.withFallback(possible[0]?.shape ?? choice.common)
+  throw mismatch(`one of the branches of its ${choice.keyword}`)
 }

@@ -1,9 +1,11 @@
 import swagger from '@fastify/swagger'
+import { toStandardJsonSchema } from '@valibot/to-json-schema'
 import { Ajv2020 } from 'ajv/dist/2020.js'
 import formats from 'ajv-formats'
 import { type } from 'arktype'
 import express from 'express'
 import Fastify from 'fastify'
+import S from 'fluent-json-schema'
 import t from 'tap'
 import * as v from 'valibot'
 import wireshape, { errorHandler, openapi } from 'wireshape/express'
@@ -141,4 +143,18 @@ t.test("an ArkType query on Fastify is documented in the wire's names", async (t
     app.swagger().paths['/'].get.parameters.map(({ name, required }) => [name, required]),
     [['sort_by', true]],
   )
+})
+
+t.test('schemas that another package builds or wraps filter a response', async (t) => {
+  const rows = [
+    ['fluent-json-schema', S.object().prop('madeAt', S.string().format('date-time'))],
+    [
+      'a Valibot schema with its JSON Schema',
+      toStandardJsonSchema(v.object({ madeAt: v.pipe(v.string(), v.isoTimestamp()) })),
+    ],
+  ]
+  for (const [name, schema] of rows) {
+    const app = express().get('/', wireshape(settings, { response: { 200: schema } }), (_, res) => res.json(row))
+    t.equal((await (await listen(t, app))('GET /')).text, SENT, name)
+  }
 })

@@ -18,9 +18,7 @@ import { applyMasks } from '../call-converters.js'
 import { emptyCopyOf } from './copies.js'
 import { isContainer, isStoreOf, peek, withClassGuards, withholdsBesideJson } from './guarded-values.js'
 import { checkSerialized } from './printed.js'
-import { printOf, Trail } from './trail.js'
-
-export const REDACTED = '[Redacted]'
+import { printOf, REDACTED, Trail } from './trail.js'
 
 /** One place in a copy. */
 interface Place {
@@ -83,7 +81,7 @@ class Follower {
     const was = place.was && this.settle(place.was, place.origin)
     const next = place.next && this.settle(place.next, value)
     const masks = this.trail.purpose === 'redaction' ? undefined : was?.withKindOf(value).rule.convert
-    if (was !== undefined && conceals(masks) && masks !== next?.withKindOf(value).rule.convert && !isAbsent(value)) {
+    if (was && masks && conceals(masks) && masks !== next?.withKindOf(value).rule.convert && !isAbsent(value)) {
       return applyMasks(this.out, was, masks, value)
     }
     if (!isContainer(value)) return value
@@ -135,11 +133,11 @@ class Follower {
     const source = isOpened ? ownJsonOf(value, key) : value
     if (isOpened && silence(source)) throw new Fault('UNAWAITED_VALUE', 'has a toJSON that returned a promise')
     if (!isContainer(source)) {
-      if (typeof source === 'string' && was !== undefined) checkSerialized(this.out, was, value, source)
-      const result =
-        source instanceof Verbatim || source instanceof Dictionary
-          ? this.visit(source, { origin, was, next }, key)
-          : source
+      let result = source
+      if (typeof source === 'string' && was !== undefined) result = checkSerialized(this.out, was, value, source)
+      if (source instanceof Verbatim || source instanceof Dictionary) {
+        result = this.visit(source, { origin, was, next }, key)
+      }
       return Object.is(result, source) ? value : result
     }
 
@@ -191,7 +189,8 @@ class Follower {
     const next = holder.next?.member(name)
     if (next?.hidden || isAbsent(value)) return value
     let was = holder.was?.member(name)
-    const isGuardedName = this.root.plan.guards.keys.has(this.trail.keyOf(name))
+    const { guards } = this.root.plan
+    const isGuardedName = guards.coversAnyKey || guards.keys.has(this.trail.keyOf(name))
     const origin = isObject(value) || isGuardedName ? this.originAt(holder.origin, name) : value
     if (isGuardedName && !(was && this.trail.guards(was)) && origin !== value) {
       const isExplained = origin !== undefined && printOf(origin) === printOf(value)

@@ -1,13 +1,15 @@
 import type { Member, Node } from '../../../plan/node.js'
-import { conceals, isConfidential, withholds } from '../../../settings/guards.js'
+import { conceals, isConfidential, isSecret, withholds } from '../../../settings/guards.js'
 import type { FieldRule } from '../../../settings/rule-types.js'
 import { cached } from '../../../support/cache.js'
-import { isObject } from '../../../support/objects.js'
+import { isObject, listOf } from '../../../support/objects.js'
 import { ExactNumber } from '../../../values/exact-number.js'
 import { guardKey } from '../../../plan/guard-keys.js'
 import type { Output } from '../../bytes/output.js'
 import { jsonTextOf } from './copies.js'
 import { GuardSearch, type IsGuard } from './guarded-values.js'
+
+export const REDACTED = '[Redacted]'
 
 /** The wire gets no withheld field, a redacted copy no secret one, and the log neither. */
 type Purpose = 'wire' | 'log' | 'redaction'
@@ -15,7 +17,7 @@ type Purpose = 'wire' | 'log' | 'redaction'
 const GUARDS_FOR: Record<Purpose, IsGuard> = {
   wire: withholds,
   log: isConfidential,
-  redaction: ({ secret }) => secret === true,
+  redaction: isSecret,
 }
 
 /** Equal for a value and its copy in JSON. Undefined for one that has none, which could be any. */
@@ -41,9 +43,13 @@ export class Trail {
     this.search = new GuardSearch(GUARDS_FOR[purpose])
   }
 
+  static purposeOf(out: Output): Purpose {
+    return out.trail === undefined ? 'wire' : Trail.of(out).purpose
+  }
+
   /** Whether a copy that a `toJSON` makes under a node must be compared with its original. */
   static isFollowed(out: Output, node: Node): boolean {
-    return node.followsGuards || (out.trail !== undefined && Trail.of(out).purpose !== 'wire')
+    return node.followsGuards || Trail.purposeOf(out) !== 'wire'
   }
 
   /** Whether a value is a copy that guards have changed, for which its original must not stand in. */
@@ -62,11 +68,15 @@ export class Trail {
 
   /** Whether a mask has made this value already, in which case the converters before the mask cannot take it. */
   static hasMasked(out: Output, convert: FieldRule['convert'], value: unknown): boolean {
-    return out.trail !== undefined && Trail.of(out).masked.has(value) && conceals(convert)
+    if (out.trail === undefined || !conceals(convert)) return false
+    const { masked } = Trail.of(out)
+    return masked.has(value) || listOf(value).some((each) => masked.has(each))
   }
 
   noteMasked(value: unknown): void {
-    for (const each of Array.isArray(value) ? value : [value]) if (typeof each === 'string') this.masked.add(each)
+    // A list is known by its items too, since a converter may copy it.
+    if (Array.isArray(value)) this.masked.add(value)
+    for (const each of listOf(value)) if (typeof each === 'string') this.masked.add(each)
   }
 
   keyOf(name: string): string {
