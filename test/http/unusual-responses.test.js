@@ -25,6 +25,11 @@ const sending = (schema, handler, wireshape) => ({ schema: { response: { 200: sc
 const content = (type, schema) => ({ content: { [type]: { schema } } })
 const errorsIn = (lines) => lines.splice(0).flatMap(({ level, err }) => (level === 50 ? [err] : []))
 
+const failingThrough = (convert) => ({
+  wireshape: { fields: { '': { convert } } },
+  handler: () => ok({ code: 1, message: 'SECRET' }, { status: 410 }),
+})
+
 async function* each(...items) {
   for (const item of items) yield typeof item === 'function' ? await item() : item
 }
@@ -38,6 +43,9 @@ answers(
       'GET /silent': () => raise(errorWith('', { statusCode: 409 })),
       'GET /left-out': () => ok({ message: 'SECRET', toJSON: () => ({ id: 1 }) }, { status: 410 }),
       'GET /reworded': () => ok({ message: 'SECRET', toJSON: () => ({ message: 'Closed' }) }, { status: 410 }),
+      'GET /converted/left-out': failingThrough({ write: ({ code }) => ({ code }) }),
+      'GET /converted/reworded': failingThrough({ write: () => ({ message: 'Closed' }) }),
+      'GET /converted/shaped': failingThrough([tuple(['code', 'message']), { write: ([code]) => [code] }]),
       'GET /prints-itself': {
         schema: { response: { 410: string } },
         handler: () => ok({ message: 'SECRET', toString: () => 'gone' }, { status: 410 }),
@@ -56,6 +64,9 @@ answers(
     ['GET /silent', failure(409, 'Conflict')],
     ['GET /left-out', failure(410, 'Gone', { data: { id: 1 } })],
     ['GET /reworded', failure(410, 'Closed', { data: { message: 'Closed' } })],
+    ['GET /converted/left-out', failure(410, 'Gone', { data: { code: 1 } })],
+    ['GET /converted/reworded', failure(410, 'Closed', { data: { message: 'Closed' } })],
+    ['GET /converted/shaped', failure(410, 'Gone', { data: [1] })],
     ['GET /prints-itself', failure(410, 'Gone', { data: 'gone' })],
     ['GET /refuses', failure(403, 'Not yours')],
     [

@@ -208,8 +208,30 @@ writes('a guard on every key of an object stays with a field that is moved out o
   ['by name', hide('vault.pin'), vault, '{"id":1}'],
   ['by *', hide('vault.*'), vault, '{"id":1}'],
   ['by **', hide('vault.**'), vault, '{"id":1}'],
+  [
+    'by **, from deep inside an object that is itself hidden',
+    { fields: { vault: hidden, 'vault.**': hidden } },
+    model({ id: 1, vault: { safe: { pin: 'SECRET' } } }, ({ id, vault }) => ({ id, ...vault.safe })),
+    '{"id":1}',
+  ],
   ['by additionalProperties', {}, vault, '{"id":1}', closedVault],
   ['in text', hide('by.*'), { by: model({ pin: 'SECRET' }, ({ pin }) => `pin=${pin}`) }, mismatch('/by')],
+])
+
+class Owner {
+  name = 'Ada'
+  pin = 'SECRET'
+}
+const owned = (owner) => model({ id: 1, owner }, ({ id, owner }) => ({ id, ...owner }))
+
+writes('a guard inside a hidden object stays with a field that is taken out of it', [
+  ['by path', { fields: { owner: hidden, 'owner.pin': hidden } }, owned({ ...new Owner() }), '{"id":1,"name":"Ada"}'],
+  [
+    'by class',
+    hide('owner', { types: [{ for: Owner, fields: { pin: hidden } }] }),
+    owned(new Owner()),
+    '{"id":1,"name":"Ada"}',
+  ],
 ])
 
 const numbered = (length, create) => Array.from({ length }, (_, index) => create(`p${index}`))
@@ -255,6 +277,26 @@ writes('the converters ahead of a mask run once on a list, also under a converte
     '{"pin":["**c","**z"]}',
   ],
   ['one that takes it', spreading([reversed, mask({ keepLast: 1 })]), { pin: ['abc', 'xyz'] }, '{"pin":["**z","**c"]}'],
+])
+
+const numbersOnly = { write: (list) => list.map((card) => card?.split('|')[0]) }
+const cardsUnder = (write) => ({
+  fields: { rows: { convert: { write } }, 'rows.cards': { convert: [numbersOnly, mask({ keepLast: 4 })] } },
+})
+
+writes('a list is taken for masked only if all of it is', [
+  [
+    'one item equals a masked one of another row',
+    cardsUnder((rows) => rows),
+    { rows: [{ cards: [''] }, { cards: ['', '55000004|cvv=987'] }] },
+    '{"rows":[{"cards":[""]},{"cards":["","****0004"]}]}',
+  ],
+  [
+    'a converter adds an item',
+    cardsUnder(([{ cards }]) => [{ cards: [...cards, '55000004|cvv=987'] }]),
+    { rows: [{ cards: ['41111111|cvv=123'] }] },
+    '{"rows":[{"cards":["****1111","****0004"]}]}',
+  ],
 ])
 
 const R = '[Redacted]'

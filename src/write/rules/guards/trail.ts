@@ -2,7 +2,7 @@ import type { Member, Node } from '../../../plan/node.js'
 import { conceals, isConfidential, isSecret, withholds } from '../../../settings/guards.js'
 import type { FieldRule } from '../../../settings/rule-types.js'
 import { cached } from '../../../support/cache.js'
-import { isObject, listOf } from '../../../support/objects.js'
+import { isAbsent, isObject, listOf } from '../../../support/objects.js'
 import { ExactNumber } from '../../../values/exact-number.js'
 import { guardKey } from '../../../plan/guard-keys.js'
 import type { Output } from '../../bytes/output.js'
@@ -70,7 +70,8 @@ export class Trail {
   static hasMasked(out: Output, convert: FieldRule['convert'], value: unknown): boolean {
     if (out.trail === undefined || !conceals(convert)) return false
     const { masked } = Trail.of(out)
-    return masked.has(value) || listOf(value).some((each) => masked.has(each))
+    const items = listOf(value).filter((item) => !isAbsent(item))
+    return masked.has(value) || (items.length > 0 && items.every((item) => masked.has(item)))
   }
 
   noteMasked(value: unknown): void {
