@@ -4,12 +4,10 @@ import type { EnvelopeParts, Logger } from '../settings/types.js'
 import { getMember, isObject, isRecord } from '../support/objects.js'
 import { Ok, type OkOptions } from '../values/outcomes.js'
 import { encodeToSend, withOutput, writeOrNull } from '../write/encode.js'
-import { convertCodeSide } from '../write/rules/code-side.js'
 import { Filter } from '../write/rules/filter.js'
 import { resolve } from '../write/rules/resolve.js'
 import type { Trail } from '../write/rules/guards/trail.js'
 import type { Layout } from '../write/bytes/layout.js'
-import type { Output } from '../write/bytes/output.js'
 import type { Endpoint } from './endpoint.js'
 import { statusText, type Envelope } from './envelope.js'
 import { bareFailure, partsOfError } from './failure.js'
@@ -84,25 +82,19 @@ export function planData(exchange: Exchange, status: number, mediaType: string, 
   return runSerializer(serializer, node, data, exchange.context, exchange.trail)
 }
 
-/** What a client gets of a value, in code names: after its `toJSON` and its converters, and without hidden fields. */
-function visibleOf(out: Output, start: Node, given: unknown): unknown {
-  const { node, value } = resolve(out, start, given, '')
-  if (node.conversion !== undefined) {
-    // A converter of the shaped value, such as `tuple`, leaves no field under its own name.
-    if (node.conversion.wireSide.length > 0) return undefined
-    const made = convertCodeSide(out, node, node.conversion, value)
-    return visibleOf(out, made.node, made.value)
-  }
-  const filtered = new Filter(out).apply(start, given, '')
-  return filtered === given ? value : filtered
-}
-
 /** A failing payload's own `message`, as far as its schema and the rules let it out. */
 function messageOf({ context }: Exchange, { node, value }: Planned): string | undefined {
   if (!isRecord(value) || typeof getMember(value, 'message') !== 'string') return undefined
   let visible: unknown
   try {
-    visible = withOutput(node, context, (out) => visibleOf(out, node, value))
+    visible = withOutput(node, context, (out) => {
+      const resolved = resolve(out, node, value, '')
+      // A converter may drop the message, and cannot be asked: a second call could change the data that is sent.
+      if (resolved.node.conversion !== undefined) return undefined
+      const filtered = new Filter(out).apply(node, value, '')
+      // What the filter leaves as it is may still have a `toJSON` or a class rule that drops the message.
+      return filtered === value ? resolved.value : filtered
+    })
   } catch (error) {
     throw failureToWrite(error, node, [value])
   }

@@ -44,7 +44,7 @@ answers(
       'GET /left-out': () => ok({ message: 'SECRET', toJSON: () => ({ id: 1 }) }, { status: 410 }),
       'GET /reworded': () => ok({ message: 'SECRET', toJSON: () => ({ message: 'Closed' }) }, { status: 410 }),
       'GET /converted/left-out': failingThrough({ write: ({ code }) => ({ code }) }),
-      'GET /converted/reworded': failingThrough({ write: () => ({ message: 'Closed' }) }),
+      'GET /converted/in-place': failingThrough({ write: (value) => ({ code: (value.code *= 10) }) }),
       'GET /converted/shaped': failingThrough([tuple(['code', 'message']), { write: ([code]) => [code] }]),
       'GET /prints-itself': {
         schema: { response: { 410: string } },
@@ -65,7 +65,7 @@ answers(
     ['GET /left-out', failure(410, 'Gone', { data: { id: 1 } })],
     ['GET /reworded', failure(410, 'Closed', { data: { message: 'Closed' } })],
     ['GET /converted/left-out', failure(410, 'Gone', { data: { code: 1 } })],
-    ['GET /converted/reworded', failure(410, 'Closed', { data: { message: 'Closed' } })],
+    ['GET /converted/in-place', failure(410, 'Gone', { data: { code: 10 } })],
     ['GET /converted/shaped', failure(410, 'Gone', { data: [1] })],
     ['GET /prints-itself', failure(410, 'Gone', { data: 'gone' })],
     ['GET /refuses', failure(403, 'Not yours')],

@@ -208,30 +208,24 @@ writes('a guard on every key of an object stays with a field that is moved out o
   ['by name', hide('vault.pin'), vault, '{"id":1}'],
   ['by *', hide('vault.*'), vault, '{"id":1}'],
   ['by **', hide('vault.**'), vault, '{"id":1}'],
-  [
-    'by **, from deep inside an object that is itself hidden',
-    { fields: { vault: hidden, 'vault.**': hidden } },
-    model({ id: 1, vault: { safe: { pin: 'SECRET' } } }, ({ id, vault }) => ({ id, ...vault.safe })),
-    '{"id":1}',
-  ],
   ['by additionalProperties', {}, vault, '{"id":1}', closedVault],
   ['in text', hide('by.*'), { by: model({ pin: 'SECRET' }, ({ pin }) => `pin=${pin}`) }, mismatch('/by')],
 ])
 
-class Owner {
-  name = 'Ada'
-  pin = 'SECRET'
-}
-const owned = (owner) => model({ id: 1, owner }, ({ id, owner }) => ({ id, ...owner }))
+const audited = model({ account: { pin: 'SECRET' }, audit: { pin: 'SECRET' } }, ({ account }) => ({ ...account }))
+const history = Array.from({ length: 200 }, () => ({}))
+const withHistory = model({ history, profile: { account: { pin: 'SECRET' } } }, ({ profile }) =>
+  JSON.stringify(profile),
+)
 
-writes('a guard inside a hidden object stays with a field that is taken out of it', [
-  ['by path', { fields: { owner: hidden, 'owner.pin': hidden } }, owned({ ...new Owner() }), '{"id":1,"name":"Ada"}'],
+writes('what a hidden object holds does not weaken a guard outside it', [
   [
-    'by class',
-    hide('owner', { types: [{ for: Owner, fields: { pin: hidden } }] }),
-    owned(new Owner()),
-    '{"id":1,"name":"Ada"}',
+    'a weaker guard',
+    { fields: { 'account.pin': hidden, audit: hidden, 'audit.pin': { when: () => true } } },
+    audited,
+    '{}',
   ],
+  ['many objects', { fields: { 'by.history': hidden, '**.pin': hidden } }, { by: withHistory }, mismatch('/by')],
 ])
 
 const numbered = (length, create) => Array.from({ length }, (_, index) => create(`p${index}`))

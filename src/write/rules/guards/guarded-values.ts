@@ -102,8 +102,8 @@ export class GuardSearch {
       }
       for (const [name, value] of this.membersOf(node, holder)) {
         const member = node.member(name)
-        if (this.guards(member) && value !== undefined) yield { name, member, value }
-        add(member.node, value)
+        if (!this.guards(member)) add(member.node, value)
+        else if (value !== undefined) yield { name, member, value }
       }
     }
   }
