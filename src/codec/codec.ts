@@ -1,5 +1,6 @@
 import { Definitions } from '../describe/definitions.js'
 import { Problems, SettingsError } from '../errors/problems.js'
+import { LostKeys } from '../plan/lost-keys.js'
 import { createPlan } from '../plan/plan.js'
 import { Reader } from '../read/reader.js'
 import { loadSchema, type LoadedSchema } from '../schema/loaded-schema.js'
@@ -7,8 +8,10 @@ import { SchemaIndex } from '../schema/resolver.js'
 import { checkSettings } from '../settings/check-settings.js'
 import { addLayer, NO_SETTINGS, type LayeredSettings } from '../settings/layers.js'
 import type { JsonSchema } from '../settings/rule-types.js'
+import { slipsOf } from '../settings/slips.js'
 import type { Settings } from '../settings/types.js'
 import { isArray, isRecord } from '../support/objects.js'
+import { warnOnce } from '../support/warn.js'
 import { encode, stringify } from '../write/encode.js'
 import { NO_CONTEXT } from '../write/writer.js'
 import { redact } from '../write/rules/redact.js'
@@ -52,15 +55,22 @@ export function createCodec(settings: Settings = {}, schema?: JsonSchema, refs: 
     }
   })
   problems.throwIfAny()
-  return assemble(addLayer(NO_SETTINGS, settings), loaded)
+  return assemble(NO_SETTINGS, settings, loaded)
 }
 
-function assemble(settings: LayeredSettings, schema: LoadedSchema | undefined): Codec {
-  const writer = createWriter(settings.response, { schema })
+function assemble(outer: LayeredSettings, layer: Settings, schema: LoadedSchema | undefined): Codec {
+  for (const slip of slipsOf(outer, layer)) warnOnce(`codec: ${slip}`)
+  const settings = addLayer(outer, layer)
+  const lostKeys = new LostKeys(settings.request)
+  const writer = createWriter(settings.response, { schema, lostKeys })
+  const reported = <Written>(written: Written): Written => {
+    while (lostKeys.warnings.length > 0) warnOnce(`codec: ${lostKeys.warnings.shift()}`)
+    return written
+  }
   const reader = new Reader(createPlan(settings.request, { direction: 'input', schema }), 'input')
   return {
-    encode: (value, context = NO_CONTEXT) => encode(writer, value, context),
-    stringify: (value, context = NO_CONTEXT) => stringify(writer, value, context),
+    encode: (value, context = NO_CONTEXT) => reported(encode(writer, value, context)),
+    stringify: (value, context = NO_CONTEXT) => reported(stringify(writer, value, context)),
     parse(input, context = NO_CONTEXT) {
       if (typeof input !== 'string' && !(input instanceof Uint8Array)) {
         throw new TypeError('parse() takes a string or bytes')
@@ -69,7 +79,7 @@ function assemble(settings: LayeredSettings, schema: LoadedSchema | undefined): 
     },
     with(overrides) {
       checkSettings(overrides)
-      return assemble(addLayer(settings, overrides), schema)
+      return assemble(settings, overrides, schema)
     },
     wireSchema(direction = 'response') {
       const { schema: described, describer } = describeWire(

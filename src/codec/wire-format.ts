@@ -2,6 +2,7 @@ import { Describer, type ToWire } from '../describe/describer.js'
 import { Node } from '../plan/node.js'
 import type { Direction } from '../plan/node-spec.js'
 import { createPlan, type PlanOptions } from '../plan/plan.js'
+import { asProblem } from '../plan/problem.js'
 import type { DirectionSettings } from '../settings/types.js'
 import type { Members } from '../support/objects.js'
 import { encode } from '../write/encode.js'
@@ -12,17 +13,18 @@ export function createWriter(settings: DirectionSettings, options: Omit<PlanOpti
   return createPlan(settings, { ...options, direction: 'output' })
 }
 
+export interface DescribeOptions extends Omit<PlanOptions, 'direction'> {
+  /** The value is an `application/problem+json` body. */
+  isProblem?: boolean
+}
+
 export interface Description {
   readonly schema: Members
   readonly describer: Describer
 }
 
 /** Describes the wire from the same plan that reads or writes it. */
-export function describeWire(
-  settings: DirectionSettings,
-  direction: Direction,
-  options: Omit<PlanOptions, 'direction'>,
-): Description {
+export function describeWire(settings: DirectionSettings, direction: Direction, options: DescribeOptions): Description {
   const root = createPlan(settings, { ...options, direction, describes: true, compiles: false })
   const forOutput = { ...root.plan, direction: 'output' as const, nodes: new Map<string, Node>() }
 
@@ -38,5 +40,5 @@ export function describeWire(
     }
   }
   const describer = new Describer(toWire)
-  return { schema: describer.describe(root), describer }
+  return { schema: describer.describe(options.isProblem ? asProblem(root) : root), describer }
 }

@@ -1,6 +1,6 @@
 import { brand } from '../support/copies.js'
 import { quoteKey, toPointer } from './pointer.js'
-import { WireError, type WireErrorCode } from './wire-error.js'
+import { WireError, type ErrorDetail, type WireErrorCode } from './wire-error.js'
 
 /** An Error without a stack trace, whose capture would be most of the cost of a branch that is tried and fails. */
 const TracelessError = function () {} as unknown as new () => Error
@@ -47,6 +47,12 @@ export function keyCollision(first: string, second: string, name: string): Fault
   )
 }
 
+/** One entry for each place that a fault is about. */
+export function detailsOf({ segments, siblings, message }: Fault): ErrorDetail[] {
+  const others = siblings.map((key) => [...segments.slice(0, -1), key])
+  return [segments, ...others].map((place) => ({ path: toPointer(place), message }))
+}
+
 /** The public form of a fault. `subject` names the whole value in the message. Any other error passes unchanged. */
 export function toWireError(error: unknown, subject: string, statusCode: 400 | 500): unknown {
   const overflowed = error instanceof RangeError && error.message.includes('call stack')
@@ -54,9 +60,7 @@ export function toWireError(error: unknown, subject: string, statusCode: 400 | 5
   if (!(fault instanceof Fault)) return error
 
   const path = toPointer(fault.segments)
-  const parent = fault.segments.slice(0, -1)
-  const paths = [path, ...fault.siblings.map((key) => toPointer([...parent, key]))]
-  const errors = statusCode === 400 ? paths.map((each) => ({ path: each, message: fault.message })) : undefined
+  const errors = statusCode === 400 ? detailsOf(fault) : undefined
   return new WireError(fault.code, `${subject}${path} ${fault.message}`, {
     statusCode,
     path,

@@ -6,6 +6,7 @@ import { createDocument } from './openapi/document.js'
 import type { OpenApi, OpenApiOptions } from './openapi/options.js'
 import type { RouteSchemasOption } from './schemas/schemas-option.js'
 import type { TypedMiddleware } from './schemas/typed-middleware.js'
+import { checkWasCalled, warnIfMounted } from './uncalled.js'
 
 declare global {
   // eslint-disable-next-line @typescript-eslint/no-namespace -- this is how Express's types are extended
@@ -41,7 +42,12 @@ export function wireshape<Body = undefined, Query = undefined, Params = undefine
  * @example app.use(wireshape({ keys: 'camel', dates: 'iso', omit: 'null', envelope: true }))
  */
 export function wireshape(settings?: Settings | false, schemas?: RouteSchemasOption): Middleware
-export function wireshape(settings: Settings | false = {}, schemas?: RouteSchemasOption): Middleware {
+export function wireshape(
+  settings: Settings | false = {},
+  schemas?: RouteSchemasOption,
+  ...rest: unknown[]
+): Middleware {
+  checkWasCalled('wireshape', rest[0])
   return adapter.createMiddleware(settings, schemas)
 }
 
@@ -49,7 +55,9 @@ export function wireshape(settings: Settings | false = {}, schemas?: RouteSchema
  * Answers a request that no route took with a 404, in the envelope. Mount it after the routes.
  * @example app.use(notFound())
  */
-export function notFound(): Middleware {
+export function notFound(): Middleware
+export function notFound(...args: unknown[]): Middleware {
+  checkWasCalled('notFound', args[2])
   return adapter.notFound()
 }
 
@@ -57,7 +65,9 @@ export function notFound(): Middleware {
  * Answers every error with the failure that Fastify's plugin would send, and logs it. Mount it last.
  * @example app.use(errorHandler())
  */
-export function errorHandler(): handlers.ErrorMiddleware {
+export function errorHandler(): handlers.ErrorMiddleware
+export function errorHandler(...args: unknown[]): handlers.ErrorMiddleware {
+  checkWasCalled('errorHandler', args[2])
   return adapter.errorHandler()
 }
 
@@ -68,6 +78,8 @@ export function errorHandler(): handlers.ErrorMiddleware {
 export function openapi(app: object, options: OpenApiOptions): OpenApi {
   return adapter.createDocument(app, options)
 }
+
+warnIfMounted({ wireshape, notFound, errorHandler })
 
 /** What `require` gives: the function itself, with the other exports on it. */
 const required = Object.assign(wireshape, { default: wireshape, wireshape, notFound, errorHandler, openapi })

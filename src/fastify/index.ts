@@ -36,6 +36,9 @@ export function frameworkErrors(error: Error, request: FastifyRequest, reply: Fa
 
 // eslint-disable-next-line @typescript-eslint/require-await -- so that a bad setting rejects, and is not uncaught
 const plugin: FastifyPluginAsync<Settings> = async (fastify, settings) => {
+  if (typeof (fastify as Partial<typeof fastify> | undefined)?.addHook !== 'function') {
+    throw new TypeError('wireshape/fastify is a plugin, for Fastify to call. Write app.register(wireshape, settings).')
+  }
   adapter.register(fastify, settings)
 }
 

@@ -1,25 +1,30 @@
 import { FastifyExchange } from './exchange.js'
-import { finishInput, forErrorHandlers, readOthersBody, readParsedInput, showPlainForms } from './input.js'
+import {
+  finishInput,
+  forErrorHandlers,
+  raiseRefusals,
+  readOthersBody,
+  readParsedInput,
+  showPlainForms,
+} from './input.js'
 import type { Hook } from './internals.js'
-import type { Route, Routes } from './routes.js'
+import { mayHaveBody, type Route, type Routes } from './routes.js'
 import { deferFormatter } from './validation-errors.js'
 
-function hookFor(routes: Routes, step: (exchange: FastifyExchange) => void): Hook {
+/** One of these may give the error that ends the request. */
+type Step = (exchange: FastifyExchange) => Error | undefined | void
+
+function hookFor(routes: Routes, ...steps: Step[]): Hook {
   return function wireshape(_request, reply, done) {
     const exchange = FastifyExchange.of(routes, reply)
+    let failure: unknown
     try {
-      step(exchange)
+      for (const step of steps) failure ??= step(exchange)
     } catch (error) {
-      done(forErrorHandlers(error))
-      return
+      failure = forErrorHandlers(error)
     }
-    done()
+    done(failure)
   }
-}
-
-function readForValidation(exchange: FastifyExchange): void {
-  readParsedInput(exchange)
-  showPlainForms(exchange)
 }
 
 /**
@@ -32,21 +37,23 @@ export function attachInputHooks(routes: Routes, route: Route): void {
   const { context, endpoint } = route
   const { body, querystring } = endpoint.schemas.declared
   const isValidated = body !== undefined || querystring !== undefined
-  const mayHaveBody = context.config.method !== 'GET' && context.config.method !== 'HEAD'
+  const isFinished = isValidated || mayHaveBody(context)
   const { preValidation, preHandler } = context
 
   // A multipart parser does nothing but leave the body to a hook, and there is no telling to which.
-  const mayBeLate = mayHaveBody && context.contentTypeParser.getParser('multipart/form-data') !== undefined
-  const watched = (hooks: Hook[] | null): Hook[] =>
-    (hooks ?? []).flatMap((hook) => (mayBeLate ? [hook, hookFor(routes, readOthersBody)] : hook))
+  const mayBeLate = mayHaveBody(context) && context.contentTypeParser.getParser('multipart/form-data') !== undefined
+  const watched = (hooks: Hook[] | null, ...steps: Step[]): Hook[] =>
+    (hooks ?? []).flatMap((hook) => (mayBeLate ? [hook, hookFor(routes, readOthersBody, ...steps)] : hook))
 
+  // Refusals wait for the validator's own issues, where there is one to wait for.
+  const read = isFinished ? [readParsedInput] : [readParsedInput, raiseRefusals]
   if (preValidation === null) {
     route.isValidatedFirst = body !== undefined && !routes.internals.hasOwnValidator(context)
-    context.preValidation = [hookFor(routes, readForValidation)]
+    context.preValidation = [hookFor(routes, ...read, showPlainForms)]
   } else {
     const last = isValidated ? [hookFor(routes, showPlainForms)] : []
-    context.preValidation = [hookFor(routes, readParsedInput), ...watched(preValidation), ...last]
+    context.preValidation = [hookFor(routes, ...read), ...watched(preValidation), ...last]
   }
   if (isValidated) deferFormatter(context)
-  if (isValidated || mayHaveBody) context.preHandler = [hookFor(routes, finishInput), ...watched(preHandler)]
+  if (isFinished) context.preHandler = [hookFor(routes, finishInput), ...watched(preHandler, raiseRefusals)]
 }

@@ -1,3 +1,5 @@
+import { Fault } from '../errors/fault.js'
+import { fromPointer } from '../errors/pointer.js'
 import { WireError } from '../errors/wire-error.js'
 import { asInternal } from '../http/internal-error.js'
 import { bodyLoggerOf, logRequestBody } from '../http/logging.js'
@@ -8,14 +10,16 @@ import { describesItself } from '../schema/foreign.js'
 import { isArray, isEmpty, isObject, isPlainObject, prototypeOf, setOwn, type Members } from '../support/objects.js'
 import { Failure } from '../values/outcomes.js'
 import type { FastifyExchange, Input } from './exchange.js'
-import { formatValidation } from './validation-errors.js'
+import { formatValidation, refusalOf } from './validation-errors.js'
 
 type Source = Pick<ReadOptions, 'isQuery' | 'isValidatedNext'>
 
-export function readOptionsOf({ context, routeContext }: FastifyExchange, source: Source): ReadOptions {
+export function readOptionsOf({ context, routeContext, target }: FastifyExchange, source: Source): ReadOptions {
   const { onProtoPoisoning, onConstructorPoisoning } = routeContext.server.initialConfig
   const { isQuery, isValidatedNext } = source
-  return { context, onProtoPoisoning, onConstructorPoisoning, isQuery, isValidatedNext }
+  // It is the hooks that make an error of the refusals.
+  const collectsRefusals = target.hasInputHooks
+  return { context, collectsRefusals, onProtoPoisoning, onConstructorPoisoning, isQuery, isValidatedNext }
 }
 
 /** The reader's own errors are for the client. Any other comes from a function in the settings, and is not. */
@@ -90,7 +94,26 @@ function toRich(input: Input, value: unknown): unknown {
   if (form === undefined) return value
   // `callNotFound` runs `preHandler` hooks a second time.
   input.form = undefined
-  return change(input, value, (_, data) => reader.restore(form, data))
+  try {
+    return change(input, value, (_, data) => reader.restore(form, data))
+  } catch (error) {
+    // The validator has changed what stands for an instance or raw text, or a setter has refused its value.
+    if (!(error instanceof WireError) || (error.code !== 'VALIDATION_FAILED' && error.code !== 'INVALID_VALUE')) {
+      throw error
+    }
+    const fault = new Fault(error.code, error.errors?.[0]?.message ?? error.message, fromPointer(error.path))
+    input.result.reading.refusals.push({ fault, path: fault.segments })
+    return undefined
+  }
+}
+
+/** Fails the request for what the reader has refused, as Fastify does for what its validator has. */
+export function raiseRefusals(exchange: FastifyExchange): Error | undefined {
+  const { request, routeContext } = exchange
+  const error = request.validationError === undefined ? refusalOf(exchange) : undefined
+  if (error === undefined || !routeContext.attachValidation) return error
+  Object.assign(request, { validationError: error })
+  return undefined
 }
 
 /** Puts the input into the plain JSON terms that a validator knows. */
@@ -100,17 +123,21 @@ export function showPlainForms({ request, body, query }: FastifyExchange): void 
 }
 
 /** Gives the validated input its rich values. */
-export function finishInput(exchange: FastifyExchange): void {
+export function finishInput(exchange: FastifyExchange): Error | undefined {
   const { request, body, query } = exchange
   if (body !== undefined) request.body = toRich(body, request.body)
   if (query !== undefined) request.query = toRich(query, request.query)
   if (request.validationError !== undefined) {
     Object.assign(request, { validationError: formatValidation(exchange, request.validationError) })
-    return
   }
+  const refusal = raiseRefusals(exchange)
+  if (body !== undefined && (refusal ?? request.validationError) === undefined) logBody(exchange, body)
+  return refusal
+}
+
+function logBody(exchange: FastifyExchange, { reader: { root }, view }: Input): void {
   const log = bodyLoggerOf(exchange.endpoint.scope, exchange.log)
-  if (log === undefined || body === undefined) return
-  const { root } = body.reader
-  const view = isPlainObject(request.body) ? body.view?.ofRead(root, request.body) : undefined
-  logRequestBody(log, exchange.route, root, view?.data ?? request.body)
+  if (log === undefined) return
+  const { body } = exchange.request
+  logRequestBody(log, exchange.route, root, (isPlainObject(body) ? view?.ofRead(root, body).data : undefined) ?? body)
 }

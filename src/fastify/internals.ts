@@ -2,21 +2,28 @@
  * All that the plugin uses of Fastify beyond its documented API. That API cannot show a route that was declared
  * before the plugin, give one route a parser of its own, or tell when the default error handler has the last word.
  */
-import type { FastifyInstance, FastifyReply, FastifyRequest, FastifySchema } from 'fastify'
+import type { FastifyInstance, FastifyReply, FastifyRequest, FastifySchema, RequestPayload } from 'fastify'
 import { SettingsError } from '../errors/problems.js'
 import type { SerializerOptions } from '../schema/resolver.js'
 import { prototypeOf } from '../support/objects.js'
 
 export type Hook = (request: FastifyRequest, reply: FastifyReply, done: (error?: unknown) => void) => void
 export type PayloadHook = (request: FastifyRequest, reply: FastifyReply, payload: unknown, done: () => void) => void
+export type ParsingHook = (
+  request: FastifyRequest,
+  reply: FastifyReply,
+  payload: RequestPayload,
+  done: (error: null, payload?: RequestPayload) => void,
+) => void
 export type Send = (this: FastifyReply, payload?: unknown) => FastifyReply
+export type Serialize = (this: FastifyReply, payload: unknown) => unknown
 export type ReplySerializer = (payload: unknown, statusCode?: number) => unknown
 
 export interface BodyParser {
   asString: boolean
   asBuffer: boolean
   bodyLimit: number | undefined
-  fn(request: FastifyRequest, body: Buffer, done: (error: unknown, body?: unknown) => void): void
+  fn(request: FastifyRequest, body: Buffer | string, done: (error: unknown, body?: unknown) => void): void
 }
 
 export interface ParserTable {
@@ -34,9 +41,11 @@ export interface RouteContext {
   schema?: FastifySchema & { query?: unknown }
   errorHandler: object
   schemaErrorFormatter: (issues: unknown, part: string) => Error & { statusCode?: unknown; code?: unknown }
+  attachValidation?: boolean
   validatorCompiler: unknown
   serializerCompiler: unknown
   contentTypeParser: ParserTable
+  preParsing: ParsingHook[] | null
   preValidation: Hook[] | null
   preHandler: Hook[] | null
   preSerialization: PayloadHook[] | null
@@ -56,7 +65,7 @@ interface SchemaController {
 }
 
 type Holder = Record<symbol, unknown>
-type ReplyClass = new (raw: object, request: object, log: object) => { send: Send }
+type ReplyClass = new (raw: object, request: object, log: object) => { send: Send; serialize: Serialize }
 
 function findSymbol(holder: object, description: string, fastify: FastifyInstance): symbol {
   for (let owner: object | null = holder; owner !== null; owner = prototypeOf(owner)) {
@@ -70,6 +79,8 @@ function findSymbol(holder: object, description: string, fastify: FastifyInstanc
 export class Internals {
   /** Fastify's own `reply.send`. */
   readonly send: Send
+  /** Fastify's own `reply.serialize`. */
+  readonly serialize: Serialize
   private readonly options: AppOptions
   private readonly notFoundRouter: symbol
   private readonly notFoundContext: symbol
@@ -78,7 +89,7 @@ export class Internals {
   private readonly context: symbol
   private readonly isError: symbol
   private readonly serializer: symbol
-  private nextErrorHandler: symbol | undefined
+  private readonly nextErrorHandler: symbol
 
   constructor(fastify: FastifyInstance) {
     const find = (holder: object, name: string): symbol => findSymbol(holder, `fastify.${name}`, fastify)
@@ -87,11 +98,17 @@ export class Internals {
     this.notFoundContext = find(fastify, '404ContextKey')
     this.schemaController = find(fastify, 'schemaController')
     this.defaultSerializer = find(fastify, 'replySerializerDefault')
-    const reply = new (read(fastify, find(fastify, 'Reply')) as ReplyClass)({}, {}, {})
+    const request: Holder = {}
+    const reply = new (read(fastify, find(fastify, 'Reply')) as ReplyClass)({}, request, {})
     this.send = reply.send
+    this.serialize = reply.serialize
     this.context = find(reply, 'context')
     this.isError = find(reply, 'reply.isError')
     this.serializer = find(reply, 'reply.serializer')
+    // A reply has the last of them only once it has met an error, so this one sends one to a handler that ignores it.
+    request[this.context] = { onError: null, errorHandler: { func: () => undefined } }
+    void this.send.call(reply as FastifyReply, new Error())
+    this.nextErrorHandler = find(reply, 'reply.nextErrorHandler')
   }
 
   /** Calls back for each route of the whole app as it becomes ready, whenever it was declared. */
@@ -162,17 +179,11 @@ export class Internals {
 
   /** Whether the default error handler is the one that is sending. Error handlers are a chain of prototypes. */
   isLastErrorHandler(reply: FastifyReply): boolean {
-    if (reply.raw.statusCode < 400) return false
-    // This property exists only once a reply has met an error.
-    this.nextErrorHandler ??= Object.getOwnPropertySymbols(reply).find(
-      ({ description }) => description === 'fastify.reply.nextErrorHandler',
-    )
-    return this.nextErrorHandler !== undefined && read(reply, this.nextErrorHandler) === Object.prototype
+    return reply.raw.statusCode >= 400 && read(reply, this.nextErrorHandler) === Object.prototype
   }
 
   /** After this, an error in a hook goes to `last`, or else straight to the socket, as after Fastify's own error body. */
   endErrorHandling(reply: FastifyReply, last: ((error: unknown) => void) | undefined): void {
-    if (this.nextErrorHandler === undefined) return
     ;(reply as unknown as Holder)[this.nextErrorHandler] = last === undefined ? false : { func: last }
   }
 

@@ -1,12 +1,13 @@
 import { isUtf8 } from 'node:buffer'
-import type { FastifyRequest } from 'fastify'
+import { PassThrough, pipeline } from 'node:stream'
+import type { FastifyRequest, RequestPayload } from 'fastify'
 import { WireError } from '../errors/wire-error.js'
 import { readBody } from '../http/body.js'
 import { JSON_TYPE, mediaTypeOf } from '../http/media-type.js'
 import { FastifyExchange } from './exchange.js'
 import { forErrorHandlers, readOptionsOf } from './input.js'
-import type { BodyParser, ParserTable, RouteContext } from './internals.js'
-import type { Routes } from './routes.js'
+import type { BodyParser, ParserTable, ParsingHook, RouteContext } from './internals.js'
+import { mayHaveBody, type Routes } from './routes.js'
 
 /** What Fastify's own parser makes of some bytes, if that is an error. Its code and message depend on the release. */
 function stockErrorFor(request: FastifyRequest, bytes: Buffer): unknown {
@@ -50,10 +51,13 @@ function parseBody(exchange: FastifyExchange, sent: Buffer): unknown {
   }
 }
 
-const parse: BodyParser['fn'] = (request, bytes, done) => {
+const parse: BodyParser['fn'] = (request, sent, done) => {
   let body: unknown
   try {
-    body = parseBody(FastifyExchange.find(request) as FastifyExchange, bytes)
+    body = parseBody(
+      FastifyExchange.find(request) as FastifyExchange,
+      typeof sent === 'string' ? Buffer.from(sent) : sent,
+    )
   } catch (error) {
     done(error)
     return
@@ -61,8 +65,17 @@ const parse: BodyParser['fn'] = (request, bytes, done) => {
   done(null, body)
 }
 
-function tableWithLimit(stock: ParserTable, bodyLimit: number | undefined): ParserTable {
-  const parser: BodyParser = { asString: false, asBuffer: true, bodyLimit, fn: parse }
+/** Before 5.12, Fastify throws where nothing can catch it if it is to make a Buffer of a stream that gives strings. */
+function asBytes(payload: RequestPayload): RequestPayload {
+  if (payload.readableObjectMode === false && payload.readableEncoding === null) return payload
+  const bytes = new PassThrough({ writableObjectMode: true })
+  // An error reaches Fastify through the last stream.
+  pipeline(payload, bytes, () => undefined)
+  return Object.defineProperty(bytes, 'receivedEncodedLength', { get: () => payload.receivedEncodedLength })
+}
+
+function tableFor(stock: ParserTable, bodyLimit: number | undefined, asString = false): ParserTable {
+  const parser: BodyParser = { asString, asBuffer: !asString, bodyLimit, fn: parse }
   return Object.assign(Object.create(stock) as ParserTable, { getParser: () => parser })
 }
 
@@ -73,7 +86,7 @@ export function attachParser(routes: Routes, context: RouteContext): void {
   const hasOwnJsonParser = stock.existingParser(JSON_TYPE)
   const { limit } = routes.of(context).endpoint.scope
   const { bodyLimit } = context.server.initialConfig
-  const usual = tableWithLimit(stock, limit ?? bodyLimit)
+  const usual = tableFor(stock, limit ?? bodyLimit)
 
   const isOurs = ({ request, endpoint: { scope, schemas } }: FastifyExchange, contentType: unknown): boolean => {
     const header = request.headers['content-type']
@@ -89,8 +102,21 @@ export function attachParser(routes: Routes, context: RouteContext): void {
     const exchange = FastifyExchange.of(routes, reply)
     const given = exchange.endpoint.scope.limit
     exchange.bodyState = 'parsed'
-    const table = !isOurs(exchange, contentType) ? stock : given === limit ? usual : tableWithLimit(stock, given)
+    // After `request.raw.setEncoding()` in a hook, the request itself gives strings.
+    const asString = context.preParsing === null && typeof request.raw.readableEncoding === 'string'
+    const isUsual = given === limit && !asString
+    const table = !isOurs(exchange, contentType)
+      ? stock
+      : isUsual
+        ? usual
+        : tableFor(stock, given ?? bodyLimit, asString)
     table.run(contentType, handler, request, reply)
   }
   context.contentTypeParser = Object.assign(Object.create(stock) as ParserTable, { run })
+
+  const wireshape: ParsingHook = (request, reply, payload, done) => {
+    const isRead = isOurs(FastifyExchange.of(routes, reply), request.headers['content-type'])
+    done(null, isRead ? asBytes(payload) : payload)
+  }
+  if (context.preParsing !== null && mayHaveBody(context)) context.preParsing = [...context.preParsing, wireshape]
 }

@@ -2,6 +2,7 @@ import type { FastifyInstance, FastifyReply } from 'fastify'
 import { Problems } from '../errors/problems.js'
 import { ajvPlugin } from '../http/ajv-plugin.js'
 import { rememberOptions, rememberSchema } from '../http/documented-routes.js'
+import { warningLoggerOf } from '../http/logging.js'
 import type { Layer } from '../http/scope.js'
 import { Warnings } from '../http/warnings.js'
 import { checkSettings } from '../settings/check-settings.js'
@@ -13,6 +14,7 @@ import { Internals, type RouteContext } from './internals.js'
 import { attachParser } from './parser.js'
 import { Routes } from './routes.js'
 import { createSend } from './send.js'
+import { createSerialize } from './serialize.js'
 
 /** By the app's HTTP server, which all of its instances share. */
 const routesByApp = new WeakMap<object, Routes>()
@@ -35,7 +37,8 @@ function setUpApp(fastify: FastifyInstance): Routes {
   fastify.addHook('onRegister', (instance) => void instances.add(instance))
   fastify.addHook('onReady', () => {
     const notFound = [...instances].flatMap((instance) => internals.notFoundContextOf(instance) ?? [])
-    prepareRoutes(routes, [...new Set([...contexts, ...notFound])]).report(loggerOf(routes, fastify))
+    const warnings = prepareRoutes(routes, [...new Set([...contexts, ...notFound])])
+    warnings.report(warningLoggerOf(routes.scopeOf(fastify), fastify.log))
   })
   return routes
 }
@@ -64,11 +67,6 @@ function prepareRoutes(routes: Routes, contexts: readonly RouteContext[]): Warni
   return warnings
 }
 
-/** An app without a logger has one whose methods are all one function, which does nothing. */
-function loggerOf(routes: Routes, fastify: FastifyInstance): unknown {
-  return fastify.log.warn === fastify.log.error ? routes.scopeOf(fastify)?.settings.response.logger : fastify.log
-}
-
 export function register(fastify: FastifyInstance, options: Settings): void {
   // Fastify reads these three itself, and passes them on all the same.
   const {
@@ -85,6 +83,7 @@ export function register(fastify: FastifyInstance, options: Settings): void {
 
   fastify.decorateRequest(EXCHANGE, null)
   fastify.decorateReply('send', createSend(routes))
+  fastify.decorateReply('serialize', createSerialize(routes) as FastifyReply['serialize'])
   fastify.decorateReply('shape', function (this: FastifyReply, layer: Layer) {
     const exchange = FastifyExchange.of(routes, this)
     exchange.override(layer)

@@ -23,6 +23,10 @@ export interface Route {
 
 type Declaration = Pick<RouteContext, 'server' | 'config' | 'schema'>
 
+export function mayHaveBody({ config: { method } }: RouteContext): boolean {
+  return method !== 'GET' && method !== 'HEAD'
+}
+
 function checkedLayer(layer: unknown): Layer {
   if (layer === false) return layer
   checkSettings(layer)

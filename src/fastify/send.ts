@@ -1,10 +1,11 @@
 import type { FastifyReply } from 'fastify'
 import { bareFailure, notFoundMessage, toError } from '../http/failure.js'
-import { withCharset } from '../http/media-type.js'
+import { JSON_TYPE, withCharset } from '../http/media-type.js'
 import { envelopeFor, isBodiless, NO_OPTIONS, renderData, renderFailure, unwrap, type Body } from '../http/response.js'
 import { isDataToStock, isItemSource, startItems, varyByAccept } from '../http/streaming.js'
+import type { Settings } from '../settings/types.js'
 import { isPlainObject } from '../support/objects.js'
-import type { OkOptions } from '../values/outcomes.js'
+import { withStatusInForce, type OkOptions } from '../values/outcomes.js'
 import { report, restoreLog } from './error-log.js'
 import { noteError, noteWriteFailure, sendLastError } from './errors.js'
 import { FastifyExchange } from './exchange.js'
@@ -13,6 +14,8 @@ import { sendBody } from './payload.js'
 import type { Routes } from './routes.js'
 import { sendData } from './serialize.js'
 import { formatValidation } from './validation-errors.js'
+
+const OWN_KEYS: Settings = { response: { keys: 'preserve' } }
 
 /**
  * Makes the replacement for `reply.send`. Only there can a string be told from text with a content type, and only
@@ -33,7 +36,7 @@ export function createSend(routes: Routes): Send {
       return isData ? sendData(exchange, payload) : sendLastError(exchange, payload)
     }
     if (payload instanceof Error || internals.isSendingError(this)) {
-      const error = formatValidation(exchange, payload)
+      const error = formatValidation(exchange, withStatusInForce(payload, exchange.status))
       if (isOn) noteError(exchange, error)
       return exchange.sendAsIs(error)
     }
@@ -48,13 +51,23 @@ export function createSend(routes: Routes): Send {
     const isOk = data !== payload
     if (isItemSource(data, isOk) && (isOk || !isDataToStock(exchange, data))) return sendItems(exchange, data, options)
     exchange.options = options
-    return exchange.endpoint.scope.envelope === undefined ? sendData(exchange, data) : sendWrapped(exchange, data, isOk)
+    if (exchange.endpoint.scope.envelope !== undefined) return sendWrapped(exchange, data, isOk)
+    return isDefaultNotFound(exchange, data) ? sendNotFound(exchange, data) : sendData(exchange, data)
   }
 }
 
 function isDefaultNotFound({ request, status }: FastifyExchange, data: unknown): data is { message: string } {
   if (status !== 404 || !isPlainObject(data) || Object.keys(data).length !== 3) return false
   return data.error === 'Not Found' && data.message === notFoundMessage(request.raw.method ?? '', request.raw.url ?? '')
+}
+
+/** Fastify sends its 404 as data. Like its other errors, that keeps its keys unless a response schema gives it fields. */
+function sendNotFound(exchange: FastifyExchange, data: unknown): FastifyReply {
+  const { scope, schemas } = exchange.endpoint
+  if (scope.settings.response.keys !== undefined && schemas.responseFor(404, JSON_TYPE) === undefined) {
+    exchange.override(OWN_KEYS)
+  }
+  return sendData(exchange, data)
 }
 
 /** Puts the envelope on what Fastify passes to no serializer, and on its own 404. All else is wrapped as it is written. */
@@ -64,7 +77,10 @@ function sendWrapped(exchange: FastifyExchange, data: unknown, isOk: boolean): F
   if (isSerialized && !isNotFound) return sendData(exchange, data)
   if (isBodiless(exchange.status)) return exchange.sendAsIs(undefined)
 
-  const { reply, mediaType } = exchange
+  const { reply, mediaType, serialized } = exchange
+  if (serialized !== undefined && serialized.content === data && !isOk) {
+    return sendBody(exchange, { content: data, mediaType: mediaType ?? serialized.mediaType })
+  }
   const envelope = envelopeFor(exchange)
   const isFinished =
     data === undefined ? reply.hasHeader('content-length') || reply.raw.headersSent : mediaType !== undefined

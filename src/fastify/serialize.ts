@@ -1,7 +1,7 @@
 import type { FastifyReply } from 'fastify'
 import { guardAhead } from '../http/guard-ahead.js'
 import { JSON_HEADER, JSON_TYPE, withCharset } from '../http/media-type.js'
-import { isBodiless, NO_OPTIONS, renderData, unwrap, type Exchange } from '../http/response.js'
+import { envelopeFor, isBodiless, NO_OPTIONS, renderData, unwrap, type Exchange } from '../http/response.js'
 import { isByteStream } from '../http/streaming.js'
 import { isAbsent, isObject } from '../support/objects.js'
 import { Failure } from '../values/outcomes.js'
@@ -9,8 +9,9 @@ import { followGuards } from '../write/rules/guards/follow.js'
 import { Trail } from '../write/rules/guards/trail.js'
 import { noteWriteFailure, plainFailureAfter } from './errors.js'
 import { FastifyExchange } from './exchange.js'
-import type { PayloadHook } from './internals.js'
+import type { PayloadHook, Serialize } from './internals.js'
 import { toPayload } from './payload.js'
+import type { Routes } from './routes.js'
 
 /** By exchange, what the handler sent to the application's `preSerialization` hooks. */
 const beforeHooks = new WeakMap<Exchange, unknown>()
@@ -24,13 +25,19 @@ function underFormerGuards(exchange: Exchange, data: unknown): unknown {
   return guardAhead(node, exchange.context, trail, original, (out) => followGuards(out, node, original, data))
 }
 
+/** What the application's serializer gave, if no setting has changed that. */
+function ownResultFor({ endpoint, lastSerializer }: FastifyExchange, content: unknown): unknown {
+  const { indent, escapeHtml } = endpoint.scope.settings.response
+  return (indent ?? escapeHtml) === undefined ? lastSerializer?.resultIfSame(content) : undefined
+}
+
 function render(exchange: FastifyExchange, payload: unknown): unknown {
   const { reply } = exchange
   // A `preSerialization` hook may have returned `ok()` or `fail()`.
   if (payload instanceof Failure) throw payload
   const { data, options } = unwrap(payload)
   if (options.status !== undefined) reply.code(options.status)
-  const { envelope, settings } = exchange.endpoint.scope
+  const { envelope } = exchange.endpoint.scope
   if (envelope !== undefined && isBodiless(exchange.status)) return void reply.removeHeader('content-type')
   // Of a function or a symbol, `JSON.stringify` makes no body at all.
   if (envelope === undefined && isAbsent(data) && !exchange.hasOwnSerializer) return undefined
@@ -40,8 +47,7 @@ function render(exchange: FastifyExchange, payload: unknown): unknown {
   const value: unknown = typeof shown === 'string' ? Object(shown) : shown
   const { content, mediaType } = renderData(exchange, value, options === NO_OPTIONS ? exchange.options : options)
   if (exchange.lastSerializer !== undefined) {
-    const { indent, escapeHtml } = settings.response
-    const given = (indent ?? escapeHtml) === undefined ? exchange.lastSerializer.resultIfSame(content) : undefined
+    const given = ownResultFor(exchange, content)
     if (given !== undefined) return given
     if (exchange.mediaType === undefined && Buffer.isBuffer(content)) reply.type(JSON_HEADER)
   }
@@ -75,6 +81,29 @@ function takeOver(exchange: FastifyExchange): void {
   const { internals } = exchange.routes
   exchange.replySerializer = internals.serializerOf(exchange.reply)
   if (!isLeftToOwnSerializer(exchange)) internals.setSerializer(exchange.reply, serialize)
+}
+
+/** Makes the replacement for `reply.serialize`, which gives the text that `send` would. @fastify/compress calls it. */
+export function createSerialize(routes: Routes): Serialize {
+  const { internals } = routes
+  return function (payload) {
+    const exchange = FastifyExchange.of(routes, this)
+    exchange.refresh()
+    if (!exchange.endpoint.scope.isOn) return internals.serialize.call(this, payload)
+    if (payload instanceof Failure) throw payload
+    const { data, options } = unwrap(payload)
+    if (options.status !== undefined) this.code(options.status)
+    const given = internals.serializerOf(this)
+    if (given !== serialize) exchange.replySerializer = given
+    if (given !== serialize && isLeftToOwnSerializer(exchange)) return internals.serialize.call(this, data)
+    if (isAbsent(data) && exchange.endpoint.scope.envelope === undefined && !exchange.hasOwnSerializer) return undefined
+
+    // Unlike `send`, this gives a string to the schema and to the application's serializer.
+    const { content, mediaType } = renderData(exchange, typeof data === 'string' ? Object(data) : data, options)
+    const text = ownResultFor(exchange, content) ?? (Buffer.isBuffer(content) ? content.toString() : content)
+    if (envelopeFor(exchange) !== undefined) exchange.serialized = { content: text, mediaType }
+    return text
+  }
 }
 
 /** As the last `preSerialization` hook, it runs when no hook of the application's can replace the serializer any more. */

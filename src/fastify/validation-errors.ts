@@ -1,6 +1,9 @@
-import { isIssue, toWireIssue } from '../http/validation.js'
+import { WireError } from '../errors/wire-error.js'
+import { statusOfError } from '../http/failure.js'
+import { mergeIssues, standingRefusals } from '../http/refusals.js'
+import { isIssue, toDetails, toWireIssue, type Issue } from '../http/validation.js'
 import { MAX_LISTED_ERRORS } from '../support/limits.js'
-import { isArray, isRecord, type Members } from '../support/objects.js'
+import { isArray, isEmpty, isRecord, prototypeOf, type Members } from '../support/objects.js'
 import type { FastifyExchange } from './exchange.js'
 import type { RouteContext } from './internals.js'
 
@@ -12,6 +15,9 @@ class Unformatted extends Error {
     super('Validation failed')
   }
 }
+
+/** The parts of a request, in the order in which Fastify validates them. It reports only the first that fails. */
+const PARTS: readonly unknown[] = ['params', 'body', 'querystring', 'headers']
 
 const formatted = new WeakSet<object>()
 
@@ -27,9 +33,71 @@ function onWire(exchange: FastifyExchange, { validation, validationContext: part
   return validation.slice(0, MAX_LISTED_ERRORS).map((issue) => (isIssue(issue) ? toWireIssue(root, issue) : issue))
 }
 
+function withDefaults(own: ReturnType<Formatter>, statusCode: unknown, code: unknown): Error {
+  own.statusCode ||= statusCode
+  own.code ||= code
+  return own
+}
+
+function runFormatter(
+  format: Formatter,
+  validation: unknown,
+  part: string,
+  finish: (own: ReturnType<Formatter>) => Error,
+): Error {
+  try {
+    const made = format(validation, part)
+    const error = finish(made instanceof Unformatted ? made.format(validation, part) : made)
+    formatted.add(error)
+    return Object.assign(error, { validation, validationContext: part })
+  } catch (cause) {
+    return cause instanceof Error ? cause : new Error('The schemaErrorFormatter failed', { cause })
+  }
+}
+
+/** The error for what the reader has refused in one part, with what the validator has `found` in it. */
+function errorOfRefusals(
+  exchange: FastifyExchange,
+  part: 'body' | 'querystring',
+  found: readonly Issue[],
+): Error | undefined {
+  const input = part === 'body' ? exchange.body : exchange.query
+  if (input === undefined || input.result.reading.refusals.length === 0) return undefined
+  const value = exchange.request[part === 'body' ? part : 'query']
+  const refusals = standingRefusals(input.result.reading.refusals.splice(0), value)
+  if (refusals[0] === undefined) return undefined
+
+  const { code } = refusals[0].fault
+  const issues = mergeIssues(refusals, found, (issue) => toWireIssue(input.reader.root, issue))
+  return runFormatter(exchange.routeContext.schemaErrorFormatter, issues, part, (own) => {
+    // Only an error that is more than its message, unlike that of Fastify's formatter, is the application's own.
+    if (prototypeOf(own) !== Error.prototype || !isEmpty(own)) {
+      return withDefaults(own, 400, code)
+    }
+    const errors = toDetails(issues)
+    return new WireError(code, own.message, { path: errors[0]?.path, errors })
+  })
+}
+
+/** The validation error for the first part in which the reader has refused something, unless `failure` comes first. */
+export function refusalOf(exchange: FastifyExchange, failure: Members = {}): Error | undefined {
+  const last = PARTS.indexOf(failure.validationContext ?? 'headers')
+  // An `$async` schema rejects with an error of Ajv's own.
+  const listed = failure.validation ?? failure.errors
+  const of = (part: 'body' | 'querystring'): Error | undefined => {
+    const found = failure.validationContext === part && isArray(listed) ? listed.filter(isIssue) : []
+    return PARTS.indexOf(part) <= last ? errorOfRefusals(exchange, part, found) : undefined
+  }
+  return of('body') ?? of('querystring')
+}
+
 /** Gives a validation error wire names, before any error handler can show it to a client. Others pass unchanged. */
 export function formatValidation<Thrown>(exchange: FastifyExchange, error: Thrown): Thrown | Error {
-  if (!isRecord(error) || error.validation === undefined || formatted.has(error)) return error
+  if (!isRecord(error) || formatted.has(error)) return error
+  // A `preValidation` hook that trips over a refused value has only found the error that was waiting.
+  const isUnexpected = statusOfError(error, exchange.status) >= 500 && exchange.request.validationError === undefined
+  const refusal = isUnexpected || error.validationContext !== undefined ? refusalOf(exchange, error) : undefined
+  if (refusal !== undefined || error.validation === undefined) return refusal ?? error
   const validation = onWire(exchange, error)
   if (!(error instanceof Unformatted)) {
     // A validator that makes its own error keeps its message.
@@ -38,13 +106,5 @@ export function formatValidation<Thrown>(exchange: FastifyExchange, error: Throw
     return error
   }
   const { format, statusCode, code, validationContext } = error
-  try {
-    const own = format(validation, String(validationContext))
-    own.statusCode ||= statusCode
-    own.code ||= code
-    formatted.add(own)
-    return Object.assign(own, { validation, validationContext })
-  } catch (cause) {
-    return cause instanceof Error ? cause : new Error('The schemaErrorFormatter failed', { cause })
-  }
+  return runFormatter(format, validation, String(validationContext), (own) => withDefaults(own, statusCode, code))
 }

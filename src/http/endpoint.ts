@@ -2,7 +2,8 @@ import { Problems } from '../errors/problems.js'
 import type { Node } from '../plan/node.js'
 import type { Reader } from '../read/reader.js'
 import { guardsOf } from '../settings/guards.js'
-import { cached } from '../support/cache.js'
+import { BoundedMap, cached } from '../support/cache.js'
+import { MAX_CACHED_STATUSES } from '../support/limits.js'
 import { JSON_TYPE, mediaTypeOf } from './media-type.js'
 import { schemasIn, type ResponseMatch, type RouteSchemas } from './route-schemas.js'
 import type { Layer, Scope } from './scope.js'
@@ -14,7 +15,7 @@ export interface ResponsePlan {
 
 /** A route's schemas under one scope's settings. */
 export class Endpoint {
-  private readonly jsonPlans = new Map<number, ResponsePlan>()
+  private readonly jsonPlans = new BoundedMap<number, ResponsePlan>(MAX_CACHED_STATUSES)
   private jsonReader: Reader | undefined = undefined
   private madeExcluded: Endpoint | undefined = undefined
   /** Null until it is first asked for. */

@@ -2,7 +2,7 @@ import type { Conversion } from '../plan/conversion.js'
 import { Planned, type Node } from '../plan/node.js'
 import type { EnvelopeParts } from '../settings/types.js'
 import { getMember, isArray, isObject, isPlainObject, mapValues } from '../support/objects.js'
-import { silence } from '../support/promises.js'
+import { silencePromise } from '../support/promises.js'
 import { Filter } from '../write/rules/filter.js'
 import type { Output } from '../write/bytes/output.js'
 import type { Surroundings } from './surroundings.js'
@@ -75,7 +75,7 @@ export class EnvelopeData extends Filter {
         joined++
         return part
       }
-      if (!isObject(value) || silence(value)) return value
+      if (!isObject(value) || silencePromise(value)) return value
 
       const before = joined
       const isPlain = isPlainObject(value)

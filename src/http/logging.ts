@@ -6,6 +6,7 @@ import type { WireContext } from '../settings/rule-types.js'
 import type { Logger } from '../settings/types.js'
 import { MAX_LOGGED_BODY_LENGTH } from '../support/limits.js'
 import { isObject } from '../support/objects.js'
+import { warn } from '../support/warn.js'
 import { withOutput } from '../write/encode.js'
 import { Filter, isLeaf } from '../write/rules/filter.js'
 import { redactPrinted } from '../write/rules/guards/printed.js'
@@ -13,6 +14,7 @@ import { REDACTED, Trail } from '../write/rules/guards/trail.js'
 import { redact } from '../write/rules/redact.js'
 import { withoutSecrets } from './error-secrets.js'
 import type { Scope } from './scope.js'
+import { shorten } from './shorten.js'
 import { issuesOf, toDetails } from './validation.js'
 
 /** Where a failure happened: the route, and the place in the body if it has one. */
@@ -59,9 +61,21 @@ export function logFailure(
 }
 
 export function logWarning(log: unknown, route: string, message: string): void {
-  const fallBack = (): void => process.emitWarning(message, 'WireshapeWarning')
+  const fallBack = (): void => warn(message)
   if (isLogger(log) && log.warn !== undefined) attempt(() => log.warn?.({ route }, message), fallBack)
   else fallBack()
+}
+
+/** The logger for warnings. That of a Fastify app without one has a single function, which does nothing, for all levels. */
+export function warningLoggerOf(scope: Scope | undefined, log: unknown): unknown {
+  return isLogger(log) && log.warn !== log.error ? log : scope?.settings.response.logger
+}
+
+/** Logs what the writer has just found out about undeclared keys. */
+export function logLostKeys(log: unknown, route: string, scope: Scope): void {
+  for (const warning of scope.lostKeys.warnings.splice(0)) {
+    logWarning(warningLoggerOf(scope, log), route, `${route}: ${warning}`)
+  }
 }
 
 /** The logger for bodies, if they are to be logged. */
@@ -76,11 +90,10 @@ function logBody(log: Logger, route: string, message: string, value: unknown): u
   const text = JSON.stringify(value, (_, inner: unknown) => (typeof inner === 'bigint' ? String(inner) : inner)) as
     string | undefined
   if (text === undefined) return undefined
-  const cut = text.length > MAX_LOGGED_BODY_LENGTH && { truncated: true }
-  return log.debug(
-    { route, body: cut ? text.slice(0, MAX_LOGGED_BODY_LENGTH) : (JSON.parse(text) as unknown), ...cut },
-    message,
-  )
+  const body: unknown = JSON.parse(text)
+  const fields =
+    text.length > MAX_LOGGED_BODY_LENGTH ? { body: shorten(body, MAX_LOGGED_BODY_LENGTH), truncated: true } : { body }
+  return log.debug({ route, ...fields }, message)
 }
 
 /** Call it only for a body that was read and is valid. In any other, a secret may stand anywhere. */

@@ -31,12 +31,26 @@ export function isNdjsonType(type: string | undefined): boolean {
   return type !== undefined && NDJSON_TYPES.includes(type)
 }
 
-/** The NDJSON type that an Accept header asks for, unless it ranks JSON higher. */
-export function acceptedNdjsonType(accept: string | undefined): string | undefined {
-  const ranked = (accept ?? '')
-    .split(',')
-    .map((entry) => ({ type: mediaTypeOf(entry), quality: Number(/;\s*q=([\d.]+)/i.exec(entry)?.[1] ?? 1) }))
-    .filter(({ type, quality }) => quality > 0 && (type === JSON_TYPE || isNdjsonType(type)))
-    .sort((a, b) => b.quality - a.quality)
-  return isNdjsonType(ranked[0]?.type) ? ranked[0]?.type : undefined
+interface MediaRange {
+  readonly type: string | undefined
+  readonly weight: number
+}
+
+/**
+ * The NDJSON type that an Accept header prefers to JSON. As RFC 9110 has it, a type has the weight of the most specific
+ * range that covers it. Of equal weights, a type that is named wins, then the one that is named first, and else JSON.
+ */
+export function acceptedNdjsonType(accept = ''): string | undefined {
+  const ranges = accept.split(',').map((entry): MediaRange => {
+    return { type: mediaTypeOf(entry), weight: Number(/;\s*q=(\d*\.?\d+)/i.exec(entry)?.[1] ?? 1) }
+  })
+  const rangeOf = (type: string): MediaRange | undefined => ranges.find((range) => range.type === type)
+  const named = ranges.map(({ type }) => type).filter((type) => type === JSON_TYPE || isNdjsonType(type)) as string[]
+
+  let best: MediaRange = { type: undefined, weight: 0 }
+  for (const type of new Set([...named, JSON_TYPE, NDJSON_TYPE])) {
+    const weight = (rangeOf(type) ?? rangeOf('application/*') ?? rangeOf('*/*'))?.weight ?? 0
+    if (weight > best.weight) best = { type, weight }
+  }
+  return isNdjsonType(best.type) ? best.type : undefined
 }

@@ -1,4 +1,5 @@
 import { Planned, type Node } from '../plan/node.js'
+import { asProblem } from '../plan/problem.js'
 import type { WireContext } from '../settings/rule-types.js'
 import type { EnvelopeParts, Logger } from '../settings/types.js'
 import { getMember, isObject, isRecord } from '../support/objects.js'
@@ -12,7 +13,7 @@ import type { Endpoint } from './endpoint.js'
 import { statusText, type Envelope } from './envelope.js'
 import { bareFailure, partsOfError } from './failure.js'
 import { failureToWrite, isInternal } from './internal-error.js'
-import { bodyLoggerOf, logResponseBody } from './logging.js'
+import { bodyLoggerOf, logLostKeys, logResponseBody } from './logging.js'
 import { isJsonType, JSON_TYPE, PROBLEM_TYPE } from './media-type.js'
 import type { ResponseMatch } from './route-schemas.js'
 import { runSerializer, Serialized, Unshapeable, type Serializer } from './serializer.js'
@@ -74,9 +75,15 @@ export function layoutFor({ endpoint, layout }: Exchange, node: Node): Layout {
 }
 
 /** Finds the node for some data, and runs the application's serializer over it if there is one. */
-export function planData(exchange: Exchange, status: number, mediaType: string, data: unknown): Planned | Unshapeable {
-  const { endpoint } = exchange
-  const { match, node } = endpoint.responsePlan(status, mediaType)
+export function planData(
+  exchange: Exchange,
+  status: number,
+  mediaType: string,
+  data: unknown,
+  isProblem = false,
+): Planned | Unshapeable {
+  const { match, node: root } = exchange.endpoint.responsePlan(status, mediaType)
+  const node = isProblem ? asProblem(root) : root
   const serializer = exchange.serializerFor(match)
   if (serializer === undefined || data === undefined) return new Planned(node, data)
   return runSerializer(serializer, node, data, exchange.context, exchange.trail)
@@ -85,21 +92,20 @@ export function planData(exchange: Exchange, status: number, mediaType: string, 
 /** A failing payload's own `message`, as far as its schema and the rules let it out. */
 function messageOf({ context }: Exchange, { node, value }: Planned): string | undefined {
   if (!isRecord(value) || typeof getMember(value, 'message') !== 'string') return undefined
-  let visible: unknown
   try {
-    visible = withOutput(node, context, (out) => {
+    return withOutput(node, context, (out) => {
       const resolved = resolve(out, node, value, '')
       // A converter may drop the message, and cannot be asked: a second call could change the data that is sent.
-      if (resolved.node.conversion !== undefined) return undefined
+      if ((resolved.node.conversion ?? resolved.node.member('message').node.conversion) !== undefined) return undefined
       const filtered = new Filter(out).apply(node, value, '')
       // What the filter leaves as it is may still have a `toJSON` or a class rule that drops the message.
-      return filtered === value ? resolved.value : filtered
+      const visible = filtered === value ? resolved.value : filtered
+      const message = isObject(visible) ? getMember(visible, 'message') : undefined
+      return typeof message === 'string' ? message : undefined
     })
   } catch (error) {
     throw failureToWrite(error, node, [value])
   }
-  const message = isObject(visible) ? getMember(visible, 'message') : undefined
-  return typeof message === 'string' && node.member('message').node.conversion === undefined ? message : undefined
 }
 
 const composeBare: Envelope['compose'] = (out, node, { data }) => writeOrNull(out, node, data)
@@ -127,6 +133,7 @@ function write(exchange: Exchange, envelope: Envelope | undefined, planned: Plan
   } catch (error) {
     throw failureToWrite(error, node, [parts.data, parts.meta, parts.errors])
   }
+  if (endpoint.scope.lostKeys.warnings.length > 0) logLostKeys(exchange.log, exchange.route, endpoint.scope)
   const log = bodyLoggerOf(endpoint.scope, exchange.log)
   if (log !== undefined) logResponseBody(log, exchange.route, node, parts.data, context)
   return { content, mediaType: envelope?.mediaType ?? JSON_TYPE }
@@ -144,11 +151,12 @@ function schemaTypeFor({ mediaType = JSON_TYPE, endpoint, status }: Exchange, en
 export function renderData(exchange: Exchange, data: unknown, options: OkOptions): Body {
   const { status, endpoint } = exchange
   const envelope = envelopeFor(exchange)
+  const type = schemaTypeFor(exchange, envelope)
   // Fastify applies no schema to a string, and one for an object would leave nothing of it.
   const planned =
     typeof data === 'string'
       ? new Planned(nodeForText(endpoint, status), data)
-      : planData(exchange, status, schemaTypeFor(exchange, envelope), data)
+      : planData(exchange, status, type, data, envelope === undefined && type === PROBLEM_TYPE)
   if (planned instanceof Unshapeable) return { content: planned.content, mediaType: JSON_TYPE }
 
   const isFailure = status >= 400 && envelope !== undefined

@@ -1,4 +1,5 @@
 import { createWriter } from '../codec/wire-format.js'
+import { LostKeys } from '../plan/lost-keys.js'
 import type { Node } from '../plan/node.js'
 import { createPlan } from '../plan/plan.js'
 import { Reader } from '../read/reader.js'
@@ -9,10 +10,12 @@ import { dependsOnIdentity, fingerprint } from '../settings/fingerprint.js'
 import { guardsOf } from '../settings/guards-only.js'
 import { addLayer, NO_SETTINGS, type LayeredSettings, type SideSettings } from '../settings/layers.js'
 import { parseSize } from '../settings/size.js'
+import { slipsOf } from '../settings/slips.js'
 import type { DirectionSettings, Settings } from '../settings/types.js'
 import { BoundedMap, cached } from '../support/cache.js'
 import { MAX_CACHED_OVERRIDES } from '../support/limits.js'
 import { listOf } from '../support/objects.js'
+import { warnOnce } from '../support/warn.js'
 import { createEnvelope, type Envelope } from './envelope.js'
 import { excludeMatcher } from './exclude.js'
 import { isJsonType, JSON_TYPE } from './media-type.js'
@@ -46,6 +49,9 @@ export class Scope {
   readonly inputKey: string
   readonly changesInput: boolean
   readonly changesOutput: boolean
+  /** What is amiss in the layers so far, for start-up to warn of. */
+  readonly slips: readonly string[]
+  readonly lostKeys: LostKeys
   private readonly fixed = new WeakMap<Settings, Scope>()
   private readonly overrides = new BoundedMap<string, Scope>(MAX_CACHED_OVERRIDES)
   private readonly strictWriters = new WeakMap<object, Node>()
@@ -63,7 +69,11 @@ export class Scope {
     private readonly innerGuards: readonly Settings[] = [],
     /** For a scope that stands in for an excluded one: a layer on top of it brings that one back. */
     private readonly standsFor?: Scope,
+    /** The scope that this one adds a layer to, and the slips in that layer. */
+    { outer, slips = [] }: { outer?: Scope; slips?: readonly string[] } = {},
   ) {
+    this.slips = [...(outer?.slips ?? []), ...slips]
+    this.lostKeys = new LostKeys(settings.request, outer?.settings.request.keys && outer.lostKeys.named)
     const { keys, dates, bigint, fields, types, unknown, lenient, maxDepth, query, forms, compat } = settings.request
     this.conventions = conventionsOf(settings.request)
     this.envelope = isOn ? createEnvelope(settings.response) : undefined
@@ -105,11 +115,16 @@ export class Scope {
     const known = this.overrides.get(print)
     if (known?.compiles) return known
     checkSettings(layer)
+    const slips = slipsOf(this.settings, layer)
+    // Start-up never sees the layer of a reply.
+    if (!isFixed) for (const slip of slips) warnOnce(`shape(): ${slip}`)
     const scope = new Scope(
       addLayer(this.settings, layer),
       true,
       isFixed || known !== undefined || !dependsOnIdentity(print),
       layer.exclude === undefined ? [...this.innerGuards, ...listOf(guardsOf(layer) ?? [])] : [],
+      undefined,
+      { outer: this, slips },
     )
     this.overrides.set(print, scope)
     return scope
@@ -129,7 +144,7 @@ export class Scope {
   }
 
   private switchedOff(): Scope {
-    return new Scope(this.settings, false, true, this.innerGuards, this.standsFor)
+    return new Scope(this.settings, false, true, this.innerGuards, this.standsFor, { outer: this })
   }
 
   readsAsJson(mediaType: string | undefined): boolean {
@@ -143,9 +158,15 @@ export class Scope {
   }
 
   writer(schema: LoadedSchema | undefined, loose = false): Node {
-    const { conventions, compiles } = this
+    const { conventions, compiles, lostKeys } = this
     const create = (): Node =>
-      createWriter(this.settings.response, { schema: schema?.forOutput ?? schema, loose, compiles, conventions })
+      createWriter(this.settings.response, {
+        schema: schema?.forOutput ?? schema,
+        loose,
+        compiles,
+        conventions,
+        lostKeys,
+      })
     return cached(loose && schema !== undefined ? this.looseWriters : this.strictWriters, schema ?? NO_SCHEMA, create)
   }
 

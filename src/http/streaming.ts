@@ -7,12 +7,14 @@ import { isAsyncIterable } from '../values/collections.js'
 import type { OkOptions } from '../values/outcomes.js'
 import { raw } from '../values/raw-json.js'
 import { encodeWith, writeOrNull } from '../write/encode.js'
+import { withClassGuards } from '../write/rules/guards/guarded-values.js'
 import { COMPACT } from '../write/bytes/layout.js'
 import { COMMA } from '../json/codes.js'
 import type { Output } from '../write/bytes/output.js'
 import { statusText } from './envelope.js'
 import { failureToWrite } from './internal-error.js'
 import { ItemStream, type Framing } from './item-stream.js'
+import { logLostKeys } from './logging.js'
 import { acceptedNdjsonType, isJsonType, isNdjsonType, JSON_TYPE } from './media-type.js'
 import { envelopeFor, layoutFor, planData, type Exchange } from './response.js'
 
@@ -70,8 +72,9 @@ function declaredTypeFor({ endpoint: { schemas }, status }: Exchange, mediaType:
   return schemas.responseTypes(status).find((type) => isNdjsonType(type) || isJsonType(type)) ?? mediaType
 }
 
-function itemWriter(exchange: Exchange, mediaType: string): Framing['append'] {
+function itemWriter(exchange: Exchange, source: object, mediaType: string): Framing['append'] {
   const { node: root, match } = exchange.endpoint.responsePlan(exchange.status, mediaType)
+  const { scope } = exchange.endpoint
   const hasSerializer = exchange.serializerFor(match) !== undefined
   const describesItem = (root.objectShape ?? root.choice) !== undefined && listBranchOf(root).arrayShape === undefined
 
@@ -85,10 +88,12 @@ function itemWriter(exchange: Exchange, mediaType: string): Framing['append'] {
   return (out, item, index) => {
     try {
       const { node, value } = hasSerializer ? serialized(item) : { node: root, value: item }
-      out.append(writeItem, itemNodeOf(node, index), [value, index], exchange.context)
+      // The guards of a list's class hold for its items.
+      out.append(writeItem, itemNodeOf(withClassGuards(node, source), index), [value, index], exchange.context)
     } catch (error) {
       throw failureToWrite(toWireError(error, 'output', 500), itemNodeFor(root), [item])
     }
+    if (scope.lostKeys.warnings.length > 0) logLostKeys(exchange.log, exchange.route, scope)
   }
 }
 
@@ -119,9 +124,9 @@ function surround(exchange: Exchange, { message, meta }: OkOptions): [string, st
 }
 
 /** How the items of an async iterable are sent: as NDJSON, or as an array in the envelope. */
-function framingFor(exchange: Exchange, options: OkOptions, accept: string | undefined): Framing {
+function framingFor(exchange: Exchange, source: object, options: OkOptions, accept: string | undefined): Framing {
   const mediaType = exchange.mediaType ?? acceptedNdjsonType(accept) ?? envelopeFor(exchange)?.mediaType ?? JSON_TYPE
-  const append = itemWriter(exchange, declaredTypeFor(exchange, mediaType))
+  const append = itemWriter(exchange, source, declaredTypeFor(exchange, mediaType))
   const isLines = isNdjsonType(mediaType)
   const [opening, closing] = isLines ? ['', ''] : surround(exchange, options)
   return {
@@ -138,6 +143,11 @@ function framingFor(exchange: Exchange, options: OkOptions, accept: string | und
   }
 }
 
+/** Ends a response that has begun, so that the client sees it fail. Without an error, HTTP/2 would end it as if whole. */
+export function cutOff(response: ServerResponse, error: Error): void {
+  response.destroy(response.req.httpVersionMajor > 1 ? error : undefined)
+}
+
 /** Takes the first item of a source, and gives the stream of all of them, which ends when the response does. */
 export async function startItems(
   exchange: Exchange,
@@ -148,7 +158,8 @@ export async function startItems(
 ): Promise<{ stream: ItemStream; mediaType: string }> {
   const stream = new ItemStream(source)
   response.once('close', () => void stream.destroy())
-  const { mediaType } = await stream.start(() => framingFor(exchange, options, accept))
+  stream.once('error', (error) => response.headersSent && cutOff(response, error))
+  const { mediaType } = await stream.start(() => framingFor(exchange, source, options, accept))
   return { stream, mediaType }
 }
 

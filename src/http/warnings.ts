@@ -5,6 +5,7 @@ import { nearestTo, show } from '../settings/checks.js'
 import { parseFieldPath } from '../settings/field-path.js'
 import { isConfidential } from '../settings/guards.js'
 import type { FieldRule } from '../settings/rule-types.js'
+import { dateSlipsOf } from '../settings/slips.js'
 import { cached } from '../support/cache.js'
 import type { Endpoint } from './endpoint.js'
 import { logWarning } from './logging.js'
@@ -14,6 +15,8 @@ import { strayFieldsOf } from './stray-fields.js'
 
 /** JSONPath's root, descent and brackets, and a JSON Pointer. */
 const OTHER_SYNTAX = /^\$\.|^#?\/|(?<!\\)\[.*\]/
+
+const MAX_LISTED_ROUTES = 3
 
 /** What all routes so far show of one guard. */
 interface Finding {
@@ -43,6 +46,11 @@ function nearMatchOf(path: string, { missed }: Reach): string | undefined {
   return undefined
 }
 
+function listRoutes(routes: readonly string[]): string {
+  const more = routes.length - MAX_LISTED_ROUTES
+  return routes.slice(0, MAX_LISTED_ROUTES).join(', ') + (more > 0 ? ` and ${more} more` : '')
+}
+
 function responsesOf({ schemas }: Endpoint): [status: string, schema: unknown][] {
   return [...schemas.responses].flatMap(([status, declared]) =>
     schemasIn(declared).map(([, schema]): [string, unknown] => [status, schema]),
@@ -66,10 +74,12 @@ function bodiesOf(route: string, endpoint: Endpoint): Node[] {
   return schemasIn(body).map(([type]) => endpoint.bodyReader(mediaTypeOf(type)).root)
 }
 
-/** Finds the guards of one app that cannot be doing what was meant. A guard serves many routes, so all have a say. */
+/** Finds the settings and guards of one app that cannot be doing what was meant. A guard serves many routes, so all have a say. */
 export class Warnings {
   /** By the rule, which is the same object on all the routes that one layer serves. */
   private readonly findings = new Map<FieldRule, Finding>()
+  /** The routes that each slip in a setting holds for. */
+  private readonly slips = new Map<string, Set<string>>()
   /** By what each is about, so that it is given once. */
   private readonly waiting = new Map<string, [route: string, message: string]>()
   private readonly given = new Set<string>()
@@ -77,6 +87,9 @@ export class Warnings {
   add(route: string, endpoint: Endpoint): void {
     const { scope } = endpoint
     if (!scope.isOn) return
+    for (const slip of [...scope.slips, ...endpoint.schemas.rules.flatMap(dateSlipsOf)]) {
+      cached(this.slips, slip, () => new Set<string>()).add(route)
+    }
     for (const [status, schema] of responsesOf(endpoint)) this.checkSchema(route, status, schema)
     const { request, response } = scope.settings
     const bodies = bodiesOf(route, endpoint)
@@ -101,6 +114,7 @@ export class Warnings {
 
   /** With `isPartial`, more routes may come on which a guard matches, so only a likely misspelling is reported. */
   report(log: unknown, { isPartial = false } = {}): void {
+    for (const [slip, routes] of this.slips) this.note(slip, listRoutes([...routes]), slip)
     for (const { path, matches, isOpenEnded, route, nearMatch } of this.findings.values()) {
       if (matches || (nearMatch === undefined && (isOpenEnded || isPartial))) continue
       const advice = nearMatch === undefined ? '' : ` Did you mean ${show(nearMatch)}?`

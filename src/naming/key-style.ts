@@ -17,6 +17,12 @@ export interface Prefix {
   remove(key: string): string[]
 }
 
+/** The case of undeclared input keys. */
+export function codeCaseOf(setting: KeysSetting | undefined): KeyCase | Rename {
+  const { wire = 'preserve', code } = typeof setting === 'object' ? setting : { wire: setting, code: undefined }
+  return code ?? (wire === 'preserve' || typeof wire === 'function' ? 'preserve' : 'camel')
+}
+
 export class KeyStyle {
   /** Whether input may spell a declared name in another case. */
   readonly isSet: boolean
@@ -25,11 +31,11 @@ export class KeyStyle {
   private readonly wire: KeyCase | Rename
 
   constructor(setting: KeysSetting | undefined) {
-    const { wire = 'preserve', code } = typeof setting === 'object' ? setting : { wire: setting, code: undefined }
+    const wire = (typeof setting === 'object' ? setting.wire : setting) ?? 'preserve'
     this.isSet = setting !== undefined
     this.wire = wire
     this.toWire = remembering(renamer(wire))
-    this.toCode = renamer(code ?? (wire === 'preserve' || typeof wire === 'function' ? 'preserve' : 'camel'))
+    this.toCode = renamer(codeCaseOf(setting))
   }
 
   /** A prefix that looks like a name is a word of the key, and follows the wire's case. Any other stays as it is. */

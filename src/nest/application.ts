@@ -6,7 +6,7 @@ import { Scope } from '../http/scope.js'
 import type { Settings } from '../settings/types.js'
 import { shared } from '../support/copies.js'
 import { isRecord } from '../support/objects.js'
-import { Failure } from '../values/outcomes.js'
+import { Failure, withStatusInForce } from '../values/outcomes.js'
 import { markOperation } from './document.js'
 import { guideOf, type Guide } from './dto/guide.js'
 import { GuardingInterceptor } from './enhancers/guarding.js'
@@ -66,7 +66,9 @@ export class Application {
     }
     wrapMethod(httpAdapter, 'reply', (stock, response, value, given) => {
       // A failure that is returned takes the way of one that is thrown, through the app's filters.
-      if (value instanceof Failure) throw value
+      if (value instanceof Failure) {
+        throw withStatusInForce(value, platform.exchangeOf(response as object)?.status ?? 200)
+      }
       const { data, options } = unwrap(value)
       const status = options.status ?? (given as number | undefined)
       if (data instanceof StreamableFile) return stock(response, data, status)

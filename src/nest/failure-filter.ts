@@ -6,7 +6,7 @@ import { isInternal } from '../http/internal-error.js'
 import { errorForLog, logFailure } from '../http/logging.js'
 import { renderError, type Exchange } from '../http/response.js'
 import type { Scope } from '../http/scope.js'
-import { Failure } from '../values/outcomes.js'
+import { Failure, withStatusInForce } from '../values/outcomes.js'
 import { withoutExcluded } from './enhancers/serializers.js'
 import { failureOf, inWireNames } from './http-exceptions.js'
 import { nestLogger } from './logger.js'
@@ -48,7 +48,7 @@ export class FailureFilter implements ExceptionFilter {
     if (exchange === undefined) return next(thrown)
 
     const { scope } = exchange.endpoint
-    const error = this.originals.get(request) ?? thrown
+    const error = withStatusInForce(this.originals.get(request) ?? thrown, exchange.status)
     const { envelope } = scope
     const own = forNest(error, scope)
     if (envelope === undefined) {

@@ -1,7 +1,6 @@
-import { describeWire } from '../codec/wire-format.js'
+import { describeWire, type DescribeOptions } from '../codec/wire-format.js'
 import { Definitions } from '../describe/definitions.js'
 import type { Direction } from '../plan/node-spec.js'
-import type { PlanOptions } from '../plan/plan.js'
 import type { DirectionSettings } from '../settings/types.js'
 import { cached } from '../support/cache.js'
 import { shared } from '../support/copies.js'
@@ -50,12 +49,7 @@ export class OpenApiDocument {
   }
 
   /** The draft 7 schema of the wire. With `opens`, it is never just a `$ref`. */
-  describe(
-    settings: DirectionSettings,
-    direction: Direction,
-    options: Omit<PlanOptions, 'direction'>,
-    opens = false,
-  ): Members {
+  describe(settings: DirectionSettings, direction: Direction, options: DescribeOptions, opens = false): Members {
     const { schema, describer } = describeWire(settings, direction, options)
     const adopted = this.definitions.adopt(opens ? describer.resolve(schema) : schema, describer.definitions)
     for (const [name, definition] of this.definitions.schemas) this.components[name] ??= this.inDialect(definition)

@@ -3,6 +3,7 @@ import type { Endpoint } from '../http/endpoint.js'
 import { statusText } from '../http/envelope.js'
 import { isJsonType, isNdjsonType, JSON_TYPE, PROBLEM_TYPE } from '../http/media-type.js'
 import { contentOf, schemaIn } from '../http/route-schemas.js'
+import { asProblem } from '../plan/problem.js'
 import { describesItself } from '../schema/foreign.js'
 import type { LoadedSchema } from '../schema/loaded-schema.js'
 import { isArray, isRecord, mapValues, withoutUndefined, type Members } from '../support/objects.js'
@@ -63,7 +64,7 @@ export class ResponseDescriber {
       const schema = isShaped ? loadGiven(this.endpoint, schemaIn(entry), declaredFor(declared, type)) : undefined
       const isFile = schema?.root.format === 'binary'
       if (!isShaped || isFile) return [[type, unshapedEntry(entry, this.unshaped)] as const]
-      const shown = withWireExamples(entry, (data) => this.writeExample(sampleStatus(status), schema, data))
+      const shown = withWireExamples(entry, (data) => this.writeExample(sampleStatus(status), type, schema, data))
       return this.bodiesOf(status, type, schema).map(
         ([sentType, body]) => [sentType, { ...shown, schema: body }] as const,
       )
@@ -71,9 +72,10 @@ export class ResponseDescriber {
     return { ...head, content: Object.fromEntries(content) }
   }
 
-  private writeExample(status: number, schema: LoadedSchema | undefined, data: unknown): Buffer {
+  private writeExample(status: number, type: string, schema: LoadedSchema | undefined, data: unknown): Buffer {
     const { scope } = this.endpoint
     const node = scope.writer(schema)
+    if (type === PROBLEM_TYPE) return encode(asProblem(node), data, NO_CONTEXT)
     if (scope.envelope?.wraps(status) !== true) return encode(node, data, NO_CONTEXT)
     const parts = { status, message: status < 400 ? null : statusText(status), data }
     return encodeWith(scope.envelope.compose, node, parts, NO_CONTEXT, COMPACT)
@@ -83,8 +85,13 @@ export class ResponseDescriber {
   private bodiesOf(status: string, type: string, schema: LoadedSchema | undefined): [string, Members][] {
     const { settings, conventions } = this.endpoint.scope
     const { response } = settings
-    const data = this.document.describe(response, 'output', { schema: schema?.forOutput ?? schema, conventions })
-    if (isNdjsonType(type) || type === PROBLEM_TYPE) return [[type, this.document.inDialect(data)]]
+    const isProblem = type === PROBLEM_TYPE
+    const data = this.document.describe(response, 'output', {
+      schema: schema?.forOutput ?? schema,
+      conventions,
+      isProblem,
+    })
+    if (isNdjsonType(type) || isProblem) return [[type, this.document.inDialect(data)]]
 
     const outcomes: Outcome[] = status === 'default' ? ['success', 'failure'] : [status >= '4' ? 'failure' : 'success']
     const byType = new Map<string, Members[]>()

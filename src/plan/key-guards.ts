@@ -1,5 +1,6 @@
 import { mergeRules } from '../settings/layers.js'
-import { cached, identityOf } from '../support/cache.js'
+import { BoundedMap, cached, identityOf } from '../support/cache.js'
+import { MAX_CACHED_KEYS } from '../support/limits.js'
 import type { Cursor, Step } from './cursor.js'
 import { guardKey, namesInKey, NUMBER } from './guard-keys.js'
 import type { Node } from './node.js'
@@ -10,7 +11,8 @@ export class KeyGuards {
   private ordinaryStep: Step | undefined = undefined
   private lastName: string | undefined = undefined
   private lastStep: Step | undefined = undefined
-  private readonly steps = new Map<string, Step>()
+  /** A key that is a path can pass the guards in any order, and each order is a step of its own. */
+  private readonly steps = new BoundedMap<string, Step>(MAX_CACHED_KEYS)
 
   /** `cursor` has the guards of the node's own schema too. */
   private constructor(

@@ -7,6 +7,7 @@ import { mergeConverters, mergeRules } from '../settings/layers.js'
 import { identityOf } from '../support/cache.js'
 import { isEmpty, withoutUndefined } from '../support/objects.js'
 import type { Cursor } from './cursor.js'
+import type { LostKeys } from './lost-keys.js'
 import type { PlanGuards } from './plan-guards.js'
 import type { PlannedRule } from './rule-path.js'
 import type { Style } from './style.js'
@@ -35,6 +36,8 @@ export interface PlanSettings {
   readonly describes: boolean
   /** What is read is then validated against the schema. */
   readonly isValidated: boolean
+  /** Is told of each undeclared key that the writer meets. */
+  readonly lostKeys: LostKeys | undefined
 }
 
 /** The tag that a value's class has among its field's `variants`. */

@@ -10,7 +10,7 @@ import { KeyGuards } from './key-guards.js'
 import { planLeaf, type Leaf } from './leaf.js'
 import { planPosition, ruleOfProperty, rulesAround, type Position } from './member-rules.js'
 import { applyRules, keyOfSpec, type NodeSpec, type PlanSettings, type Tag } from './node-spec.js'
-import type { PlannedRule } from './rule-path.js'
+import type { PlannedRule, RulePath } from './rule-path.js'
 import { guardsBelow } from './schema-guards.js'
 import type { Style } from './style.js'
 import { kindOf } from './type-rules.js'
@@ -70,7 +70,7 @@ export class Node {
   private readonly contestedNames: readonly string[]
   /** Null until it is first asked for. */
   private madeKeyGuards: KeyGuards | undefined | null = null
-  private alike: Map<Step, Map<Shape | undefined, Member>> | undefined = undefined
+  private alike: WeakMap<Step, Map<Shape | undefined, Member>> | undefined = undefined
   private madeRelatives: Map<unknown, Node> | undefined = undefined
   private unnamed: Map<Shape | undefined, Member> | undefined = undefined
   private classPlans: WeakMap<object, ClassPlan> | undefined = undefined
@@ -217,6 +217,11 @@ export class Node {
     return this.relative(`has ${JSON.stringify(presentNames)}`, () => ({ presentNames }))
   }
 
+  /** Adds rules for the value's own fields. All other rules win over those that come as a type's. */
+  withPaths(paths: readonly RulePath[]): Node {
+    return this.relative(paths, () => ({ cursor: this.spec.cursor.with(paths) }))
+  }
+
   /** Adds the guards of a class, without its other rules. */
   withGuardsOf(prototype: object): Node {
     return cached((this.classGuards ??= new WeakMap<object, Node>()), prototype, () => {
@@ -305,7 +310,7 @@ export class Node {
     const shape = this.shapeOfMember(name)
     const step = this.keyGuards?.stepUnnamed(name)
     if (step === undefined) return this.unnamedMember(shape)
-    this.alike ??= new Map()
+    this.alike ??= new WeakMap()
     const byShape = cached(this.alike, step, () => new Map<Shape | undefined, Member>())
     return cached(byShape, shape, () => this.createMember(undefined, shape, step))
   }

@@ -5,6 +5,7 @@ import type { DirectionSettings } from '../settings/types.js'
 import { DEFAULT_MAX_DEPTH } from '../support/limits.js'
 import { findConflicts, findIdleGuards } from './conflicts.js'
 import { Cursor } from './cursor.js'
+import type { LostKeys } from './lost-keys.js'
 import { Node, type NodeFamily } from './node.js'
 import type { Direction } from './node-spec.js'
 import { findGuards } from './plan-guards.js'
@@ -21,6 +22,7 @@ export interface PlanOptions {
   compiles?: boolean
   describes?: boolean
   isValidated?: boolean
+  lostKeys?: LostKeys
 }
 
 /** Decides what the settings mean for one schema in one direction, and gives the root. Throws if they cannot all hold. */
@@ -41,6 +43,7 @@ export function createPlan(settings: DirectionSettings, options: PlanOptions): N
     compiles: options.compiles ?? true,
     describes: options.describes === true,
     isValidated: options.isValidated === true,
+    lostKeys: options.lostKeys,
     nodes: new Map(),
   }
   const { cursor, fieldRule: rule = {} } = Cursor.start(toRulePaths(settings.fields, false))

@@ -1,4 +1,6 @@
 import type { Class, TypeRule, ValueKind } from '../settings/rule-types.js'
+import { cached } from '../support/cache.js'
+import { prototypeOf } from '../support/objects.js'
 import { ExactNumber } from '../values/exact-number.js'
 import { toRulePaths, type RulePath } from './rule-path.js'
 import { isInstant } from '../values/kinds.js'
@@ -25,12 +27,26 @@ export class TypeRules {
   readonly classes: readonly Class[]
   readonly hasClasses: boolean
   private readonly rules: readonly (TypeMatch & Pick<TypeRule, 'for'>)[]
+  private readonly ruled = new WeakMap<object, boolean>()
+  private readonly rulesPlainData: boolean
 
   constructor(types: readonly TypeRule[] = []) {
     this.rules = types.map((rule) => ({ for: rule.for, convert: rule.convert, paths: toRulePaths(rule.fields, true) }))
     this.hasKinds = types.some((rule) => typeof rule.for === 'string')
     this.classes = types.map((rule) => rule.for).filter((type) => typeof type === 'function')
     this.hasClasses = this.classes.length > 0
+    this.rulesPlainData = this.classes.some((type) => inherits(Array.prototype, type))
+  }
+
+  /**
+   * Whether a value's class has a rule, so that no fast path may take it. Only its prototype can tell: after
+   * `User.prototype = {…}`, the `constructor` of a User is Object.
+   */
+  hasRuleFor(value: object): boolean {
+    const prototype = prototypeOf(value)
+    if (prototype === Object.prototype || prototype === Array.prototype) return this.rulesPlainData
+    if (prototype === null) return false
+    return this.ruled.get(prototype) ?? cached(this.ruled, prototype, () => this.forPrototype(prototype) !== undefined)
   }
 
   forKind(kind: ValueKind): TypeMatch | undefined {

@@ -9,6 +9,7 @@ import { Sources } from '../values/sources.js'
 import { DirectReader } from './direct/direct-reader.js'
 import { needsOf, type Needs } from './needs.js'
 import type { Reading, ReadOptions } from './reading.js'
+import { CollectingReading } from './tree/collecting.js'
 import { PlannedReading } from './tree/value.js'
 import { CopiedForm } from './validation/copied-form.js'
 import type { PlainForm } from './validation/plain-form.js'
@@ -18,6 +19,10 @@ export interface ReadResult {
   readonly reading: Reading
   /** Given when the value is still in its plain form, as `isValidatedNext` allows. */
   readonly form?: PlainForm | undefined
+}
+
+function readingFor({ collectsRefusals }: ReadOptions): typeof PlannedReading {
+  return collectsRefusals === true ? CollectingReading : PlannedReading
 }
 
 /** Reads input under one plan: in one pass over the bytes where it can, else by parsing and then walking the tree. */
@@ -50,8 +55,8 @@ export class Reader {
 
   /** Reads what another parser made. */
   readParsed(parsed: unknown, options: ReadOptions): ReadResult {
-    const reading = new PlannedReading(options, undefined)
-    return this.guarded(() => ({ value: reading.read(this.root, parsed), reading }))
+    const reading = new (readingFor(options))(options, undefined)
+    return this.guarded(() => ({ value: reading.readWhole(this.root, parsed), reading }))
   }
 
   /** Undefined when a validator can take the value as it is. */
@@ -71,7 +76,8 @@ export class Reader {
     if (direct === null || options.amend !== undefined) return undefined
     if (typeof input === 'string' ? !input.isWellFormed() : charset !== 'utf-8') return undefined
     const bytes = typeof input === 'string' ? Buffer.from(input) : input
-    return direct.read(bytes, this.newReading(options), options.isValidatedNext === true && !this.needs.richDefaults)
+    const reading = new PlannedReading(options, this.newSources())
+    return direct.read(bytes, reading, options.isValidatedNext === true && !this.needs.richDefaults)
   }
 
   private readTree(input: string | Uint8Array, options: ReadOptions, charset?: string): ReadResult {
@@ -79,16 +85,16 @@ export class Reader {
     return this.guarded(() => {
       const unmarked = decoded.charCodeAt(0) === 0xfeff ? decoded.slice(1) : decoded
       const text = this.root.plan.lenient ? blankOutLeniencies(unmarked) : unmarked
-      const reading = this.newReading(options)
+      const reading = new (readingFor(options))(options, this.newSources())
       const parsed = this.parse(text, reading.sources)
       const amended = options.amend === undefined ? parsed : options.amend(parsed)
       const source = reading.sources && amended === parsed ? text.trim() : undefined
-      return { value: reading.read(this.root, amended, source), reading }
+      return { value: reading.readWhole(this.root, amended, source), reading }
     })
   }
 
-  private newReading(options: ReadOptions): Reading {
-    return new PlannedReading(options, this.needs.sources ? new Sources() : undefined)
+  private newSources(): Sources | undefined {
+    return this.needs.sources ? new Sources() : undefined
   }
 
   private guarded<Result>(step: () => Result): Result {

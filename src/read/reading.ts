@@ -5,6 +5,7 @@ import type { Members } from '../support/objects.js'
 import type { Sources } from '../values/sources.js'
 import { Rereading } from './rereading.js'
 
+export type Key = string | number
 export type PoisonAction = 'error' | 'remove' | 'ignore'
 
 export interface ReadOptions {
@@ -22,6 +23,8 @@ export interface ReadOptions {
    * must go through `plainFormOf` and `restore`.
    */
   readonly isValidatedNext?: boolean
+  /** A wrong value is noted in `refusals`, and the reading goes on. The caller must then refuse the input. */
+  readonly collectsRefusals?: boolean
   /** Changes what was parsed from a text, before it is read. */
   readonly amend?: (parsed: unknown) => unknown
 }
@@ -35,9 +38,21 @@ export interface Recipe {
   readonly unbuildable: Set<Class>
 }
 
+/** A part of the input that could not be read. */
+export interface Refusal {
+  readonly fault: Fault
+  /** Its place in the result, in code names. */
+  readonly path: string[]
+  /** What stands there: a single value as it was sent, or undefined for any other. */
+  readonly kept?: unknown
+  readonly node?: Node
+}
+
 /** The state of reading one value. The parsed tree is never changed, so that it can be read again another way. */
 export abstract class Reading {
   depth = 0
+  /** Empty, unless `collectsRefusals` was asked for. */
+  readonly refusals: Refusal[] = []
   /** A null stands where the schema has a type that does not allow it. */
   hasStrayNull = false
   /** A string that only begins like JSON stands where the schema has an array or an object. */
@@ -70,9 +85,19 @@ export abstract class Reading {
   /** Reads any value under any node. `source` is the value's own text, where that is kept. */
   abstract read(node: Node, value: unknown, source?: string): unknown
 
-  readAt(node: Node, container: object, key: string | number): unknown {
-    const value = (container as Members)[key]
-    return this.read(node, value, this.sources?.find(container, key, value))
+  readWhole(node: Node, value: unknown, source?: string): unknown {
+    return this.read(node, value, source)
+  }
+
+  /** The value at `slot` has the key `wireKey` on the wire, and is to have the key `name` in the result. */
+  readAt(node: Node, container: object, slot: Key, _wireKey?: Key, _name?: Key): unknown {
+    const value = (container as Members)[slot]
+    return this.read(node, value, this.sources?.find(container, slot, value))
+  }
+
+  /** For keys that were left out of an object which is otherwise whole. */
+  refuseKeys(fault: Fault): void {
+    this.refuse(fault)
   }
 
   /** Throws the fault, or in a try only notes the failure. */

@@ -1,3 +1,4 @@
+import { Stream } from 'node:stream'
 import { types } from 'node:util'
 import { isObject, isPlainObject, prototypeOf, type Members } from '../support/objects.js'
 import { ExactNumber, isNumberText } from './exact-number.js'
@@ -5,15 +6,16 @@ import { Dictionary, Verbatim } from './markers.js'
 import { RawJson } from './raw-json.js'
 
 /** The kinds that the language has a class for. */
-type NativeKind = 'date' | 'bytes' | 'map' | 'set' | 'numbers' | 'boxed' | 'pending'
+type NativeKind = 'date' | 'bytes' | 'map' | 'set' | 'numbers' | 'boxed' | 'stream'
 /** The kinds of the libraries, each of which has a native value that can stand for it. */
-export type LibraryKind = 'instant' | 'day' | 'integer' | 'decimal' | 'binary' | 'entries'
+export type LibraryKind = 'instant' | 'day' | 'integer' | 'decimal' | 'duration' | 'binary' | 'entries'
 
 /** What an object is, when it is more than its fields. */
 export type Kind = NativeKind | LibraryKind | 'document' | 'marker'
 
 /** An object of some library. A row calls only the methods that it has found. */
 interface Instance extends Members {
+  toISOString(): string
   toMillis(): number
   toString(): string
   valueOf(): unknown
@@ -21,7 +23,7 @@ interface Instance extends Members {
 
 interface Row {
   readonly kind: Kind
-  /** Asked once for each prototype, of its first instance. */
+  /** Asked once for each prototype, of its first instance. So it asks only what the class gives to every instance. */
   is(value: Instance): boolean
   toNative?(value: Instance): unknown
 }
@@ -29,11 +31,11 @@ interface Row {
 /** A Map that its owner's `toJSON` has made an object of, so that even `JSON.stringify` would write its entries. */
 export class Entries extends Map<unknown, unknown> {}
 
-const has = (value: Members, ...methods: string[]): boolean =>
-  methods.every((name) => typeof value[name] === 'function')
 /** Only a class gives a mark: a field of that name may have come from a client. */
-const markOf = (value: Members, name: string): unknown => (Object.hasOwn(value, name) ? undefined : value[name])
-const tagOf = (value: object): unknown => (value as { [Symbol.toStringTag]?: unknown })[Symbol.toStringTag]
+const markOf = (value: object, name: string | symbol): unknown => Reflect.get(prototypeOf(value) ?? {}, name, value)
+const has = (value: object, ...methods: string[]): boolean =>
+  methods.every((name) => typeof markOf(value, name) === 'function')
+const tagOf = (value: object): unknown => markOf(value, Symbol.toStringTag)
 
 const dateAt = (time: unknown): Date => new Date(Math.floor(Number(time)))
 
@@ -83,7 +85,11 @@ const ROWS: readonly Row[] = [
   { kind: 'decimal', is: (value) => tagOf(value) === 'Decimal' && has(value, 'toFixed'), toNative: digitsOf },
   // big.js
   { kind: 'decimal', is: (value) => has(value, 'prec', 'plus', 'toExponential'), toNative: digitsOf },
+  // bignumber.js
+  { kind: 'decimal', is: (value) => has(value, 'shiftedBy', 'toFixed'), toNative: digitsOf },
   { kind: 'decimal', is: (value) => markOf(value, '_bsontype') === 'Decimal128', toNative: digitsOf },
+  // pg's INTERVAL
+  { kind: 'duration', is: (value) => has(value, 'toPostgres', 'toISO'), toNative: (value) => value.toISOString() },
   // BSON's UUID is a Binary too, but has a text of its own.
   {
     kind: 'binary',
@@ -108,7 +114,8 @@ const ROWS: readonly Row[] = [
   { kind: 'bytes', is: (value) => value instanceof Uint8Array || types.isUint8Array(value) },
   { kind: 'numbers', is: types.isTypedArray },
   { kind: 'boxed', is: (value) => types.isBoxedPrimitive(value) && !types.isSymbolObject(value) },
-  { kind: 'pending', is: (value) => has(value, 'then') || Symbol.asyncIterator in value },
+  // The fields of a socket lead to all that the server holds, so nothing searches them.
+  { kind: 'stream', is: (value) => value instanceof Stream && Symbol.asyncIterator in value && !has(value, 'toJSON') },
   { kind: 'marker', is: (value) => [RawJson, Dictionary, Verbatim, ExactNumber].some((type) => value instanceof type) },
 ]
 
@@ -136,10 +143,17 @@ export function kindOf(value: unknown): Kind | undefined {
   return isObject(value) ? rowOf(value)?.kind : undefined
 }
 
-/** The Date, day's text, BigInt, exact number, bytes or Map that a library's value stands for. Any other is itself. */
+/** The Date, text of a day or a duration, BigInt, exact number, bytes or Map that a library's value stands for. Any other is itself. */
 export function toNative(value: unknown): unknown {
   const row = isObject(value) ? rowOf(value) : null
   return row?.toNative === undefined ? value : row.toNative(value as Instance)
+}
+
+/** A promise, a query that has not run, or an async iterable. With a `toJSON` it is a model, whatever else it can do. */
+export function isPending(value: object): boolean {
+  const waits = typeof (value as Members).then === 'function' || Symbol.asyncIterator in value
+  // The copy of a model has an undefined `toJSON`, since that has run already.
+  return waits && (value instanceof Promise || (!isPlainObject(value) && !('toJSON' in value)))
 }
 
 /** `JSON.rawJSON` came with Node 21. */

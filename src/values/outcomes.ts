@@ -1,5 +1,7 @@
 import type { ErrorDetail } from '../errors/wire-error.js'
 import { brand } from '../support/copies.js'
+import { isObject } from '../support/objects.js'
+import { warnOnce } from '../support/warn.js'
 
 export interface OkOptions {
   /** The envelope's `message`. @default null */
@@ -11,7 +13,7 @@ export interface OkOptions {
 }
 
 export interface FailOptions {
-  /** The HTTP status, from 400 to 599. @default 400 */
+  /** The HTTP status, from 400 to 599. @default the error status already set on the reply, or else 400 */
   status?: number
   /** A code for programs to act on. @default left out */
   code?: string | number
@@ -21,8 +23,19 @@ export interface FailOptions {
   errors?: readonly ErrorDetail[]
 }
 
+function isStatus(status: unknown, lowest: number): status is number {
+  return typeof status === 'number' && Number.isInteger(status) && status >= lowest && status <= 599
+}
+
+/** Names the slips in `fail('Gone', 410)`, which is taken as it was meant, and in `fail('Gone', { statusCode: 410 })`. */
+function optionsOf<Options extends { status?: number }>(given: Options, lowest: number, example: string): Options {
+  if (isObject(given) && (given.status !== undefined || !('statusCode' in given))) return given
+  warnOnce(`The options of ok() and fail() are an object, in which the status is called status. Write ${example}.`)
+  return isObject(given) ? given : ({ status: isStatus(given, lowest) ? given : undefined } as Options)
+}
+
 function checkStatus(status: number | undefined, lowest: number, caller: string): void {
-  if (status === undefined || (Number.isInteger(status) && status >= lowest && status <= 599)) return
+  if (status === undefined || isStatus(status, lowest)) return
   throw new RangeError(`${caller}() takes a status from ${lowest} to 599, not ${String(status)}`)
 }
 
@@ -65,6 +78,7 @@ export class Failure extends Error {
   readonly errors: readonly ErrorDetail[] | undefined
   // Private, so that a logger that lists the error's properties does not print unfiltered data.
   readonly #data: unknown
+  readonly #hasStatus: boolean
 
   constructor(message: string, options: FailOptions) {
     super(message)
@@ -73,6 +87,12 @@ export class Failure extends Error {
     this.code = options.code
     this.errors = options.errors
     this.#data = options.data
+    this.#hasStatus = options.status !== undefined
+  }
+
+  /** @internal */
+  get hasStatus(): boolean {
+    return this.#hasStatus || this.statusCode !== 400
   }
 
   /** The same as `statusCode`, under the name that Express's error handlers use. */
@@ -90,12 +110,19 @@ export class Failure extends Error {
   }
 }
 
+/** A failure without a status takes the error status of its reply. It is copied for that, since it may be a constant. */
+export function withStatusInForce<Thrown>(error: Thrown, status: number): Thrown | Failure {
+  if (!(error instanceof Failure) || error.hasStatus || !(status > 400 && isStatus(status, 400))) return error
+  const copy = new Failure(error.message, { status, data: error.data })
+  return Object.assign(copy, error, { statusCode: status, stack: error.stack })
+}
+
 /**
  * Gives data a message, a status or `meta`. With the envelope off, only the data and the status are sent.
  * @example return ok(order, { status: 201, message: 'Order placed' })
  */
 export function ok<Data = undefined>(data?: Data, options: OkOptions = {}): Ok<Data> {
-  return new Ok(data as Data, options)
+  return new Ok(data as Data, optionsOf(options, 200, "ok(data, { status: 201, message: 'Created' })"))
 }
 
 /**
@@ -103,5 +130,5 @@ export function ok<Data = undefined>(data?: Data, options: OkOptions = {}): Ok<D
  * @example throw fail('No such order', { status: 404, code: 'NO_ORDER' })
  */
 export function fail(message: string, options: FailOptions = {}): Failure {
-  return new Failure(message, options)
+  return new Failure(message, optionsOf(options, 400, "fail('No such order', { status: 404 })"))
 }

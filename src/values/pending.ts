@@ -1,7 +1,7 @@
 import { types } from 'node:util'
 import { Fault } from '../errors/fault.js'
 import { hasToJson, isObject } from '../support/objects.js'
-import { silence } from '../support/promises.js'
+import { silencePromise } from '../support/promises.js'
 import { isMap, isSet } from './kinds.js'
 
 function partsOf(holder: object): Iterable<unknown> {
@@ -20,7 +20,7 @@ function objectsIn(values: readonly unknown[]): Set<object> {
 
 /** Writing stops at the first fault, and the rejection of any promise after that would end the process. */
 export function silenceWithin(values: readonly unknown[]): void {
-  for (const each of objectsIn(values)) if (types.isPromise(each)) silence(each)
+  for (const each of objectsIn(values)) silencePromise(each)
 }
 
 /** For what a converter or a `toJSON` made, which is in no document. Where one await is missing, more may be. */

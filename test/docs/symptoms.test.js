@@ -31,6 +31,12 @@ const FORM = 'application/x-www-form-urlencoded'
 /** For each symptom: the app around the page's lines, part of the answer with the cause and with the fix, the request. */
 const CASES = {
   'My handler gets camelCase keys': [asSettings(KEYS), '["orderId"]', '["order_id"]', { body: '{"order_id":1}' }],
+  'A key with a digit came back changed': [
+    asSettings(KEYS),
+    '["address_line1"]',
+    '["address_line_1"]',
+    { body: '{"addressLine1":"a"}' },
+  ],
   'This field disappeared': [asSettings('return { tags: [], note: null }'), '200 {}', '200 {"tags":[]}'],
   'My response is an empty object': [
     (lines) =>

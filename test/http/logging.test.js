@@ -1,4 +1,8 @@
+import Fastify from 'fastify'
+import pino from 'pino'
+import t from 'tap'
 import { raw } from 'wireshape'
+import wireshape from 'wireshape/fastify'
 import { onEveryFramework } from '../support/frameworks.js'
 import { integer, object, ruled, string } from '../support/schemas.js'
 
@@ -42,8 +46,8 @@ onEveryFramework('bodies are logged with secrets redacted', api, async (t, call,
   ])
   await call('POST /free', { body: JSON.stringify({ token: 'hunter2', text: 'a'.repeat(9000) }) })
   t.strictSame(
-    bodies().map(([, , body]) => [body.slice(0, 22), body.length]),
-    Array(2).fill(['{"token":"[Redacted]",', 4096]),
+    bodies().map(([, , body]) => body),
+    Array(2).fill({ token: '[Redacted]', text: `${'a'.repeat(256)}…` }),
   )
 })
 
@@ -85,4 +89,33 @@ onEveryFramework('a 5xx is logged once, with its route and path', api, async (t,
     { route: 'GET /crash', err: { message: 'the database is down' } },
   ])
   t.notMatch(JSON.stringify(lines), /hunter2/)
+})
+
+t.test("a long body keeps its structure, in which pino's own redact finds a field", async (t) => {
+  const lines = []
+  const redact = ['body.password', 'body.users[*].password', 'body[*].password']
+  const app = Fastify({ loggerInstance: pino({ level: 'debug', redact }, { write: (line) => lines.push(line) }) })
+  await app.register(wireshape, { logBodies: true })
+  app.post('/', async ({ body }) => body)
+
+  const users = Array(500).fill({ password: 'hunter2' })
+  const wide = Object.fromEntries(users.map((_, index) => [`key\n${index}`, '😀'.repeat(index)]))
+  for (const payload of [
+    { bio: 'x'.repeat(5000), password: 'hunter2' },
+    { users },
+    users,
+    { password: 'hunter2', wide },
+  ]) {
+    await app.inject({ method: 'POST', url: '/', payload })
+    const logged = lines
+      .splice(0)
+      .map((line) => JSON.parse(line))
+      .filter(({ truncated }) => truncated)
+    t.equal(logged.length, 2)
+    for (const text of logged.map(({ body }) => JSON.stringify(body).replaceAll('[Redacted]', 'removed'))) {
+      t.match(text, '"password":"removed"')
+      t.notMatch(text, 'hunter2')
+      t.ok(text.length <= 4096)
+    }
+  }
 })

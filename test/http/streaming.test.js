@@ -60,3 +60,25 @@ onEveryFramework('an error in mid-stream cuts the connection', api, async (t, ca
     { route: 'GET /late', err: { message: 'the cursor broke' } },
   )
 })
+
+const [LINES, JSON_TYPE] = ['application/x-ndjson', 'application/json']
+
+onEveryFramework('Accept follows the wildcards and weights of RFC 9110', api, async (t, call) => {
+  for (const [accept, expected] of [
+    ['*/*', JSON_TYPE],
+    ['text/html', JSON_TYPE],
+    [`*/*, ${LINES};q=0.1`, JSON_TYPE],
+    [`application/*, ${LINES};q=0.5`, JSON_TYPE],
+    [`*/*, ${LINES}`, LINES],
+    [`*/*;q=0.5, application/*;q=0.1, ${LINES};q=0.2`, LINES],
+    [`text/*, ${LINES};q=0.1`, LINES],
+    [`*/*, ${JSON_TYPE};q=0`, LINES],
+    [`${LINES};q=0`, JSON_TYPE],
+    [`${JSON_TYPE}, ${LINES}`, JSON_TYPE],
+    [`${LINES}, ${JSON_TYPE}`, LINES],
+    [`${JSON_TYPE};q=0.4, Application/JSONL; charset=utf-8; Q=0.5`, 'application/jsonl'],
+  ]) {
+    const { headers } = await call('GET /rows/1', { headers: { accept } })
+    t.equal(headers['content-type'], `${expected}; charset=utf-8`, accept)
+  }
+})

@@ -348,3 +348,18 @@ t.test('Swagger 2 is refused, with the option to give', async (t) => {
   await app.get('/', () => null).ready()
   t.throws(() => app.swagger(), { message: /OpenAPI 3.*`openapi` option/ })
 })
+
+t.test("an application's own problem details are documented under the names that they are sent with", async (t) => {
+  const type = 'application/problem+json'
+  const entry = { schema: object({ title: string, seatCount: integer }), example: { title: 'No', seatCount: 0 } }
+  const app = Fastify()
+  await app.register(plugin, { keys: 'pascal' })
+  await app.register(swagger, { openapi: { info }, transform: swaggerTransform() })
+  await app
+    .get('/', { schema: { response: { 403: { description: 'No', content: { [type]: entry } } } } }, () => {})
+    .ready()
+  t.match(app.swagger().paths['/'].get.responses[403].content[type], {
+    schema: { properties: { title: string, SeatCount: integer } },
+    example: { title: 'No', SeatCount: 0 },
+  })
+})

@@ -52,7 +52,7 @@ writes('no wrapper brings it out', [
   ['toJSON', hiding, { toJSON: () => new User() }, '{"id":1}'],
   ['reshaped raw JSON', hiding, raw(JSON.stringify(new User()), { reshape: true }), '{"id":1}'],
   ['a Map under a schema', {}, new Map(Object.entries(new User())), '{"id":1}', user],
-  ['an object where a string is declared', {}, new User(), '"[object Object]"', string],
+  ['an object where a string is declared', {}, new User(), { code: 'SCHEMA_MISMATCH' }, string],
   ['a rule for an unlisted field', { fields: { pass_word: { path: 'a.b' } } }, new User(), '{"id":1}', user],
   ['a class converter', { types: [{ for: User, convert: copying }] }, new User(), '{"id":1}', user],
   ['no branch', {}, new User(), { code: 'SCHEMA_MISMATCH' }, { oneOf: [string, integer] }],

@@ -1,12 +1,15 @@
 import { Timestamp } from '@google-cloud/firestore'
 import { Decimal as PrismaDecimal } from '@prisma/client-runtime-utils'
 import Big from 'big.js'
+import BigNumber from 'bignumber.js'
+import BN from 'bn.js'
 import { Binary, Decimal128, Long, ObjectId, UUID } from 'bson'
 import dayjs from 'dayjs'
 import Decimal from 'decimal.js'
 import { DateTime } from 'luxon'
 import moment from 'moment'
 import mongoose from 'mongoose'
+import pg from 'pg'
 import t from 'tap'
 import { createCodec } from 'wireshape'
 import { asString, base64, decimal, enumNames, mask, sentinelAsNull } from 'wireshape/converters'
@@ -52,6 +55,7 @@ for (const [name, at] of Object.entries(INSTANTS)) {
     ['under integer', unix, value, '60', integer],
     ['under integer, with nothing set', {}, value, '60000', integer],
     ['declared', {}, value, MINUTE, dateTime],
+    ['under string', {}, value, name.startsWith('Firestore') ? MINUTE : JSON.stringify(value), string],
     ['nullable', unix, value, '60', orNull(dateTime)],
     ['in a union', unix, value, '60', { anyOf: [boolean, dateTime] }],
     ['a day', {}, at(Date.parse('2027-01-31T00:00')), '"2027-01-31"', day],
@@ -91,7 +95,13 @@ writes('other dates', [
 ])
 
 const DIGITS = '12345678901234567890.123456789'
-const DECIMALS = { 'decimal.js': Decimal, "Prisma's Decimal": PrismaDecimal, 'big.js': Big, Decimal128 }
+const DECIMALS = {
+  'decimal.js': Decimal,
+  "Prisma's Decimal": PrismaDecimal,
+  'big.js': Big,
+  'bignumber.js': BigNumber,
+  Decimal128,
+}
 
 for (const [name, Type] of Object.entries(DECIMALS)) {
   const value = new Type(DIGITS)
@@ -210,4 +220,22 @@ writes('Mongoose', [
     `{"photo":"aGk=","weight":${DIGITS}}`,
     object({ photo: orNull(string), weight: orNull(number) }),
   ],
+])
+
+const interval = pg.types.getTypeParser(pg.types.builtins.INTERVAL)('3 days 04:05:06')
+
+writes("bn.js, which no row of the library's knows, and pg's INTERVAL", [
+  ['a long integer', {}, new BN('9007199254740993'), '9007199254740993', integer],
+  ['a quoted one', { bigint: 'string' }, new BN('-9007199254740993'), '"-9007199254740993"', int64],
+  ['its decimal text, and not the hex of its toJSON', {}, new BN(255), '"255"', string],
+  ...[string, nullable(string), orNull(string)].map((schema) => [
+    'a duration',
+    {},
+    interval,
+    '"P0Y0M3DT4H5M6S"',
+    schema,
+  ]),
+  ['its fields without a schema', {}, interval, '{"days":3,"hours":4,"minutes":5,"seconds":6}'],
+  ['its declared fields', {}, interval, '{"days":3}', object({ days: integer })],
+  ['no number', {}, interval, { code: 'SCHEMA_MISMATCH' }, number],
 ])

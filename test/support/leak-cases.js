@@ -13,6 +13,18 @@ class Model extends User {
   }
 }
 
+class Thenable extends Model {
+  then() {}
+}
+class Iterable extends Model {
+  async *[Symbol.asyncIterator]() {}
+}
+/** The `constructor` of the one is Object, and the other has none. */
+function Assigned() {}
+Assigned.prototype = { greet() {} }
+function Bare() {}
+Bare.prototype = Object.create(null)
+
 const copyOf = (value) =>
   JSON.parse(JSON.stringify(value, (_, inner) => (inner instanceof Map ? Object.fromEntries(inner) : inner)))
 
@@ -36,6 +48,11 @@ const SPELLINGS = ['passwordHash', 'password_hash', 'PASSWORD-HASH', 'PasswordHa
 const INSTANCES = {
   instance: (fields) => Object.assign(new User(), fields),
   model: (fields) => Object.assign(new Model(), fields),
+  thenable: (fields) => Object.assign(new Thenable(), fields),
+  iterable: (fields) => Object.assign(new Iterable(), fields),
+  ownThen: (fields) => Object.defineProperty(INSTANCES.model(fields), 'then', { value() {} }),
+  assigned: (fields) => Object.assign(new Assigned(), fields),
+  bare: (fields) => Object.assign(new Bare(), fields),
 }
 
 const HOLDERS = {
@@ -161,7 +178,10 @@ export function build(choices, isGuarded) {
       ...style,
       envelope: ENVELOPES[choices.envelope],
       fields: { owner: OWNER_RULES[choices.ownerRule], ...(path && { [path]: guard }) },
-      types: source === 'class' ? [{ for: User, fields: { passwordHash: guard } }] : [],
+      types:
+        source === 'class'
+          ? [User, Assigned, Bare].map((type) => ({ for: type, fields: { passwordHash: guard } }))
+          : [],
     },
     transform: SERIALIZERS[choices.serializer],
     answer: () => ({ ...IN_DATA, ...BESIDE_DATA })[choices.place](value),

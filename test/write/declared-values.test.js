@@ -330,3 +330,26 @@ t.test('under compat, null stays null where types exclude each other', async (t)
   )
   t.equal((await call('GET /')).summary, '200 {"a":null,"b":0}')
 })
+
+class Point {
+  x = 1
+}
+const printing = (text, number) => ({ toString: () => text, valueOf: () => number })
+const noText = { code: 'SCHEMA_MISMATCH', path: '/a', message: /an object that has no text/ }
+const under = (a) => object({ a })
+
+writes('an object has its own text, or is an error', [
+  ...[new Point(), {}, Object.create(null), new Map(), [{}], [new Date(0)], { toJSON: () => ({}) }].map((a) => [
+    'no text',
+    {},
+    { a },
+    noText,
+    under(string),
+  ]),
+  ['the name of its class', {}, { a: printing('[object SequelizeInstance:User]') }, noText, under(string)],
+  ['a list of single values', {}, { a: [1, 'b'] }, '{"a":"1,b"}', under(string)],
+  ['a number from its toJSON', {}, { a: { toJSON: () => 1 } }, '{"a":"1"}', under(string)],
+  ['long digits', {}, { a: printing('9007199254740993', 2 ** 53) }, '{"a":9007199254740993}', under(integer)],
+  ['a boxed BigInt', {}, { a: Object(9007199254740993n) }, '{"a":9007199254740993}', under(integer)],
+  ['digits in another unit', {}, { a: printing('0.10000000000000000001', 10) }, '{"a":10}', under(integer)],
+])

@@ -5,6 +5,7 @@ import { isInternal, PLAIN_500 } from '../../http/internal-error.js'
 import { JSON_TYPE } from '../../http/media-type.js'
 import { NO_OPTIONS, renderData, renderError, type Body } from '../../http/response.js'
 import { isRecord } from '../../support/objects.js'
+import { withStatusInForce } from '../../values/outcomes.js'
 import type { ExpressExchange } from '../exchange.js'
 import { hasErrorHandler } from '../router/layers.js'
 import { finishJson } from './finish.js'
@@ -43,8 +44,9 @@ function renderBareError(exchange: ExpressExchange, error: unknown): Body {
   return { mediaType: JSON_TYPE, content: Buffer.from(content) }
 }
 
-export function sendError(exchange: ExpressExchange, error: unknown, finish = finishJson): void {
+export function sendError(exchange: ExpressExchange, thrown: unknown, finish = finishJson): void {
   const { res } = exchange
+  const error = withStatusInForce(thrown, res.statusCode)
   const { envelope } = exchange.endpoint.scope
   const fallBack = (cause: unknown): Body => {
     res.status(500)

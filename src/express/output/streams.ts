@@ -45,7 +45,8 @@ export async function sendItems(
   const { stream, mediaType } = await startItems(exchange, res, source, options, req.headers.accept)
   if (stream.destroyed || res.destroyed || res.headersSent) return void stream.destroy()
 
-  res.setHeader('Content-Type', withCharset(mediaType)).setHeader('Vary', varyByAccept(res.getHeader('vary')))
+  res.setHeader('Content-Type', withCharset(mediaType))
+  res.setHeader('Vary', varyByAccept(res.getHeader('vary')))
   if (req.method === 'HEAD' || isBodiless(res.statusCode)) return void res.end()
   pipeTo(exchange, stream)
   // The compression middleware would hold a slow source's items back.

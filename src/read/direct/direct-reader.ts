@@ -22,8 +22,8 @@ export interface DirectResult {
  * and the general reader starts over. So it must not be given a plan that would run code of the application's twice.
  */
 export class DirectReader {
-  private readonly root: Slot
-  private readonly keys = new KnownKeys()
+  private root: Slot
+  private keys = new KnownKeys()
 
   constructor(
     node: Node,
@@ -34,6 +34,11 @@ export class DirectReader {
 
   /** With `defersDates`, the result is as a validator wants it, if that takes no more than leaving dates as text. */
   read(bytes: Uint8Array, reading: Reading, defersDates: boolean): DirectResult | undefined {
+    if (this.keys.isStale) {
+      // The slots go too. Their usual orders hold sequences, and through those all that was learned.
+      this.root = new Slot(this.root.node, new Map())
+      this.keys = new KnownKeys()
+    }
     const { root, keys } = this
     if ((!root.readsObjects && root.items === null) || !isUtf8(bytes)) return undefined
     const input = idleInput ?? new Input()

@@ -16,17 +16,18 @@ const MAX_SEQUENCES_OF_A_BODY = MAX_CACHED_KEYS / 4
 
 /** The orders of keys that one plan has met. It is bounded, in all and for each body, because clients choose them. */
 export class KnownKeys {
-  private starts = new Map<Slot, KeySequence>()
+  private readonly starts = new Map<Slot, KeySequence>()
   private size = 0
   private misses = 0
   private sequencesLeft = 0
   private compilationsLeft = 0
 
+  /** It is full, and no longer of what clients send. */
+  get isStale(): boolean {
+    return this.misses >= MISSES_BEFORE_RENEWAL
+  }
+
   beginBody(length: number): void {
-    if (this.misses >= MISSES_BEFORE_RENEWAL) {
-      this.starts = new Map()
-      this.size = this.misses = 0
-    }
     this.sequencesLeft = Math.min(
       MAX_CACHED_KEYS - this.size,
       MAX_SEQUENCES_OF_A_BODY,

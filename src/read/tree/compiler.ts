@@ -50,7 +50,7 @@ function compile(node: Node): ObjectReader | undefined {
     }
     reading.enter(node);
     try {
-      ${each((_, index, member) => `last = ${index}; ${valueSource(code, member.node, `value${index}`, wireName(index))}`)}
+      ${each((name, index, member) => `last = ${index}; ${valueSource(code, member.node, `value${index}`, wireName(index), name)}`)}
     } catch (error) {
       throw ${code.refer(within)}(error, ${code.refer(wireNames)}[last]);
     }
@@ -62,8 +62,8 @@ function compile(node: Node): ObjectReader | undefined {
   }`) as ObjectReader
 }
 
-function valueSource(code: FunctionSource, node: Node, value: string, wireName: string): string {
-  const general = `if (${value} !== undefined) ${value} = reading.readAt(${code.refer(node)}, source, ${wireName});`
+function valueSource(code: FunctionSource, node: Node, value: string, wireName: string, name: string): string {
+  const general = `if (${value} !== undefined) ${value} = reading.readAt(${code.refer(node)}, source, ${wireName}, ${wireName}, ${name});`
   const { leaf, style } = node
   const takesNull = !node.refusesNull
   const isRuled = node.conversion !== undefined || node.rule.raw === true || node.plan.types.hasKinds

@@ -30,16 +30,26 @@ export class Gathered {
   }
 
   read(): unknown {
+    const { reading, field } = this
+    const start = reading.refusals.length
     try {
-      return this.reading.rereading(this.cutLength, () => this.reading.read(this.field.member.node, this.members))
+      return reading.rereading(this.cutLength, () => reading.read(field.member.node, this.members))
     } catch (error) {
-      if (!(error instanceof Fault)) throw error
-      // A key that is missing is named as it should have been sent.
-      const prefix = prefixOf(this.field.member.placement)
-      const toWireKey = (key: string): string => this.wireKeys.get(key) ?? prefix?.add(key) ?? key
-      if (error.segments.length === 1) error.siblings = error.siblings.map(toWireKey)
-      error.segments = error.segments.map((segment, index) => (index === 0 ? toWireKey(segment) : segment))
+      if (error instanceof Fault) this.putOnWire(error)
       throw error
+    } finally {
+      for (const { fault, path } of reading.refusals.slice(start)) {
+        this.putOnWire(fault)
+        path.unshift(field.name)
+      }
     }
+  }
+
+  private putOnWire(fault: Fault): void {
+    // A key that is missing is named as it should have been sent.
+    const prefix = prefixOf(this.field.member.placement)
+    const toWireKey = (key: string): string => this.wireKeys.get(key) ?? prefix?.add(key) ?? key
+    if (fault.segments.length === 1) fault.siblings = fault.siblings.map(toWireKey)
+    fault.segments = fault.segments.map((segment, index) => (index === 0 ? toWireKey(segment) : segment))
   }
 }

@@ -68,7 +68,7 @@ class ObjectReader {
       if (target.kind === 'field') this.take(target, source, slot, key)
       else this.route(target, source, slot, key)
     }
-    if (this.rejected !== undefined) reading.refuse(unknownKeys(this.rejected))
+    if (this.rejected !== undefined) reading.refuseKeys(unknownKeys(this.rejected))
     if (spellings.rest?.member.required) this.gatherFor(spellings.rest)
     for (const gathered of this.gathered ?? NONE) {
       const { name, member } = gathered.field
@@ -89,7 +89,7 @@ class ObjectReader {
     try {
       const isSuspect = mayPoison(key) || mayPoison(name)
       if (isSuspect && isPoison(reading, key, given)) return
-      const value = reading.read(member.node, given, reading.sources?.find(container, slot, given))
+      const value = reading.readAt(member.node, container, slot, key, name)
       if (!isSuspect || !isPoison(reading, name, value)) setOwn(this.result, name, value)
     } catch (error) {
       throw within(error, key)
@@ -137,6 +137,8 @@ class ObjectReader {
     if (source === null) return undefined
     if (!isPlainObject(source)) throw new Fault('INVALID_VALUE', 'must be an object', [groupKey])
     const leftovers: Members = {}
+    const { refusals } = this.reading
+    const start = refusals.length
     try {
       for (const key of Object.keys(source)) {
         const entry = this.spellings.resolveInGroup(group, key)
@@ -152,10 +154,14 @@ class ObjectReader {
       const unknown = Object.keys(leftovers)
       const rejects =
         this.spellings.isClosed && this.node.plan.unknown === 'reject' && this.spellings.rest === undefined
-      if (rejects && unknown.length > 0) throw unknownKeys(unknown.slice(0, MAX_LISTED_ERRORS))
-      return unknown.length > 0 ? leftovers : undefined
+      if (unknown.length === 0) return undefined
+      if (!rejects) return leftovers
+      this.reading.refuseKeys(unknownKeys(unknown.slice(0, MAX_LISTED_ERRORS)))
+      return undefined
     } catch (error) {
       throw within(error, groupKey)
+    } finally {
+      for (let at = start; at < refusals.length; at++) within(refusals[at]?.fault, groupKey)
     }
   }
 }

@@ -8,9 +8,9 @@ import { NATIVE_VALUE } from '../../schema/keywords.js'
 import { deepCopy, isArray, isObject, isPlainObject, setOwn, shallowCopy, type Members } from '../../support/objects.js'
 import { isDate } from '../../values/kinds.js'
 import { RawJson } from '../../values/raw-json.js'
-import type { Reading } from '../reading.js'
+import type { Key, Reading } from '../reading.js'
 import { isNullAtRisk, plainDate, richDefaultsOf, type PlainForm } from './plain-form.js'
-import { restore, type Key, type Undo } from './undo.js'
+import { restore, type Undo } from './undo.js'
 
 /** The plain form of a value that has its Dates, BigInts and instances already: a copy, as far as it must differ. */
 export class CopiedForm implements PlainForm {

@@ -1,10 +1,8 @@
 import { isDeepStrictEqual } from 'node:util'
 import { Fault, within } from '../../errors/fault.js'
 import { isArray, isObject, type Members } from '../../support/objects.js'
-import type { Recipe } from '../reading.js'
+import type { Key, Recipe } from '../reading.js'
 import { build } from '../tree/variants.js'
-
-export type Key = string | number
 
 /** How to get from the validated value at `key` back to the one for the handler. */
 export type Undo =

@@ -3,10 +3,10 @@ import { parseExact } from '../../json/exact-parser.js'
 import { Planned, type Node } from '../../plan/node.js'
 import { classOfTag, listedTagName, listTags, tagOfInstance } from '../../plan/variants.js'
 import type { Variants } from '../../settings/rule-types.js'
-import { getMember, hasToJson, isObject, isPlainObject } from '../../support/objects.js'
+import { getMember, isObject } from '../../support/objects.js'
 import { silence } from '../../support/promises.js'
 import { isAsyncIterable, itemsOf } from '../../values/collections.js'
-import { classOf, isDate } from '../../values/kinds.js'
+import { classOf, isDate, isPending } from '../../values/kinds.js'
 import { Dictionary, Verbatim } from '../../values/markers.js'
 import { ownJsonOf } from '../../values/own-json.js'
 import { raw, RawJson } from '../../values/raw-json.js'
@@ -66,15 +66,6 @@ function open(node: Node, value: unknown): Planned {
     throw new Fault('UNAWAITED_VALUE', `is ${what}`)
   }
   return new Planned(node, value)
-}
-
-function isPending(value: object): boolean {
-  if (value instanceof Promise) return true
-  return (
-    !isPlainObject(value) &&
-    !hasToJson(value) &&
-    (typeof getMember(value, 'then') === 'function' || isAsyncIterable(value))
-  )
 }
 
 function applyClassRules(out: Output, start: Planned): Planned {

@@ -26,6 +26,8 @@ const IS_ASKED_FOR: Record<LibraryKind, (node: Node, value: object) => boolean> 
   day: wantsDate,
   integer: (node) => node.style.bigint !== false || (wantsQuantity(node) && keepsDigits(node)),
   decimal: (node) => wantsQuantity(node) && keepsDigits(node),
+  duration: ({ isStrict, objectShape, plan }) =>
+    isStrict && objectShape === undefined && !plan.conventions.coercesAsStock,
   binary: (node) => node.isStrict && !node.plan.conventions.coercesAsStock,
   entries: () => true,
 }
@@ -53,6 +55,7 @@ export function standIn(node: Node, value: unknown): Planned {
   const isDeclaredByParts = node.shape?.types?.every((type) => type === 'object' || type === 'array') === true
   if (isDeclaredByParts && kind !== 'entries') return new Planned(node, value)
   if (IS_ASKED_FOR[kind](node, value as object)) return new Planned(node, nativeFor(node, value))
+  if (kind === 'duration') return new Planned(node, value)
   // A key such as `$numberDecimal` is the library's, and means nothing under another spelling.
   return new Planned(node.isStrict ? node : node.verbatim, value)
 }

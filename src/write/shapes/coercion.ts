@@ -2,15 +2,18 @@ import { types as nodeTypes } from 'node:util'
 import { Fault } from '../../errors/fault.js'
 import type { Node } from '../../plan/node.js'
 import type { JsonType } from '../../schema/keywords.js'
-import { getMember, hasToJson, isObject, prototypeOf } from '../../support/objects.js'
+import { getMember, hasToJson, isArray, isObject, prototypeOf } from '../../support/objects.js'
 import { silence } from '../../support/promises.js'
 import { isList } from '../../values/collections.js'
 import { ExactNumber, isHeldByDouble, isIntegerText, isNumberText, splitDigits } from '../../values/exact-number.js'
-import { isBytes, isDate } from '../../values/kinds.js'
+import { isBytes, isDate, isInstant } from '../../values/kinds.js'
 import { checkPrinted } from '../rules/guards/printed.js'
 
 /** How `util.inspect` opens an object. A Mongoose document prints itself so, with fields that no schema has listed. */
 const INSPECTED_FIELDS = /^(?:[\w$]+ )?\{\s+(?:[\w$]+|'[^']*'): /
+
+/** What an object without a text of its own prints, alone or in a list. A Sequelize model prints itself so too. */
+const NAME_OF_A_CLASS = /(?:^|,)\[object [^\]]+\](?:,|$)/
 
 export function mismatch(expectation: string): Fault {
   return new Fault('SCHEMA_MISMATCH', `does not match its schema, which expects ${expectation}`)
@@ -111,7 +114,11 @@ function toText(node: Node, value: unknown): unknown {
 
   const format = node.shape?.format
   const wantsDate = format === 'date-time' || format === 'date' || format === 'time'
-  const takesJson = isObject(value) && hasToJson(value) && (wantsDate || !(coercesAsStock || printsItself(value)))
+  // The `toString` of dayjs and moment is for people, and has no milliseconds.
+  const takesJson =
+    isObject(value) &&
+    hasToJson(value) &&
+    (wantsDate || (!coercesAsStock && (isInstant(value) || !printsItself(value))))
   const plain = takesJson ? value.toJSON() : value
   if (typeof plain === 'string') return wantsDate ? plain : checkPrinted(node, value, plain)
   if (plain === null) return plain
@@ -122,15 +129,23 @@ function toText(node: Node, value: unknown): unknown {
     throw mismatch(`a ${format}`)
   }
   if (plain instanceof RegExp) return plain.source
-  if (isObject(plain) && !printsItself(plain)) return Object.prototype.toString.call(plain)
-  if (isObject(plain) && nodeTypes.isAsyncFunction(getMember(plain, 'toString'))) {
+  if (!isObject(plain)) return isObject(value) ? checkPrinted(node, value, print(plain)) : print(plain)
+  const text = print(plain)
+  if (!coercesAsStock) {
+    if (INSPECTED_FIELDS.test(text)) throw mismatch('a string, and not all the fields of an object')
+    if (NAME_OF_A_CLASS.test(text) || (isArray(plain) && plain.some(isInstant))) {
+      throw mismatch('a string, but is an object that has no text: give its field or its class a converter')
+    }
+  }
+  return printsItself(plain) ? checkPrinted(node, value, text) : text
+}
+
+function print(value: unknown): string {
+  if (isObject(value) && !printsItself(value)) return Object.prototype.toString.call(value)
+  if (isObject(value) && nodeTypes.isAsyncFunction(getMember(value, 'toString'))) {
     throw new Fault('UNAWAITED_VALUE', 'has a toString that is async')
   }
-  // eslint-disable-next-line @typescript-eslint/no-base-to-string -- only what prints itself is printed
-  const text = String(plain)
-  if (!isObject(value)) return text
-  if (!coercesAsStock && INSPECTED_FIELDS.test(text)) throw mismatch('a string, and not all the fields of an object')
-  return checkPrinted(node, value, text)
+  return String(value)
 }
 
 /** Whether a declared number keeps the digits that a double would lose. */
@@ -143,18 +158,24 @@ function toNumber(node: Node, value: unknown, type: 'integer' | 'number'): unkno
   const isExact = keepsDigits(node)
   if (typeof value === 'bigint') return isExact || type === 'integer' ? value : Number(value)
   if (isDate(value)) return dateForm === 'unix' || Number.isNaN(value.getTime()) ? value : value.getTime()
-  // A driver gives a long number as text so that it is not rounded.
-  const isLongText = isExact && typeof value === 'string' && isNumberText(value) && !isHeldByDouble(value)
-  if (isLongText) return fitDigits(node, new ExactNumber(value))
   if (value instanceof ExactNumber) return value
 
   const number = numberOf(value)
+  // A driver gives a long number as text so that it is not rounded, and a library for such numbers prints its digits.
+  const text = isExact && isObject(value) && !Number.isNaN(number) ? print(value) : value
+  const isLong = isExact && typeof text === 'string' && isNumberText(text) && !isHeldByDouble(text)
+  if (isLong && isAbout(Number(text), number)) return fitDigits(node, new ExactNumber(text))
   if (Number.isNaN(number) || (type === 'integer' && !Number.isFinite(number))) {
     // pg gives the NaN of a NUMERIC as text.
     if ((Number.isNaN(value) || value === 'NaN') && node.shape?.nullable) return null
     throw mismatch(`a value of type ${type}`)
   }
   return type === 'integer' ? node.plan.round(number) : number
+}
+
+/** A library may round twice on its way to a double. Text that is further off is in another unit, as cents and dollars are. */
+function isAbout(printed: number, number: number): boolean {
+  return printed === number || Math.abs(printed / number - 1) < 1e-9
 }
 
 function numberOf(value: unknown): number {

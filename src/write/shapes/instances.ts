@@ -1,7 +1,6 @@
 import { Planned, type Node } from '../../plan/node.js'
-import type { TypeRules } from '../../plan/type-rules.js'
 import { isObject, prototypeOf, type Members } from '../../support/objects.js'
-import { isOrdinary } from '../../values/kinds.js'
+import { isOrdinary, isPending } from '../../values/kinds.js'
 import { silenceAfter } from '../../values/pending.js'
 import type { Output } from '../bytes/output.js'
 import { checkSerialized } from '../rules/guards/printed.js'
@@ -9,31 +8,20 @@ import { checkSerialized } from '../rules/guards/printed.js'
 const NOTHING = {}
 
 /**
- * Tells the instances at one place that need no more than plain objects do: those of no special kind, whose class has
- * no rule. A place mostly sees one class, so it remembers the last.
+ * Tells the instances at one place that need no more than plain objects do, unless their class has a rule. A place
+ * mostly sees one class, so it remembers the last.
  */
 export class InstanceTest {
   private passed: unknown = NOTHING
 
-  constructor(private readonly types: TypeRules) {}
-
-  /**
-   * Asking for a prototype costs as much as writing two fields, so a class is known again by its constructor. Where
-   * classes have rules it is not, since a subclass may share the constructor of its base.
-   */
+  /** Asking for a prototype costs as much as writing two fields, so a class is known again by its constructor. */
   passes(value: object, constructor: unknown): boolean {
-    return constructor === this.passed || this.test(value, constructor)
+    return (constructor === this.passed || this.test(value, constructor)) && !isPending(value)
   }
 
   private test(value: object, constructor: unknown): boolean {
-    const prototype = prototypeOf(value)
-    if (prototype === this.passed) return true
     if (!isOrdinary(value) || value instanceof Planned) return false
-    if (prototype === null) return true
-    const { types } = this
-    if (types.hasClasses && types.forPrototype(prototype) !== undefined) return false
-    const isItsOwn = typeof constructor === 'function' && constructor.prototype === prototype
-    this.passed = isItsOwn && !types.hasClasses ? constructor : prototype
+    if (typeof constructor === 'function' && constructor.prototype === prototypeOf(value)) this.passed = constructor
     return true
   }
 }
@@ -53,7 +41,8 @@ export function writeModel(
     return out.write(node, model, key)
   }
   const json = (model as { toJSON(key: string): unknown }).toJSON(String(key))
-  if (!isObject(json) || json.constructor !== Object) {
+  const { types } = node.plan
+  if (!isObject(json) || json.constructor !== Object || (types.hasClasses && types.hasRuleFor(json))) {
     // Text may show a guarded field, which only the model can tell.
     const shown = typeof json === 'string' ? checkSerialized(out, node, model, json) : json
     return out.write(node, { toJSON: () => shown }, key)

@@ -20,7 +20,7 @@ export class KeyEntry implements Constant {
   readonly omit: number
   /** The walker can write it without asking any rule. */
   readonly isPlain: boolean
-  readonly instances: InstanceTest
+  readonly instances = new InstanceTest()
   /** The other keys that land on its wire name. */
   readonly rivals: string[] = []
   /** The same as `mark` once it has rivals. Only an object that has had a key with this mark can have a collision. */
@@ -47,7 +47,6 @@ export class KeyEntry implements Constant {
     const isWrittenElsewhere = (table.skipsListed && member.source === 'listed') || wireName === table.tagKey
     this.isPlain =
       isUnconditional(member) && member.node.isOpen && !isWrittenElsewhere && length <= MAX_STORED_KEY_BYTES
-    this.instances = new InstanceTest(member.node.plan.types)
   }
 }
 
@@ -61,6 +60,8 @@ export class KeyTable {
   readonly outside: KeyEntry
   /** The one member of all keys, when they are data and no rule tells them apart. */
   readonly dataMember: Member | undefined
+  /** It has been replaced, and only finishes the objects that it has begun. */
+  isRetired = false
   private readonly byName = new Map<string, KeyEntry>()
   private readonly byWireName = new Map<string, KeyEntry[]>()
   private misses = 0
@@ -85,16 +86,29 @@ export class KeyTable {
   find(name: string): KeyEntry | undefined {
     const known = this.byName.get(name)
     if (known !== undefined) return known
-    if (name.length > MAX_CACHED_KEY_LENGTH) return undefined
+    if (name.length > MAX_CACHED_KEY_LENGTH || this.isRetired) return undefined
     if (this.byName.size < MAX_CACHED_KEYS + this.node.named.size) return this.add(name)
-    if (++this.misses === MISSES_BEFORE_RENEWAL) this.node.keyCache = undefined
+    if (++this.misses === MISSES_BEFORE_RENEWAL) this.retire()
     return undefined
+  }
+
+  /** Other tables still point at single entries. Those must not keep the rest alive, nor any later table. */
+  private retire(): void {
+    for (const entry of [this.outside, ...this.byName.values()]) {
+      entry.next = entry.otherNext = entry
+      entry.firstInside = undefined
+    }
+    this.byName.clear()
+    this.byWireName.clear()
+    this.isRetired = true
+    this.node.keyCache = undefined
   }
 
   private add(name: string): KeyEntry | undefined {
     const member = this.node.member(name)
     const wireName = this.node.wireName(name, member)
     const takesKey = !member.hidden && member.placement === undefined
+    if (takesKey && !this.node.named.has(name)) this.node.plan.lostKeys?.check(name, wireName)
     const rivals = takesKey ? (this.byWireName.get(wireName) ?? []) : []
     if (rivals.length >= MAX_RIVALS) return undefined
 

@@ -26,11 +26,16 @@ export type ReferToWriter = (node: Node, type: 'object' | 'array') => string
 
 const SAMPLE_DATE = new Date(0)
 
+/** Tests that a variable holds an object whose class has no rule. */
+function objectTest(code: FunctionSource, { plan: { types } }: Node, value: string): string {
+  const test = `typeof ${value} === "object" && ${value} !== null`
+  return types.hasClasses ? `${test} && !${code.refer(types)}.hasRuleFor(${value})` : test
+}
+
 /** Tests that a variable holds an object that is no more than its fields. */
 export function plainObjectTest(code: FunctionSource, node: Node, value: string): string {
-  const instances = code.refer(new InstanceTest(node.plan.types))
-  return `(typeof ${value} === "object" && ${value} !== null && ${value}.toJSON === undefined && (${value}.constructor === Object
-    || ${instances}.passes(${value}, ${value}.constructor)))`
+  return `(${objectTest(code, node, value)} && ${value}.toJSON === undefined && (${value}.constructor === Object
+    || ${code.refer(new InstanceTest())}.passes(${value}, ${value}.constructor)))`
 }
 
 export function lanesFor(code: FunctionSource, node: Node, key: string, referToWriter: ReferToWriter): Lane[] {
@@ -45,6 +50,7 @@ export function lanesFor(code: FunctionSource, node: Node, key: string, referToW
   if (!node.isStrict) return []
 
   const lanes: Lane[] = []
+  const isObject = objectTest(code, node, 'value')
   const add = (sample: unknown, test: string, write: () => string): void => {
     if (isUnruled(node, sample)) lanes.push({ test, write: write(), mayBeOmitted: true })
   }
@@ -56,8 +62,8 @@ export function lanesFor(code: FunctionSource, node: Node, key: string, referToW
   for (const type of node.shape?.types ?? []) {
     switch (type) {
       case 'string': {
-        if (node.leaf.kind === 'date' && node.withClass(Date.prototype).converters.length === 0) {
-          const test = `typeof value === "object" && value?.constructor === Date && ${code.refer(isDate)}(value)`
+        if (node.leaf.kind === 'date') {
+          const test = `${isObject} && value.constructor === Date && ${code.refer(isDate)}(value)`
           addStoring(
             SAMPLE_DATE,
             `${test} && (time = value.getTime()) === time`,
@@ -84,11 +90,11 @@ export function lanesFor(code: FunctionSource, node: Node, key: string, referToW
         if (printsAheadOf(node, type)) break
         const test =
           type === 'array'
-            ? 'Array.isArray(value) && value.constructor === Array && value.toJSON === undefined'
+            ? `Array.isArray(value) && ${isObject} && value.constructor === Array && value.toJSON === undefined`
             : plainObjectTest(code, node, 'value')
         add({}, test, () => `${referToWriter(node, type)}(out, value, value)`)
         if (type === 'object' && node.shape?.types?.length === 1) {
-          const isModel = `typeof value === "object" && value !== null && ${code.refer(new InstanceTest(node.plan.types))}.passes(value, value.constructor)`
+          const isModel = `${isObject} && ${code.refer(new InstanceTest())}.passes(value, value.constructor)`
           const write = (): string =>
             `${code.refer(writeModel)}(out, ${self()}, value, ${key}, ${referToWriter(node, type)})`
           add({}, isModel, write)

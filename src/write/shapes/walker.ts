@@ -42,13 +42,15 @@ export function walk(
 }
 
 function walkContainer(out: Output, node: Node, value: Members, key: string | number, around: KeyEntry): void {
+  const { types } = node.plan
+  if (types.hasClasses && types.hasRuleFor(value)) return out.write(node, value, key)
   const { constructor, toJSON } = value
   if (toJSON === undefined) {
     if (constructor === Array && Array.isArray(value)) walkArray(out, node, value, value, around)
     else if (constructor === Object || around.instances.passes(value, constructor)) {
       walkObject(out, node, value, value, around)
     } else out.write(node, value, key)
-  } else if (toJSON === DATE_TO_JSON && isDate(value) && !node.plan.types.hasClasses) {
+  } else if (toJSON === DATE_TO_JSON && isDate(value)) {
     writeDate(out, node, value.getTime())
   } else if (around.instances.passes(value, constructor)) {
     writeModel(out, node, value, key, walkModel)
@@ -180,7 +182,7 @@ function findEntry(
   const entry = table.find(name)
   if (entry === undefined) return undefined
   if (previous === undefined) {
-    around.firstInside = entry
+    if (!around.table.isRetired) around.firstInside = entry
   } else {
     previous.otherNext = previous.next
     previous.next = entry

@@ -1,3 +1,4 @@
+import ajvErrors from 'ajv-errors'
 import Fastify from 'fastify'
 import Joi from 'joi'
 import t from 'tap'
@@ -51,3 +52,22 @@ for (const [name, [schema, validate]] of Object.entries(VALIDATORS)) {
     t.match((await post({})).json(), { statusCode: 400, message: /userId.* required/ })
   })
 }
+
+t.test("a bad date has the application's message under ajv-errors, and all issues have wire names", async (t) => {
+  const app = Fastify({ ajv: { customOptions: { allErrors: true }, plugins: [ajvErrors] } })
+  await app.register(wireshape, { keys: 'snake', dates: 'iso' })
+  const paidAt = { type: 'string', format: 'date-time', errorMessage: 'Pick a date' }
+  const body = { type: 'object', properties: { paidAt }, required: ['userId'], errorMessage: { required: 'Sign in' } }
+  app.post('/', { schema: { body }, attachValidation: true }, async ({ validationError }) =>
+    validationError.validation.map(({ instancePath, message, params }) => [
+      instancePath,
+      message,
+      params.errors[0].instancePath,
+      params.errors[0].message,
+    ]),
+  )
+  t.strictSame((await app.inject({ method: 'POST', url: '/', payload: { paid_at: 'soon' } })).json(), [
+    ['/paid_at', 'Pick a date', '/paid_at', 'must match format "date-time"'],
+    ['', 'Sign in', '', "must have required property 'user_id'"],
+  ])
+})

@@ -1,8 +1,9 @@
 // Without TypeScript no types are recorded, and this file never loads class-validator.
 import 'reflect-metadata'
-import { Body, Controller, Module, Post } from '@nestjs/common'
+import { Body, Controller, Module, Post, Res } from '@nestjs/common'
 import { NestFactory } from '@nestjs/core'
 import { ExpressAdapter } from '@nestjs/platform-express'
+import { FastifyAdapter } from '@nestjs/platform-fastify'
 import t from 'tap'
 import { fail } from 'wireshape'
 import { WireshapeModule } from 'wireshape/nest'
@@ -17,6 +18,12 @@ class Orders {
     return Object.keys(order)
   }
 
+  missing({ how }, response) {
+    response.status(404)
+    if (how === 'thrown') throw fail('No such order')
+    return fail('No such order')
+  }
+
   refuse() {
     const data = {}
     data.self = data
@@ -25,10 +32,11 @@ class Orders {
 }
 
 Controller()(Orders)
-for (const name of ['create', 'typed', 'refuse']) {
+for (const name of ['create', 'typed', 'missing', 'refuse']) {
   Post(name)(Orders.prototype, name, Object.getOwnPropertyDescriptor(Orders.prototype, name))
   Body()(Orders.prototype, name, 0)
 }
+Res({ passthrough: true })(Orders.prototype, 'missing', 1)
 Reflect.defineMetadata('design:paramtypes', [class NewOrder {}], Orders.prototype, 'typed')
 
 function moduleWith(settings, App = class {}) {
@@ -38,9 +46,9 @@ function moduleWith(settings, App = class {}) {
 }
 
 async function serve(t, module, adapter = new ExpressAdapter()) {
-  const lines = { debug: [], error: [] }
+  const lines = { debug: [], warn: [], error: [] }
   const noteIn = (level) => (line) => lines[level].push(String(line))
-  const logger = { log() {}, warn() {}, debug: noteIn('debug'), error: noteIn('error') }
+  const logger = { log() {}, warn: noteIn('warn'), debug: noteIn('debug'), error: noteIn('error') }
   const app = await NestFactory.create(module, adapter, { logger, abortOnError: false, forceCloseConnections: true })
   t.teardown(() => app.close())
   await app.listen(0, '127.0.0.1')
@@ -90,4 +98,14 @@ t.test('another platform stops start-up', async (t) => {
     }
   }
   await t.rejects(serve(t, moduleWith(), new OtherAdapter()), { message: /Express and Fastify, not on koa/ })
+})
+
+t.test('a fail() keeps the error status that is set, and a slip is named in the log', async (t) => {
+  for (const Adapter of [ExpressAdapter, FastifyAdapter]) {
+    const { call, lines } = await serve(t, moduleWith({ dates: 'ms' }), new Adapter())
+    for (const how of ['thrown', 'returned']) {
+      t.equal((await call('POST /missing', { body: JSON.stringify({ how }) })).summary, failure(404, 'No such order'))
+    }
+    t.equal(lines.warn.filter((line) => line.includes("'unix-ms'")).length, 1)
+  }
 })

@@ -188,16 +188,19 @@ class Follower {
   private visitMember(name: string, value: unknown, holder: Place): unknown {
     const next = holder.next?.member(name)
     if (next?.hidden || isAbsent(value)) return value
-    let was = holder.was?.member(name)
+    const inPlace = holder.was?.member(name)
+    let former = inPlace === undefined ? [] : [inPlace]
     const { guards } = this.root.plan
     const isGuardedName = guards.coversAnyKey || guards.keys.has(this.trail.keyOf(name))
     const origin = isObject(value) || isGuardedName ? this.originAt(holder.origin, name) : value
-    if (isGuardedName && !(was && this.trail.guards(was)) && origin !== value) {
+    if (isGuardedName && !(inPlace && this.trail.guards(inPlace)) && origin !== value) {
       const isExplained = origin !== undefined && printOf(origin) === printOf(value)
-      was = (isExplained ? undefined : this.searched.memberOf(name, value)) ?? was
+      if (!isExplained) former = [...this.searched.membersOf(name, value), ...former]
     }
-    if (was !== undefined && this.withholds(was, next, value)) return WITHHELD
-    if (was?.rule.secret && this.trail.purpose !== 'wire') return REDACTED
+    // Where several fields had this name and this value, any of them may be the one that was moved.
+    if (former.some((member) => this.withholds(member, next, value))) return WITHHELD
+    if (this.trail.purpose !== 'wire' && former.some(({ rule }) => rule.secret)) return REDACTED
+    const was = former.find(({ node }) => conceals(node.rule.convert)) ?? former[0]
     const isSpread = origin === value && this.json === undefined && next !== undefined
     if (isSpread && holder.was?.followsGuards === true && isStoreOf(holder.origin, value)) {
       throw new Fault('SCHEMA_MISMATCH', 'is the inside of a model, which no guard can follow: spread its toJSON()')

@@ -4,7 +4,7 @@ import { withholds } from '../../../settings/guards.js'
 import type { FieldRule } from '../../../settings/rule-types.js'
 import { cached } from '../../../support/cache.js'
 import { getMember, hasToJson, isObject, isPlainObject } from '../../../support/objects.js'
-import { silence } from '../../../support/promises.js'
+import { silencePromise } from '../../../support/promises.js'
 import { isList } from '../../../values/collections.js'
 import { ExactNumber } from '../../../values/exact-number.js'
 import { classOf, isMap, isOrdinary, kindOf } from '../../../values/kinds.js'
@@ -35,7 +35,7 @@ export function withClassGuards(node: Node, value: unknown): Node {
 export function peek(source: object, name: string): unknown {
   try {
     const value = getMember(source, name)
-    return silence(value) ? undefined : value
+    return isObject(value) && silencePromise(value) ? undefined : value
   } catch {
     return undefined
   }

@@ -34,7 +34,7 @@ export function printOf(value: unknown): string | undefined {
 export class Trail {
   private readonly search: GuardSearch
   /** By the guard's key, and then by the value's print. */
-  private readonly members = new Map<string, Map<string | undefined, Member>>()
+  private readonly members = new Map<string, Map<string | undefined, Set<Member>>>()
   private readonly keys = new Map<string, string>()
   readonly guarded = new Set<unknown>()
   private readonly masked = new Set<unknown>()
@@ -90,14 +90,15 @@ export class Trail {
 
   learn(node: Node, original: unknown): void {
     for (const { name, member, value } of this.search.find(node, original)) {
-      cached(this.members, this.keyOf(name), () => new Map<string | undefined, Member>()).set(printOf(value), member)
+      const byPrint = cached(this.members, this.keyOf(name), () => new Map<string | undefined, Set<Member>>())
+      cached(byPrint, printOf(value), () => new Set<Member>()).add(member)
     }
   }
 
-  /** The guarded field that had this name and this value. */
-  memberOf(name: string, value: unknown): Member | undefined {
+  /** The guarded fields that had this name and this value. */
+  membersOf(name: string, value: unknown): Member[] {
     const byPrint = this.members.get(this.keyOf(name))
-    return byPrint && (byPrint.get(printOf(value)) ?? byPrint.get(undefined))
+    return byPrint === undefined ? [] : [...(byPrint.get(printOf(value)) ?? byPrint.get(undefined) ?? [])]
   }
 
   /** The nodes under which this very object stood. */
