@@ -64,7 +64,7 @@ function assemble(outer: LayeredSettings, layer: Settings, schema: LoadedSchema 
   const lostKeys = new LostKeys(settings.request)
   const writer = createWriter(settings.response, { schema, lostKeys })
   const reported = <Written>(written: Written): Written => {
-    while (lostKeys.warnings.length > 0) warnOnce(`codec: ${lostKeys.warnings.shift()}`)
+    while (lostKeys.warnings.length > 0) warnOnce(`codec: ${lostKeys.warnings.shift()?.message}`)
     return written
   }
   const reader = new Reader(createPlan(settings.request, { direction: 'input', schema }), 'input')

@@ -5,7 +5,6 @@ import { errorAsData, toError } from '../http/failure.js'
 import { isInternal, PLAIN_500 } from '../http/internal-error.js'
 import { JSON_HEADER, JSON_TYPE, withCharset } from '../http/media-type.js'
 import { NO_OPTIONS, renderData, renderError } from '../http/response.js'
-import { cutOff } from '../http/streaming.js'
 import { Failure } from '../values/outcomes.js'
 import { lendLog, prepareLog, report } from './error-log.js'
 import type { FastifyExchange } from './exchange.js'
@@ -80,7 +79,7 @@ export function sendLastError(exchange: FastifyExchange, thrown: unknown): Fasti
 function sendPastHooks(exchange: FastifyExchange, envelope: Envelope, error: unknown): void {
   const { raw } = exchange.reply.code(500)
   report(exchange, 500, error)
-  if (raw.headersSent) return cutOff(raw, toError(error, statusText(500)))
+  if (raw.headersSent) return void raw.destroy()
   const { mediaType, content } = renderError(exchange, envelope, undefined, () => undefined)
   raw.writeHead(500, { 'content-type': withCharset(mediaType) }).end(content)
 }

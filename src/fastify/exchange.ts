@@ -2,7 +2,7 @@ import type { FastifyBaseLogger, FastifyReply, FastifyRequest } from 'fastify'
 import type { Endpoint } from '../http/endpoint.js'
 import type { FormView } from '../http/form-parts.js'
 import { JSON_HEADER, JSON_TYPE, mediaTypeOf } from '../http/media-type.js'
-import { NO_OPTIONS, type Body, type Exchange, type Serializer } from '../http/response.js'
+import { NO_OPTIONS, type Exchange, type Serializer } from '../http/response.js'
 import type { ResponseMatch } from '../http/route-schemas.js'
 import type { Layer } from '../http/scope.js'
 import type { PlainForm } from '../read/validation/plain-form.js'
@@ -52,8 +52,10 @@ export class FastifyExchange implements Exchange {
   /** What the application gave to `reply.serializer`. */
   replySerializer: ReplySerializer | undefined = undefined
   lastSerializer: OwnSerializer | undefined = undefined
-  /** The envelope that `reply.serialize` made last, which must not get a second one when it is sent. */
-  serialized: Body | undefined = undefined
+  /** The media type of each envelope that `reply.serialize` has made, which must not get a second one when it is sent. */
+  wrappedTexts: Map<unknown, string> | undefined = undefined
+  /** A payload is on its way through the hooks. */
+  isSending = false
   hasSent = false
   isStreaming = false
   lastError: unknown = undefined

@@ -45,7 +45,8 @@ export function attachInputHooks(routes: Routes, route: Route): void {
   const watched = (hooks: Hook[] | null, ...steps: Step[]): Hook[] =>
     (hooks ?? []).flatMap((hook) => (mayBeLate ? [hook, hookFor(routes, readOthersBody, ...steps)] : hook))
 
-  // Refusals wait for the validator's own issues, where there is one to wait for.
+  // Refusals wait for the validator's issues, and are raised by `finishInput`. Where that does not run, or where a body
+  // comes after it, they are raised as soon as they are read.
   const read = isFinished ? [readParsedInput] : [readParsedInput, raiseRefusals]
   if (preValidation === null) {
     route.isValidatedFirst = body !== undefined && !routes.internals.hasOwnValidator(context)

@@ -10,7 +10,7 @@ import { describesItself } from '../schema/foreign.js'
 import { isArray, isEmpty, isObject, isPlainObject, prototypeOf, setOwn, type Members } from '../support/objects.js'
 import { Failure } from '../values/outcomes.js'
 import type { FastifyExchange, Input } from './exchange.js'
-import { formatValidation, refusalOf } from './validation-errors.js'
+import { formatValidation, takeRefusalError } from './validation-errors.js'
 
 type Source = Pick<ReadOptions, 'isQuery' | 'isValidatedNext'>
 
@@ -55,7 +55,8 @@ function readQuery(exchange: FastifyExchange): void {
     readOptionsOf(exchange, { isQuery: true }),
   )
   exchange.query = { reader, result, schema, parsed: query, view: undefined, form: undefined }
-  request.query = likeParsed(query, result.value)
+  // Hooks rely on a query being an object, also where all of it was refused.
+  request.query = likeParsed(query, result.value ?? {})
 }
 
 /** Reads a body that a parser of the application's has made, once it is there. */
@@ -110,7 +111,7 @@ function toRich(input: Input, value: unknown): unknown {
 /** Fails the request for what the reader has refused, as Fastify does for what its validator has. */
 export function raiseRefusals(exchange: FastifyExchange): Error | undefined {
   const { request, routeContext } = exchange
-  const error = request.validationError === undefined ? refusalOf(exchange) : undefined
+  const error = request.validationError ? undefined : takeRefusalError(exchange)
   if (error === undefined || !routeContext.attachValidation) return error
   Object.assign(request, { validationError: error })
   return undefined
@@ -126,12 +127,12 @@ export function showPlainForms({ request, body, query }: FastifyExchange): void 
 export function finishInput(exchange: FastifyExchange): Error | undefined {
   const { request, body, query } = exchange
   if (body !== undefined) request.body = toRich(body, request.body)
-  if (query !== undefined) request.query = toRich(query, request.query)
-  if (request.validationError !== undefined) {
+  if (query !== undefined) request.query = toRich(query, request.query) ?? {}
+  if (request.validationError) {
     Object.assign(request, { validationError: formatValidation(exchange, request.validationError) })
   }
   const refusal = raiseRefusals(exchange)
-  if (body !== undefined && (refusal ?? request.validationError) === undefined) logBody(exchange, body)
+  if (body !== undefined && !refusal && !request.validationError) logBody(exchange, body)
   return refusal
 }
 

@@ -102,14 +102,10 @@ export function attachParser(routes: Routes, context: RouteContext): void {
     const exchange = FastifyExchange.of(routes, reply)
     const given = exchange.endpoint.scope.limit
     exchange.bodyState = 'parsed'
+    if (!isOurs(exchange, contentType)) return stock.run(contentType, handler, request, reply)
     // After `request.raw.setEncoding()` in a hook, the request itself gives strings.
     const asString = context.preParsing === null && typeof request.raw.readableEncoding === 'string'
-    const isUsual = given === limit && !asString
-    const table = !isOurs(exchange, contentType)
-      ? stock
-      : isUsual
-        ? usual
-        : tableFor(stock, given ?? bodyLimit, asString)
+    const table = given === limit && !asString ? usual : tableFor(stock, given ?? bodyLimit, asString)
     table.run(contentType, handler, request, reply)
   }
   context.contentTypeParser = Object.assign(Object.create(stock) as ParserTable, { run })

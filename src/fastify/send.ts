@@ -28,6 +28,8 @@ export function createSend(routes: Routes): Send {
     if (this.sent) return exchange.sendAsIs(payload)
     exchange.refresh()
     const { isOn } = exchange.endpoint.scope
+    if (isOn && this.request.raw.httpVersionMajor > 1) resetWhenCutOff(this.raw)
+    exchange.isSending = true
     if (isOn && internals.isLastErrorHandler(this)) {
       // Without an envelope, Fastify sends as data whatever was thrown that is no Error.
       const isData = !(payload instanceof Error) && exchange.endpoint.scope.envelope === undefined
@@ -36,6 +38,7 @@ export function createSend(routes: Routes): Send {
       return isData ? sendData(exchange, payload) : sendLastError(exchange, payload)
     }
     if (payload instanceof Error || internals.isSendingError(this)) {
+      exchange.isSending = false
       const error = formatValidation(exchange, withStatusInForce(payload, exchange.status))
       if (isOn) noteError(exchange, error)
       return exchange.sendAsIs(error)
@@ -54,6 +57,14 @@ export function createSend(routes: Routes): Send {
     if (exchange.endpoint.scope.envelope !== undefined) return sendWrapped(exchange, data, isOk)
     return isDefaultNotFound(exchange, data) ? sendNotFound(exchange, data) : sendData(exchange, data)
   }
+}
+
+/** Fastify cuts a response off by `destroy()`, with no error. HTTP/2 would then end its stream as if it were whole. */
+function resetWhenCutOff(response: FastifyReply['raw']): void {
+  if (Object.hasOwn(response, 'destroy')) return
+  const destroy = response.destroy.bind(response)
+  const withError = (error = new Error('The response was cut off')): typeof response => destroy(error)
+  response.destroy = withError
 }
 
 function isDefaultNotFound({ request, status }: FastifyExchange, data: unknown): data is { message: string } {
@@ -77,10 +88,9 @@ function sendWrapped(exchange: FastifyExchange, data: unknown, isOk: boolean): F
   if (isSerialized && !isNotFound) return sendData(exchange, data)
   if (isBodiless(exchange.status)) return exchange.sendAsIs(undefined)
 
-  const { reply, mediaType, serialized } = exchange
-  if (serialized !== undefined && serialized.content === data && !isOk) {
-    return sendBody(exchange, { content: data, mediaType: mediaType ?? serialized.mediaType })
-  }
+  const { reply, mediaType } = exchange
+  const writtenType = isOk ? undefined : exchange.wrappedTexts?.get(data)
+  if (writtenType !== undefined) return sendBody(exchange, { content: data, mediaType: mediaType ?? writtenType })
   const envelope = envelopeFor(exchange)
   const isFinished =
     data === undefined ? reply.hasHeader('content-length') || reply.raw.headersSent : mediaType !== undefined

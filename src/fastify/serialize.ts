@@ -1,7 +1,7 @@
 import type { FastifyReply } from 'fastify'
 import { guardAhead } from '../http/guard-ahead.js'
 import { JSON_HEADER, JSON_TYPE, withCharset } from '../http/media-type.js'
-import { envelopeFor, isBodiless, NO_OPTIONS, renderData, unwrap, type Exchange } from '../http/response.js'
+import { envelopeFor, isBodiless, NO_OPTIONS, renderData, renderIn, unwrap, type Exchange } from '../http/response.js'
 import { isByteStream } from '../http/streaming.js'
 import { isAbsent, isObject } from '../support/objects.js'
 import { Failure } from '../values/outcomes.js'
@@ -98,10 +98,12 @@ export function createSerialize(routes: Routes): Serialize {
     if (given !== serialize && isLeftToOwnSerializer(exchange)) return internals.serialize.call(this, data)
     if (isAbsent(data) && exchange.endpoint.scope.envelope === undefined && !exchange.hasOwnSerializer) return undefined
 
+    // In a hook, the envelope is either there already or still to come.
+    const envelope = exchange.isSending ? undefined : envelopeFor(exchange)
     // Unlike `send`, this gives a string to the schema and to the application's serializer.
-    const { content, mediaType } = renderData(exchange, typeof data === 'string' ? Object(data) : data, options)
+    const { content, mediaType } = renderIn(exchange, envelope, typeof data === 'string' ? Object(data) : data, options)
     const text = ownResultFor(exchange, content) ?? (Buffer.isBuffer(content) ? content.toString() : content)
-    if (envelopeFor(exchange) !== undefined) exchange.serialized = { content: text, mediaType }
+    if (envelope !== undefined) (exchange.wrappedTexts ??= new Map()).set(text, mediaType)
     return text
   }
 }

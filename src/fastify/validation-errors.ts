@@ -1,6 +1,5 @@
 import { WireError } from '../errors/wire-error.js'
-import { statusOfError } from '../http/failure.js'
-import { mergeIssues, standingRefusals } from '../http/refusals.js'
+import { mergeIssues, takeRefusals } from '../http/refusals.js'
 import { isIssue, toDetails, toWireIssue, type Issue } from '../http/validation.js'
 import { MAX_LISTED_ERRORS } from '../support/limits.js'
 import { isArray, isEmpty, isRecord, prototypeOf, type Members } from '../support/objects.js'
@@ -27,10 +26,15 @@ export function deferFormatter(context: RouteContext): void {
   context.schemaErrorFormatter = () => new Unformatted(format)
 }
 
-function onWire(exchange: FastifyExchange, { validation, validationContext: part }: Members): unknown {
+/** An `$async` schema rejects with an error of Ajv's own, whose `validation` is only `true`. */
+function listKeyOf({ validation }: Members): 'validation' | 'errors' {
+  return validation === true ? 'errors' : 'validation'
+}
+
+function onWire(exchange: FastifyExchange, part: unknown, issues: unknown): unknown {
   const root = (part === 'body' ? exchange.body : part === 'querystring' ? exchange.query : undefined)?.reader.root
-  if (root === undefined || !exchange.endpoint.changesInput || !isArray(validation)) return validation
-  return validation.slice(0, MAX_LISTED_ERRORS).map((issue) => (isIssue(issue) ? toWireIssue(root, issue) : issue))
+  if (root === undefined || !exchange.endpoint.changesInput || !isArray(issues)) return issues
+  return issues.slice(0, MAX_LISTED_ERRORS).map((issue) => (isIssue(issue) ? toWireIssue(root, issue) : issue))
 }
 
 function withDefaults(own: ReturnType<Formatter>, statusCode: unknown, code: unknown): Error {
@@ -64,13 +68,13 @@ function errorOfRefusals(
   const input = part === 'body' ? exchange.body : exchange.query
   if (input === undefined || input.result.reading.refusals.length === 0) return undefined
   const value = exchange.request[part === 'body' ? part : 'query']
-  const refusals = standingRefusals(input.result.reading.refusals.splice(0), value)
+  const refusals = takeRefusals(input.result.reading, value)
   if (refusals[0] === undefined) return undefined
 
   const { code } = refusals[0].fault
   const issues = mergeIssues(refusals, found, (issue) => toWireIssue(input.reader.root, issue))
   return runFormatter(exchange.routeContext.schemaErrorFormatter, issues, part, (own) => {
-    // Only an error that is more than its message, unlike that of Fastify's formatter, is the application's own.
+    // An error that is no more than its message, as Fastify's own formatter makes it, loses nothing as a WireError.
     if (prototypeOf(own) !== Error.prototype || !isEmpty(own)) {
       return withDefaults(own, 400, code)
     }
@@ -79,11 +83,10 @@ function errorOfRefusals(
   })
 }
 
-/** The validation error for the first part in which the reader has refused something, unless `failure` comes first. */
-export function refusalOf(exchange: FastifyExchange, failure: Members = {}): Error | undefined {
+/** The validation error for the first part in which the reader has refused something, unless `failure` comes first. It is given once. */
+export function takeRefusalError(exchange: FastifyExchange, failure: Members = {}): Error | undefined {
   const last = PARTS.indexOf(failure.validationContext ?? 'headers')
-  // An `$async` schema rejects with an error of Ajv's own.
-  const listed = failure.validation ?? failure.errors
+  const listed = failure[listKeyOf(failure)]
   const of = (part: 'body' | 'querystring'): Error | undefined => {
     const found = failure.validationContext === part && isArray(listed) ? listed.filter(isIssue) : []
     return PARTS.indexOf(part) <= last ? errorOfRefusals(exchange, part, found) : undefined
@@ -95,14 +98,14 @@ export function refusalOf(exchange: FastifyExchange, failure: Members = {}): Err
 export function formatValidation<Thrown>(exchange: FastifyExchange, error: Thrown): Thrown | Error {
   if (!isRecord(error) || formatted.has(error)) return error
   // A `preValidation` hook that trips over a refused value has only found the error that was waiting.
-  const isUnexpected = statusOfError(error, exchange.status) >= 500 && exchange.request.validationError === undefined
-  const refusal = isUnexpected || error.validationContext !== undefined ? refusalOf(exchange, error) : undefined
+  const hasTripped = (error instanceof TypeError || error instanceof RangeError) && !exchange.request.validationError
+  const refusal = hasTripped || error.validationContext !== undefined ? takeRefusalError(exchange, error) : undefined
   if (refusal !== undefined || error.validation === undefined) return refusal ?? error
-  const validation = onWire(exchange, error)
+  const validation = onWire(exchange, error.validationContext, error[listKeyOf(error)])
   if (!(error instanceof Unformatted)) {
     // A validator that makes its own error keeps its message.
     formatted.add(error)
-    Reflect.set(error, 'validation', validation)
+    Reflect.set(error, listKeyOf(error), validation)
     return error
   }
   const { format, statusCode, code, validationContext } = error

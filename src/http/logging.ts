@@ -12,7 +12,9 @@ import { Filter, isLeaf } from '../write/rules/filter.js'
 import { redactPrinted } from '../write/rules/guards/printed.js'
 import { REDACTED, Trail } from '../write/rules/guards/trail.js'
 import { redact } from '../write/rules/redact.js'
+import type { Endpoint } from './endpoint.js'
 import { withoutSecrets } from './error-secrets.js'
+import { JSON_TYPE } from './media-type.js'
 import type { Scope } from './scope.js'
 import { shorten } from './shorten.js'
 import { issuesOf, toDetails } from './validation.js'
@@ -72,9 +74,10 @@ export function warningLoggerOf(scope: Scope | undefined, log: unknown): unknown
 }
 
 /** Logs what the writer has just found out about undeclared keys. */
-export function logLostKeys(log: unknown, route: string, scope: Scope): void {
-  for (const warning of scope.lostKeys.warnings.splice(0)) {
-    logWarning(warningLoggerOf(scope, log), route, `${route}: ${warning}`)
+export function logLostKeys(log: unknown, route: string, { scope, schemas }: Endpoint): void {
+  const declared = schemas.load(schemas.bodyFor(JSON_TYPE))?.names
+  for (const { name, message } of scope.lostKeys.warnings.splice(0)) {
+    if (declared?.has(name) !== true) logWarning(warningLoggerOf(scope, log), route, `${route}: ${message}`)
   }
 }
 

@@ -34,6 +34,15 @@ export function isNdjsonType(type: string | undefined): boolean {
 interface MediaRange {
   readonly type: string | undefined
   readonly weight: number
+  /** It has a parameter that no response of ours has, such as a version. */
+  readonly isNarrowed: boolean
+}
+
+const QUOTED = /"(?:[^"\\]|\\.)*"?/g
+
+function toRange(entry: string): MediaRange {
+  const weight = Number(/;\s*q=(\d*\.?\d+)/i.exec(entry)?.[1] ?? 1)
+  return { type: mediaTypeOf(entry), weight, isNarrowed: /;\s*(?!q=|charset=)\w/i.test(entry) }
 }
 
 /**
@@ -41,13 +50,14 @@ interface MediaRange {
  * range that covers it. Of equal weights, a type that is named wins, then the one that is named first, and else JSON.
  */
 export function acceptedNdjsonType(accept = ''): string | undefined {
-  const ranges = accept.split(',').map((entry): MediaRange => {
-    return { type: mediaTypeOf(entry), weight: Number(/;\s*q=(\d*\.?\d+)/i.exec(entry)?.[1] ?? 1) }
-  })
-  const rangeOf = (type: string): MediaRange | undefined => ranges.find((range) => range.type === type)
+  const ranges = accept.replace(QUOTED, '').split(',').map(toRange)
+  const rangeOf = (type: string): MediaRange | undefined => {
+    const same = ranges.filter((range) => range.type === type)
+    return same.find(({ isNarrowed }) => !isNarrowed) ?? same[0]
+  }
   const named = ranges.map(({ type }) => type).filter((type) => type === JSON_TYPE || isNdjsonType(type)) as string[]
 
-  let best: MediaRange = { type: undefined, weight: 0 }
+  let best = { type: JSON_TYPE, weight: 0 }
   for (const type of new Set([...named, JSON_TYPE, NDJSON_TYPE])) {
     const weight = (rangeOf(type) ?? rangeOf('application/*') ?? rangeOf('*/*'))?.weight ?? 0
     if (weight > best.weight) best = { type, weight }

@@ -1,42 +1,37 @@
 /** Makes the validator's kind of issues of the values that the reader has refused. */
 import { detailsOf } from '../errors/fault.js'
-import type { Refusal } from '../read/reading.js'
+import type { Reading, Refusal } from '../read/reading.js'
 import { MAX_LISTED_ERRORS } from '../support/limits.js'
-import { getMember, isObject, type Members } from '../support/objects.js'
+import { getMember, isObject, isRecord, type Members } from '../support/objects.js'
 import { isDate } from '../values/kinds.js'
 import { pathOf, type Issue } from './validation.js'
 
 type ToWire = (issue: Issue) => Issue
 
-function valuesIn(whole: unknown): Set<unknown> {
-  const found = new Set([whole])
-  for (const value of found) {
-    if (isObject(value) && !ArrayBuffer.isView(value)) for (const inner of Object.values(value)) found.add(inner)
-  }
-  return found
-}
+/** A validator that lists all it finds may have an issue for each item of a long list. No more than these are compared. */
+const MAX_COMPARED_ISSUES = 2000
 
 /**
- * Whether text that was no date has since been removed or replaced, as a `preValidation` hook or Ajv's
- * `useDefaults: 'empty'` does with a blank. The text of a date in its place becomes a Date.
+ * Settles a blank in place of a date, which a `preValidation` hook or Ajv's `useDefaults: 'empty'` may have removed or
+ * filled in since. Says whether that has happened. Other text stays refused: a lenient `new Date()` makes a date of junk.
  */
-function isMended({ fault, path, kept, node }: Refusal, whole: unknown, holds: (text: string) => boolean): boolean {
+function settleBlank({ fault, path, kept, node }: Refusal, whole: unknown): boolean {
   const name = path.at(-1)
   const holder = path.slice(0, -1).reduce((value, key) => (isObject(value) ? getMember(value, key) : undefined), whole)
-  if (fault.code !== 'INVALID_DATE' || typeof kept !== 'string' || name === undefined || !isObject(holder)) return false
-  const current = getMember(holder, name) ?? undefined
-  const isPlainDate = node?.leaf.readsDate === true && node.conversion === undefined
-  const date = isPlainDate && typeof current === 'string' ? node.style.dates.tryParse(current) : undefined
-  if (current !== undefined && !isDate(current) && date === undefined) return false
-  // It may only have been moved.
-  if (kept !== '' && holds(kept)) return false
-  return date === undefined || Reflect.set(holder, name, date)
+  if (fault.code !== 'INVALID_DATE' || kept !== '' || name === undefined || !isRecord(holder)) return false
+  const current = getMember(holder, name)
+  if (typeof current !== 'string') return current === undefined || current === null || isValidDate(current)
+  const date = node?.conversion === undefined ? node?.style.dates.tryParse(current) : undefined
+  return date !== undefined && Reflect.set(holder, name, date)
 }
 
-/** The refusals that still hold for the input as it is now. */
-export function standingRefusals(refusals: readonly Refusal[], whole: unknown): Refusal[] {
-  let values: Set<unknown> | undefined
-  return refusals.filter((refusal) => !isMended(refusal, whole, (text) => (values ??= valuesIn(whole)).has(text)))
+function isValidDate(value: unknown): boolean {
+  return isDate(value) && !Number.isNaN(value.getTime())
+}
+
+/** Takes the refusals out of a reading, and gives those that still hold for the input as it is now. */
+export function takeRefusals({ refusals }: Reading, whole: unknown): Refusal[] {
+  return refusals.splice(0).filter((refusal) => !settleBlank(refusal, whole))
 }
 
 function placeOf(issue: Issue): string[] {
@@ -67,8 +62,9 @@ function issuesOfRefusal(refusal: Refusal, found: readonly Issue[], toWire: ToWi
   }))
 }
 
-/** The reader's issues, and then those of the validator that are about other places. `found` is in code names. */
-export function mergeIssues(refusals: readonly Refusal[], found: readonly Issue[], toWire: ToWire): Issue[] {
+/** The reader's issues, and then those of the validator that are about other places. `all` is in code names. */
+export function mergeIssues(refusals: readonly Refusal[], all: readonly Issue[], toWire: ToWire): Issue[] {
+  const found = all.slice(0, MAX_COMPARED_ISSUES)
   const issues = refusals.slice(0, MAX_LISTED_ERRORS).flatMap((refusal) => issuesOfRefusal(refusal, found, toWire))
   for (const issue of found) {
     if (issues.length >= MAX_LISTED_ERRORS) break

@@ -133,7 +133,7 @@ function write(exchange: Exchange, envelope: Envelope | undefined, planned: Plan
   } catch (error) {
     throw failureToWrite(error, node, [parts.data, parts.meta, parts.errors])
   }
-  if (endpoint.scope.lostKeys.warnings.length > 0) logLostKeys(exchange.log, exchange.route, endpoint.scope)
+  if (endpoint.scope.lostKeys.warnings.length > 0) logLostKeys(exchange.log, exchange.route, endpoint)
   const log = bodyLoggerOf(endpoint.scope, exchange.log)
   if (log !== undefined) logResponseBody(log, exchange.route, node, parts.data, context)
   return { content, mediaType: envelope?.mediaType ?? JSON_TYPE }
@@ -149,8 +149,11 @@ function schemaTypeFor({ mediaType = JSON_TYPE, endpoint, status }: Exchange, en
 
 /** The body for what a handler sent. */
 export function renderData(exchange: Exchange, data: unknown, options: OkOptions): Body {
+  return renderIn(exchange, envelopeFor(exchange), data, options)
+}
+
+export function renderIn(exchange: Exchange, envelope: Envelope | undefined, data: unknown, options: OkOptions): Body {
   const { status, endpoint } = exchange
-  const envelope = envelopeFor(exchange)
   const type = schemaTypeFor(exchange, envelope)
   // Fastify applies no schema to a string, and one for an object would leave nothing of it.
   const planned =

@@ -1,4 +1,4 @@
-import { isArray, isObject, setOwn, type Members } from '../support/objects.js'
+import { isArray, isEmpty, isObject, setOwn, type Members } from '../support/objects.js'
 
 /** One long text must leave room for the fields after it. */
 const MAX_TEXT_LENGTH = 256
@@ -14,7 +14,7 @@ export function shorten(whole: unknown, maxLength: number): unknown {
   const take = (value: unknown): unknown => {
     if (!isObject(value)) {
       const isLong = typeof value === 'string' && value.length > MAX_TEXT_LENGTH
-      const kept = isLong ? `${value.slice(0, MAX_TEXT_LENGTH).toWellFormed()}…` : value
+      const kept = isLong ? `${value.slice(0, MAX_TEXT_LENGTH).replace(/\p{Cs}$/u, '')}…` : value
       return fits(JSON.stringify(kept).length) ? kept : undefined
     }
     if (!fits('{}'.length)) return undefined
@@ -24,7 +24,8 @@ export function shorten(whole: unknown, maxLength: number): unknown {
       if (kept === undefined) break
       setOwn(copy, String(key), kept)
     }
-    return copy
+    // An empty one would say that the value was empty.
+    return room < 0 && isEmpty(copy) && value !== whole ? undefined : copy
   }
   return take(whole)
 }

@@ -74,7 +74,7 @@ function declaredTypeFor({ endpoint: { schemas }, status }: Exchange, mediaType:
 
 function itemWriter(exchange: Exchange, source: object, mediaType: string): Framing['append'] {
   const { node: root, match } = exchange.endpoint.responsePlan(exchange.status, mediaType)
-  const { scope } = exchange.endpoint
+  const { endpoint } = exchange
   const hasSerializer = exchange.serializerFor(match) !== undefined
   const describesItem = (root.objectShape ?? root.choice) !== undefined && listBranchOf(root).arrayShape === undefined
 
@@ -93,7 +93,7 @@ function itemWriter(exchange: Exchange, source: object, mediaType: string): Fram
     } catch (error) {
       throw failureToWrite(toWireError(error, 'output', 500), itemNodeFor(root), [item])
     }
-    if (scope.lostKeys.warnings.length > 0) logLostKeys(exchange.log, exchange.route, scope)
+    if (endpoint.scope.lostKeys.warnings.length > 0) logLostKeys(exchange.log, exchange.route, endpoint)
   }
 }
 
@@ -143,11 +143,6 @@ function framingFor(exchange: Exchange, source: object, options: OkOptions, acce
   }
 }
 
-/** Ends a response that has begun, so that the client sees it fail. Without an error, HTTP/2 would end it as if whole. */
-export function cutOff(response: ServerResponse, error: Error): void {
-  response.destroy(response.req.httpVersionMajor > 1 ? error : undefined)
-}
-
 /** Takes the first item of a source, and gives the stream of all of them, which ends when the response does. */
 export async function startItems(
   exchange: Exchange,
@@ -158,7 +153,6 @@ export async function startItems(
 ): Promise<{ stream: ItemStream; mediaType: string }> {
   const stream = new ItemStream(source)
   response.once('close', () => void stream.destroy())
-  stream.once('error', (error) => response.headersSent && cutOff(response, error))
   const { mediaType } = await stream.start(() => framingFor(exchange, source, options, accept))
   return { stream, mediaType }
 }

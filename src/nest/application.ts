@@ -61,7 +61,7 @@ export class Application {
     const platform = this.platform ?? this.attach()
     for (const verb of VERBS) {
       wrapMethod(httpAdapter, verb, (stock, path, ...handlers) =>
-        stock(path, ...handlers.flatMap((handler) => this.handlersFor(platform, path, handler))),
+        stock(path, ...handlers.flatMap((handler) => this.handlersFor(platform, verb, path, handler))),
       )
     }
     wrapMethod(httpAdapter, 'reply', (stock, response, value, given) => {
@@ -89,14 +89,14 @@ export class Application {
     }
   }
 
-  private handlersFor(platform: Platform, path: unknown, handler: unknown): unknown[] {
+  private handlersFor(platform: Platform, verb: string, path: unknown, handler: unknown): unknown[] {
     const route = typeof handler === 'function' ? metadataOf<Route>(KEYS.route, handler) : undefined
     if (route === undefined) return [handler]
     const scope = scopeOf(this.scope, route)
     const { body, querystring }: Partial<Guide> =
       scope.isOn && !scope.excludes(String(path)) ? guideOf(route, scope) : {}
     const layers = body === undefined ? route.layers : [...route.layers, body]
-    return platform.handlersFor(handler as object, layers, querystring)
+    return platform.handlersFor(handler as object, layers, querystring, verb)
   }
 
   private prepareRoutes(): void {

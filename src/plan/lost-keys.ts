@@ -11,7 +11,7 @@ import { MAX_NAMED_KEYS } from '../support/limits.js'
  */
 export class LostKeys {
   /** For whoever has a logger to take. */
-  readonly warnings: string[] = []
+  readonly warnings: { name: string; message: string }[] = []
   private readonly toCode: Rename | undefined
 
   /** `named` holds the keys that have had their warning. */
@@ -32,8 +32,7 @@ export class LostKeys {
     if (Object.keys(this.request.fields ?? {}).some((path) => parseFieldPath(path).at(-1) === name)) return
     named.add(name)
     const rule = `fields: { ${show(`**.${name}`)}: { name: ${show(wireName)} } }`
-    this.warnings.push(
-      `the key ${name} goes out as ${wireName}, which comes back as ${back}. Declare it in the schemas, or add ${rule}.`,
-    )
+    const message = `the key ${name} goes out as ${wireName}, which comes back as ${back} where no body schema declares it. Add ${rule}.`
+    this.warnings.push({ name, message })
   }
 }

@@ -1,12 +1,11 @@
-import { Stream } from 'node:stream'
 import { types } from 'node:util'
-import { isObject, isPlainObject, prototypeOf, type Members } from '../support/objects.js'
+import { hasToJson, isObject, isPlainObject, prototypeOf, type Members } from '../support/objects.js'
 import { ExactNumber, isNumberText } from './exact-number.js'
 import { Dictionary, Verbatim } from './markers.js'
 import { RawJson } from './raw-json.js'
 
 /** The kinds that the language has a class for. */
-type NativeKind = 'date' | 'bytes' | 'map' | 'set' | 'numbers' | 'boxed' | 'stream'
+type NativeKind = 'date' | 'bytes' | 'map' | 'set' | 'numbers' | 'boxed' | 'socket'
 /** The kinds of the libraries, each of which has a native value that can stand for it. */
 export type LibraryKind = 'instant' | 'day' | 'integer' | 'decimal' | 'duration' | 'binary' | 'entries'
 
@@ -115,7 +114,7 @@ const ROWS: readonly Row[] = [
   { kind: 'numbers', is: types.isTypedArray },
   { kind: 'boxed', is: (value) => types.isBoxedPrimitive(value) && !types.isSymbolObject(value) },
   // The fields of a socket lead to all that the server holds, so nothing searches them.
-  { kind: 'stream', is: (value) => value instanceof Stream && Symbol.asyncIterator in value && !has(value, 'toJSON') },
+  { kind: 'socket', is: (value) => has(value, 'setNoDelay', 'setKeepAlive', 'pipe') },
   { kind: 'marker', is: (value) => [RawJson, Dictionary, Verbatim, ExactNumber].some((type) => value instanceof type) },
 ]
 
@@ -166,6 +165,13 @@ export function isNativeRawJson(value: unknown): value is { rawJSON: string } {
 /** An object that is no more than its fields, or than what its `toJSON` gives. */
 export function isOrdinary(value: object): boolean {
   return rowOf(value) === null && !Array.isArray(value) && !isNativeRawJson(value)
+}
+
+/** A subclass of Array, Set, Map or Date with a `toJSON` of its own, which may show fields beside the content. */
+export function isBuiltInModel(value: object): boolean {
+  const kind = Array.isArray(value) ? 'array' : kindOf(value)
+  if (kind !== 'array' && kind !== 'set' && kind !== 'map' && kind !== 'date') return false
+  return hasToJson(value) && (kind !== 'date' || classOf(value) !== Date.prototype)
 }
 
 /** A Date of any realm. */

@@ -130,5 +130,8 @@ export function ok<Data = undefined>(data?: Data, options: OkOptions = {}): Ok<D
  * @example throw fail('No such order', { status: 404, code: 'NO_ORDER' })
  */
 export function fail(message: string, options: FailOptions = {}): Failure {
+  if (typeof message === 'number') {
+    warnOnce("fail() takes its message first. Write fail('No such order', { status: 404 }).")
+  }
   return new Failure(message, optionsOf(options, 400, "fail('No such order', { status: 404 })"))
 }

@@ -49,6 +49,11 @@ t.test('reply.serialize gives a string under the settings of its reply', async (
     app.get('/event', (_, reply) => reply.type('text/event-stream').send(`data: ${reply.serialize(user)}`))
     app.get('/own', (_, reply) => reply.send(reply.serializer((value) => `[${JSON.stringify(value)}]`).serialize(user)))
     app.get('/aside', (_, reply) => reply.send(`${reply.serialize(user).length}`))
+    app.get('/first', (_, reply) => reply.send([user, 1].map((value) => reply.serialize(value))[0]))
+    const rewriting = (parse) => async (_, reply, payload) => parse(reply, payload)
+    const preSerialization = rewriting((reply, value) => JSON.parse(reply.serialize(value)))
+    const onSend = rewriting((reply, sent) => reply.serialize(JSON.parse(sent)))
+    app.get('/hooks', { preSerialization, onSend }, async () => user)
     app.get('/failure', (_, reply) => text(reply, fail('Gone', { status: 410 })))
     app.get('/broken', (_, reply) => text(reply, { later: Promise.resolve() }))
   })
@@ -60,6 +65,8 @@ t.test('reply.serialize gives a string under the settings of its reply', async (
     off: '200 {"userId":1,"pin":"SECRET"}',
     event: '200 data: {"user_id":1}',
     own: success('[{"user_id":1}]'),
+    first: success('{"user_id":1}'),
+    hooks: success('{"user_id":1}'),
     aside: success('"52"'),
     failure: failure(410, 'Gone'),
     broken: failure(500, 'Internal Server Error'),

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
 import http2 from 'node:http2'
 import { PassThrough, Readable } from 'node:stream'
@@ -55,7 +56,7 @@ t.test("a hook's stream keeps its length, its limit and its errors", async (t) =
   t.match(await answerTo([{}]), /^400 /)
 })
 
-t.test('over HTTP/2, a list that fails midway resets its stream', async (t) => {
+t.test('over HTTP/2, a response that fails midway resets its stream', async (t) => {
   const app = Fastify({ http2: true })
   await app.register(wireshape, { envelope: true })
   await app.register(compress)
@@ -67,6 +68,12 @@ t.test('over HTTP/2, a list that fails midway resets its stream', async (t) => {
       yield params.end === 'item' ? { id: Promise.resolve() } : { id: 2 }
     })()
   })
+  async function* bytes() {
+    yield randomBytes(100_000)
+    await setTimeout(50)
+    throw new Error('The disk went away')
+  }
+  app.get('/bytes', async () => Readable.from(bytes()))
   const session = http2.connect(await app.listen({ port: 0, host: '127.0.0.1' }))
   t.teardown(() => (session.destroy(), app.close()))
 
@@ -77,9 +84,11 @@ t.test('over HTTP/2, a list that fails midway resets its stream', async (t) => {
   }
   for (const headers of [{}, { accept: 'application/x-ndjson' }, { 'accept-encoding': 'gzip' }]) {
     const codes = []
-    for (const path of ['/source', '/item', '/whole']) codes.push(await resetCodeOf({ ':path': path, ...headers }))
+    for (const path of ['/source', '/item', '/bytes', '/whole']) {
+      codes.push(await resetCodeOf({ ':path': path, ...headers }))
+    }
     const { NGHTTP2_INTERNAL_ERROR: failed, NGHTTP2_NO_ERROR: whole } = http2.constants
-    t.strictSame(codes, [failed, failed, whole], JSON.stringify(headers))
+    t.strictSame(codes, [failed, failed, failed, whole], JSON.stringify(headers))
   }
 })
 

@@ -16,11 +16,11 @@ class Card {}
 
 /** Posts to one route. An error comes back as its code and its issues, and a success as what the handler got. */
 async function post(payload, { settings, options, body = order, url = '/', headers, ...route } = {}) {
-  const app = Fastify(options).register(formbody)
+  const app = Fastify({ ...options }).register(formbody)
   await app.register(wireshape, { request: { keys: 'snake', dates: 'iso', ...settings } })
   let outcome
   app.setErrorHandler(async (error) => {
-    const issues = error.validation?.map(({ instancePath, message }) => `${instancePath} ${message}`)
+    const issues = error.validation?.map?.(({ instancePath, message }) => `${instancePath} ${message}`)
     outcome = { error, code: error.code, issues }
     return {}
   })
@@ -203,25 +203,43 @@ t.test('raw text that the validator would have to change is a validation error',
 })
 
 t.test('a preValidation hook', async (t) => {
-  const body = object({ paidAt: nullable(dateTime), note: string })
-  const after = (hook, paid_at = 'soon') =>
-    post({ paid_at }, { body, preValidation: async ({ body }) => void hook(body) })
+  const body = object({ paidAt: nullable(dateTime) })
+  const after = (hook, paid_at) =>
+    post({ paid_at }, { body, preValidation: async (request) => void hook(request.body, request) })
   t.strictSame((await after((body) => delete body.paidAt, '')).body, {}, 'removes a blank')
-  t.strictSame((await after((body) => (body.paidAt = null))).body, { paidAt: null }, 'makes null of it')
-  for (const mended of [new Date(0), '1970-01-01T00:00:00Z']) {
-    t.strictSame((await after((body) => (body.paidAt = mended))).body, { paidAt: new Date(0) }, 'mends it')
+  t.strictSame((await after((body) => (body.paidAt = null), '')).body, { paidAt: null }, 'makes null of it')
+  for (const filled of [new Date(0), '1970-01-01T00:00:00Z']) {
+    t.strictSame((await after((body) => (body.paidAt = filled), '')).body, { paidAt: new Date(0) }, 'fills it in')
   }
   const refusals = {
+    'makes a date of it': (body) => (body.paidAt = new Date(body.paidAt)),
     'changes it': (body) => (body.paidAt = 'later'),
-    'moves it': (body) => Object.assign(body, { note: body.paidAt, paidAt: null }),
     'trips over it': (body) => body.paidAt.getTime(),
+    'clears the error': (_, request) => (request.validationError = null),
   }
-  for (const [name, hook] of Object.entries(refusals)) t.equal((await after(hook)).code, 'INVALID_DATE', name)
-  const unauthorized = Object.assign(new Error('Sign in'), { statusCode: 401 })
+  for (const [name, hook] of Object.entries(refusals)) {
+    for (const text of ['', '2027-02-30']) t.equal((await after(hook, text)).code, 'INVALID_DATE', name)
+  }
+  const unauthorized = new Error('Sign in')
   const signIn = () => {
     throw unauthorized
   }
-  t.equal((await after(signIn)).error, unauthorized, 'answers first')
+  t.equal((await after(signIn, 'soon')).error, unauthorized, 'answers first')
+})
+
+t.test('a validator that coerces or removes a wrong date does not let it in', async (t) => {
+  const coercing = { body: z.object({ paidAt: z.coerce.date() }), validatorCompiler }
+  const removing = {
+    body: object({}),
+    settings: { fields: { paidAt: { dates: 'iso' } } },
+    options: { ajv: { customOptions: { removeAdditional: 'all' } } },
+  }
+  for (const route of [coercing, removing]) t.equal((await post({ paid_at: '2027-02-30' }, route)).code, 'INVALID_DATE')
+})
+
+t.test('a query that is refused whole is still an object', async (t) => {
+  const { query, error } = await post(undefined, { url: '/?a_b=1&aB=1', body: null, attachValidation: true })
+  t.strictSame([{ ...query }, typeof query, error.code], [{}, 'object', 'KEY_COLLISION'])
 })
 
 t.test("useDefaults: 'empty' fills in a blank", async (t) => {
@@ -250,4 +268,13 @@ t.test("Ajv's issues name fields as the client does", async (t) => {
   const dotted = { ajv: { customOptions: { jsPropertySyntax: true, logger: false } } }
   const { issues } = await post([{ item_count: 'x' }], { body: array(order), options: dotted })
   t.strictSame(issues, ['/0/item_count must be integer'])
+})
+
+t.test('so do those of an $async schema, which also stand beside a bad date', async (t) => {
+  const route = { body: { ...order, $async: true }, options: allErrors }
+  t.match((await post({ item_count: 'x' }, route)).error.errors, [{ instancePath: '/item_count' }])
+  t.strictSame((await post({ paid_at: 'soon', item_count: 'x' }, route)).issues, [
+    `/paid_at ${NO_DATE}`,
+    '/item_count must be integer',
+  ])
 })

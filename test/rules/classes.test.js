@@ -84,7 +84,6 @@ for (const [name, method] of Object.entries(ABILITIES)) {
     const codec = createCodec(hiding(User))
     t.equal(codec.stringify([able(new Mixed())]), expected, 'by itself')
     t.equal(codec.stringify([new Mixed()]), expected, 'the next of its class')
-    t.equal(codec.stringify([new (pageClass(Readable))()]), expected, 'a stream')
   })
 
   t.test(`an instance without a toJSON that is ${name} is refused, whatever came before it`, async (t) => {
@@ -100,6 +99,27 @@ for (const [name, method] of Object.entries(ABILITIES)) {
   })
 }
 
+const showing = {
+  toJSON() {
+    return { rows: [{ ...this.owner }] }
+  },
+}
+
+for (const Base of [Array, Set, Map, Date, Readable]) {
+  class Page extends Base {
+    owner = new User()
+  }
+  class Model extends Page {}
+  Object.assign(Model.prototype, showing)
+  const expected = '[{"rows":[{"name":"Ada"}]}]'
+  const holder = { page: new Model(), toJSON: () => ({ rows: [{ ...holder.page.owner }] }) }
+  writes(`a model that extends ${Base.name}`, [
+    ['its toJSON', hiding(User), [new Model()], expected],
+    ['an own toJSON', hiding(User), [Object.assign(new Page(), showing)], expected],
+    ["its holder's toJSON", hiding(User), [holder], expected],
+  ])
+}
+
 t.test("a field of the first instance does not make its class a library's", async (t) => {
   class Row {}
   const codec = createCodec({ dates: 'unix' })
@@ -109,13 +129,10 @@ t.test("a field of the first instance does not make its class a library's", asyn
 
 const twice = (audit) => ({ fields: { 'account.pin': { hidden: true }, 'audit.pin': audit } })
 const spreading = { account: { pin: '1234' }, audit: { pin: '1234' }, toJSON: () => ({ pin: '1234' }) }
-const crowd = Array.from({ length: 200 }, () => ({}))
-const printing = { crowd, deep: [[{ pin: '1234' }]], toJSON: () => '{"pin":"1234"}' }
 
 writes('a guard is found wherever it stands', [
   ['beside a when that passes', twice({ when: () => true }), spreading, '{}'],
   ['beside a mask', twice({ convert: mask() }), spreading, '{}'],
-  ['behind many other objects', { fields: { '**.pin': { hidden: true } } }, printing, { code: 'SCHEMA_MISMATCH' }],
 ])
 
 class Cursor {

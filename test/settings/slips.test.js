@@ -31,6 +31,10 @@ t.test('a date pattern that writes nonsense is named, with the one that was mean
     'yyyy-mm-dd': 'yyyy-MM-dd',
     'dd/mm/yyyy HH:mm': 'dd/MM/yyyy HH:mm',
     'm/d/yy': 'M/d/yy',
+    'HH:MM dd/MM/yyyy': 'HH:mm dd/MM/yyyy',
+    'MM:ss': 'mm:ss',
+    yyyyMMddHHMM: 'yyyyMMddHHmm',
+    'kkkk-MM-dd': 'yyyy-MM-dd',
     "yyyy-MM-dd 'mm' HH:MM": "yyyy-MM-dd 'mm' HH:mm",
     'yyyy-mm-dd hh:MM:ss': 'yyyy-MM-dd HH:mm:ss',
   }
@@ -50,6 +54,9 @@ t.test('a date pattern that writes nonsense is named, with the one that was mean
     'HH:mm dd.MM.yyyy',
     'HH MM/dd',
     'h:mm a',
+    'HH:mm:ss MM/dd',
+    "kkkk-'W'WW",
+    'dd-MM HH:mm',
     'MMM d',
     'yyyy',
   ]
@@ -99,9 +106,10 @@ t.test('a status that is not in an object is taken, and named once', async (t) =
       [404, 410, 400, 400],
     )
     t.equal(ok(1, 201).options.status, 201)
+    fail(404)
   })
-  t.match(warnings, [/fail\('No such order', { status: 404 }\)/, /ok\(data, { status: 201/])
-  t.equal(warnings.length, 2)
+  t.match(warnings, [/fail\('No such order', { status: 404 }\)/, /ok\(data, { status: 201/, /takes its message first/])
+  t.equal(warnings.length, 3)
 })
 
 t.test('middleware that is mounted without its call is named, and leaves no request waiting', async (t) => {
@@ -125,8 +133,8 @@ t.test('middleware that is mounted without its call is named, and leaves no requ
 
 const address = { address_line_1: 'a', zip_code: 'b', createdAt: 'c' }
 const LOST =
-  'the key address_line_1 goes out as addressLine1, which comes back as address_line1. ' +
-  "Declare it in the schemas, or add fields: { '**.address_line_1': { name: 'addressLine1' } }."
+  'the key address_line_1 goes out as addressLine1, which comes back as address_line1 where no body schema ' +
+  "declares it. Add fields: { '**.address_line_1': { name: 'addressLine1' } }."
 
 onEveryFramework(
   'a key that will not come back is logged once, with its rule',
@@ -142,6 +150,7 @@ onEveryFramework(
         handler: () => address,
       },
       'GET /declared': { schema: { response: { 200: object({ address_line_1: string }) } }, handler: () => address },
+      'POST /echo': { schema: { body: object({ line_2: string }) }, handler: ({ body }) => body },
       'GET /data': () => dictionary(address),
       'GET /lost': () => [address, { address }],
       'GET /again': { wireshape: { omit: 'null' }, handler: () => address },
@@ -152,9 +161,10 @@ onEveryFramework(
   },
   async (t, call, { lines }) => {
     for (const path of ['ruled', 'input', 'declared', 'data', 'lost', 'lost', 'again']) await call(`GET /${path}`)
+    await call('POST /echo', { body: '{"line2":"a"}' })
     t.strictSame(warned(lines), [`GET /lost: ${LOST}`])
     await call('GET /many')
-    t.equal(warned(lines).length, 10)
+    t.equal(warned(lines).length, 9, 'with the one that was declared, that makes ten')
   },
 )
 

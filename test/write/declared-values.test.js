@@ -350,6 +350,14 @@ writes('an object has its own text, or is an error', [
   ['a list of single values', {}, { a: [1, 'b'] }, '{"a":"1,b"}', under(string)],
   ['a number from its toJSON', {}, { a: { toJSON: () => 1 } }, '{"a":"1"}', under(string)],
   ['long digits', {}, { a: printing('9007199254740993', 2 ** 53) }, '{"a":9007199254740993}', under(integer)],
+  [
+    'a date from its toJSON',
+    {},
+    { a: { toJSON: () => new Date(0) } },
+    '{"a":"1970-01-01T00:00:00.000Z"}',
+    under(string),
+  ],
+  ['a BigInt from its valueOf', {}, { a: printing('', 9007199254740993n) }, '{"a":9007199254740993}', under(integer)],
   ['a boxed BigInt', {}, { a: Object(9007199254740993n) }, '{"a":9007199254740993}', under(integer)],
   ['digits in another unit', {}, { a: printing('0.10000000000000000001', 10) }, '{"a":10}', under(integer)],
 ])

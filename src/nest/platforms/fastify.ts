@@ -41,13 +41,13 @@ export class FastifyPlatform implements Platform {
     register(this.fastify, takesJson ? { ...settings, contentTypes } : settings)
   }
 
-  handlersFor(handler: object, layers: readonly Layer[], querystring: object | undefined): object[] {
-    const config = metadataOf<Members>(KEYS.fastifyConfig, handler)
-    if (layers.length > 0 || querystring !== undefined) {
-      const wireshape = [config?.wireshape ?? [], layers].flat()
-      Reflect.defineMetadata(KEYS.fastifyConfig, { ...config, wireshape, [QUERY_SCHEMA]: querystring }, handler)
-    }
-    return [handler]
+  handlersFor(handler: object, layers: readonly Layer[], querystring: object | undefined, verb: string): object[] {
+    if (layers.length === 0 && querystring === undefined) return [handler]
+    const own = metadataOf<Members>(KEYS.fastifyConfig, handler)
+    const config = { ...own, wireshape: [own?.wireshape ?? [], layers].flat(), [QUERY_SCHEMA]: querystring }
+    Reflect.defineMetadata(KEYS.fastifyConfig, config, handler)
+    // For `@All()`, Nest reads no metadata, and hands its arguments to Fastify as they are.
+    return verb === 'all' ? [{ config }, handler] : [handler]
   }
 
   send(): boolean {

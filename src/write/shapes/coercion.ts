@@ -6,7 +6,7 @@ import { getMember, hasToJson, isArray, isObject, prototypeOf } from '../../supp
 import { silence } from '../../support/promises.js'
 import { isList } from '../../values/collections.js'
 import { ExactNumber, isHeldByDouble, isIntegerText, isNumberText, splitDigits } from '../../values/exact-number.js'
-import { isBytes, isDate, isInstant } from '../../values/kinds.js'
+import { isBytes, isDate, isInstant, toNative } from '../../values/kinds.js'
 import { checkPrinted } from '../rules/guards/printed.js'
 
 /** How `util.inspect` opens an object. A Mongoose document prints itself so, with fields that no schema has listed. */
@@ -121,7 +121,7 @@ function toText(node: Node, value: unknown): unknown {
     (wantsDate || (!coercesAsStock && (isInstant(value) || !printsItself(value))))
   const plain = takesJson ? value.toJSON() : value
   if (typeof plain === 'string') return wantsDate ? plain : checkPrinted(node, value, plain)
-  if (plain === null) return plain
+  if (plain === null || (takesJson && isInstant(plain))) return toNative(plain)
   if (takesJson && silence(plain)) throw new Fault('UNAWAITED_VALUE', 'has a toJSON that returned a promise')
   if (wantsDate) {
     // pg gives `infinity` as a number.
@@ -161,6 +161,7 @@ function toNumber(node: Node, value: unknown, type: 'integer' | 'number'): unkno
   if (value instanceof ExactNumber) return value
 
   const number = numberOf(value)
+  if (typeof number === 'bigint') return toNumber(node, isExact ? number : Number(number), type)
   // A driver gives a long number as text so that it is not rounded, and a library for such numbers prints its digits.
   const text = isExact && isObject(value) && !Number.isNaN(number) ? print(value) : value
   const isLong = isExact && typeof text === 'string' && isNumberText(text) && !isHeldByDouble(text)
@@ -178,9 +179,11 @@ function isAbout(printed: number, number: number): boolean {
   return printed === number || Math.abs(printed / number - 1) < 1e-9
 }
 
-function numberOf(value: unknown): number {
+function numberOf(value: unknown): number | bigint {
   try {
-    return isObject(value) && typeof value.valueOf !== 'function' ? NaN : Number(value)
+    if (!isObject(value)) return Number(value)
+    const primitive: unknown = typeof value.valueOf === 'function' ? value.valueOf() : NaN
+    return typeof primitive === 'bigint' || typeof primitive === 'number' ? primitive : Number(value)
   } catch {
     // Temporal's classes refuse to be numbers.
     return NaN

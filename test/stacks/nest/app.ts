@@ -5,7 +5,14 @@ import { Body, Controller, Get, Module, Post, Query } from '@nestjs/common'
 import { APP_FILTER, ExternalContextCreator, HttpAdapterHost, NestFactory } from '@nestjs/core'
 import { ExpressAdapter } from '@nestjs/platform-express'
 import { FastifyAdapter } from '@nestjs/platform-fastify'
-import { ApiOkResponse, ApiProperty, ApiQuery, DocumentBuilder, SwaggerModule } from '@nestjs/swagger'
+import {
+  ApiExcludeEndpoint,
+  ApiOkResponse,
+  ApiProperty,
+  ApiQuery,
+  DocumentBuilder,
+  SwaggerModule,
+} from '@nestjs/swagger'
 import { Test } from '@nestjs/testing'
 import { Exclude, Expose, Transform, Type } from 'class-transformer'
 import { IsDate, IsDefined, IsInt, IsOptional, IsString, MinLength, ValidateNested } from 'class-validator'
@@ -139,6 +146,11 @@ class GuardedAccounts extends Accounts {
     throw new nest.ConflictException({ message: 'Taken', holder: new Account() })
   }
 
+  @nest.All('any/:id') @ApiExcludeEndpoint() @Shape({ fields: { isAdmin: { readOnly: true } } }) any(
+    @Body() body: object,
+  ) {
+    return { body, pinCode: 'SECRET' }
+  }
   @Post() @Shape({ fields: { isAdmin: { readOnly: true } } }) create(@Body() body: object) {
     return Object.keys(body)
   }

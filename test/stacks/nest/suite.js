@@ -76,6 +76,7 @@ const WITH_ENVELOPE = {
     ['GET /guarded/own', success('{"user-name":"ada"}')],
     ['GET /guarded/failure', failure(409, 'Taken', { data: { holder: { user_name: 'ada', card_no: '4242' } } })],
     ['POST /guarded', '{"user_name":"x","is_admin":true}', success('["userName"]', 201)],
+    ['POST /guarded/any/1', '{"user_name":"x","is_admin":true}', success('{"body":{"user_name":"x"}}')],
     [
       'POST /guarded',
       { body: 'name=x&isAdmin=1', headers: { 'content-type': 'application/x-www-form-urlencoded' } },

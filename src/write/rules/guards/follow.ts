@@ -16,7 +16,7 @@ import { chooseBranch } from '../../shapes/branches.js'
 import { isAllowed, WITHHELD } from '../../shapes/member.js'
 import { applyMasks } from '../call-converters.js'
 import { emptyCopyOf } from './copies.js'
-import { isContainer, isStoreOf, peek, withClassGuards, withholdsBesideJson } from './guarded-values.js'
+import { hasParts, isContainer, isStoreOf, peek, withClassGuards, withholdsBesideJson } from './guarded-values.js'
 import { checkSerialized } from './printed.js'
 import { printOf, REDACTED, Trail } from './trail.js'
 
@@ -229,7 +229,7 @@ class Follower {
  */
 export function followGuards(out: Output, node: Node, original: unknown, copy: unknown, isJson = false): unknown {
   if (typeof copy === 'string') return checkSerialized(out, node, original, copy)
-  if (!isObject(copy) || copy === original || !isContainer(original)) return copy
+  if (!isObject(copy) || copy === original || !hasParts(original)) return copy
   const { loose } = node
   const follower = new Follower(out, loose, original, isJson ? copy : undefined)
   const result = follower.visit(copy, { origin: original, was: loose, next: loose }, '')

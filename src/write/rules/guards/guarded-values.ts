@@ -7,7 +7,7 @@ import { getMember, hasToJson, isObject, isPlainObject } from '../../../support/
 import { silencePromise } from '../../../support/promises.js'
 import { isList } from '../../../values/collections.js'
 import { ExactNumber } from '../../../values/exact-number.js'
-import { classOf, isMap, isOrdinary, kindOf } from '../../../values/kinds.js'
+import { classOf, isBuiltInModel, isMap, isOrdinary, kindOf } from '../../../values/kinds.js'
 import { Dictionary, Verbatim } from '../../../values/markers.js'
 import { RawJson } from '../../../values/raw-json.js'
 
@@ -48,6 +48,11 @@ export function isContainer(value: unknown): value is object {
   return Array.isArray(value) || isOrdinary(value) || isMap(value) || kind === 'set' || kind === 'document'
 }
 
+/** Whether a guarded value can be inside an object. */
+export function hasParts(value: unknown): value is object {
+  return isContainer(value) || (isObject(value) && isBuiltInModel(value))
+}
+
 /** Whether a model has a withheld field that its JSON lacks, which whoever gets the model itself could still list. */
 export function withholdsBesideJson(node: Node, model: unknown, json: object): boolean {
   if (!node.plan.guards.withholds || !isObject(model) || model === json) return false
@@ -85,7 +90,7 @@ export class GuardSearch {
     const queue: [Node, object][] = []
     const add = (around: Node, given: unknown): void => {
       const value = unmarked(given)
-      if (!isContainer(value) || !mayHoldGuards(around)) return
+      if (!hasParts(value) || !mayHoldGuards(around)) return
       for (const node of everyBranch(withClassGuards(around, value))) {
         const nodes = cached(this.places, value, () => [])
         if (nodes.includes(node) || queue.length >= limit) continue
@@ -98,7 +103,7 @@ export class GuardSearch {
       if (isList(holder)) {
         let index = 0
         for (const item of holder) if (queue.length < limit) add(node.item(index++), item)
-        continue
+        if (!isBuiltInModel(holder)) continue
       }
       for (const [name, value] of this.membersOf(node, holder)) {
         const member = node.member(name)
@@ -114,10 +119,17 @@ export class GuardSearch {
 
   /** A model keeps its fields behind getters. Those of any other instance may load data, and are left alone. */
   private membersOf(node: Node, holder: object): [string, unknown][] {
-    if (isMap(holder)) return [...holder].flatMap(([key, value]) => (isObject(key) ? [] : [[String(key), value]]))
+    const entries = isMap(holder)
+      ? [...holder].flatMap(([key, value]): [string, unknown][] => (isObject(key) ? [] : [[String(key), value]]))
+      : []
+    if (isMap(holder) && !isBuiltInModel(holder)) return entries
     const isModel = hasToJson(holder)
     const named = [...node.named].filter(([, member]) => isModel || this.guards(member)).map(([name]) => name)
-    return [...new Set([...Object.keys(holder), ...named])].map((name) => [name, peek(holder, name)])
+    const own = Object.keys(holder).filter((key) => !Array.isArray(holder) || !/^\d+$/.test(key))
+    return [
+      ...entries,
+      ...[...new Set([...own, ...named])].map((name): [string, unknown] => [name, peek(holder, name)]),
+    ]
   }
 }
 

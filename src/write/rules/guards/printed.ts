@@ -9,10 +9,7 @@ import { isAllowed } from '../../shapes/member.js'
 import { GuardSearch, textsIn, type GuardedValue, type IsGuard } from './guarded-values.js'
 import { REDACTED, Trail } from './trail.js'
 
-/**
- * A text shows fewer objects than it has characters. This many more are looked at, for those that it skips, and all of
- * them if it has a guarded name in it.
- */
+/** A text shows fewer objects than it has characters. This many more are looked at, for those that it skips. */
 const SPARE_OBJECTS = 32
 
 const namePatterns = new WeakMap<PlanGuards, RegExp>()
@@ -29,9 +26,7 @@ function namePatternOf(guards: PlanGuards): RegExp {
 type Evidence = (field: GuardedValue, hasName: boolean, hasValue: () => boolean) => boolean
 
 function findShown(node: Node, source: unknown, text: string, isGuard: IsGuard, isShown: Evidence): string | undefined {
-  const { guards } = node.plan
-  const limit = guards.keys.size > 0 && namePatternOf(guards).test(text) ? Infinity : text.length + SPARE_OBJECTS
-  for (const field of new GuardSearch(isGuard).find(node, source, limit)) {
+  for (const field of new GuardSearch(isGuard).find(node, source, text.length + SPARE_OBJECTS)) {
     const { name, value } = field
     const hasValue = (): boolean => [...textsIn([value])].some((each) => quotes(text, each))
     if (isShown(field, quotes(text, name), hasValue)) return name
