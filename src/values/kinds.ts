@@ -150,7 +150,9 @@ export function toNative(value: unknown): unknown {
 
 /** A promise, a query that has not run, or an async iterable. With a `toJSON` it is a model, whatever else it can do. */
 export function isPending(value: object): boolean {
-  const waits = typeof (value as Members).then === 'function' || Symbol.asyncIterator in value
+  // This runs for every instance, and reading a property is faster than `in`.
+  const { then, [Symbol.asyncIterator]: iterate } = value as Partial<PromiseLike<unknown> & AsyncIterable<unknown>>
+  const waits = typeof then === 'function' || iterate !== undefined
   // The copy of a model has an undefined `toJSON`, since that has run already.
   return waits && (value instanceof Promise || (!isPlainObject(value) && !('toJSON' in value)))
 }

@@ -1,6 +1,6 @@
 import { Planned, type Node } from '../../plan/node.js'
 import { isObject, prototypeOf, type Members } from '../../support/objects.js'
-import { isOrdinary, isPending } from '../../values/kinds.js'
+import { isOrdinary } from '../../values/kinds.js'
 import { silenceAfter } from '../../values/pending.js'
 import type { Output } from '../bytes/output.js'
 import { checkSerialized } from '../rules/guards/printed.js'
@@ -8,19 +8,19 @@ import { checkSerialized } from '../rules/guards/printed.js'
 const NOTHING = {}
 
 /**
- * Tells the instances at one place that need no more than plain objects do, unless their class has a rule. A place
- * mostly sees one class, so it remembers the last.
+ * Tells the instances at one place whose class is of no special kind. A place mostly sees one class, so it remembers the
+ * last. Callers ask for themselves about rules, and about what one instance may have and another not, such as a `then`.
  */
 export class InstanceTest {
   private passed: unknown = NOTHING
 
   /** Asking for a prototype costs as much as writing two fields, so a class is known again by its constructor. */
   passes(value: object, constructor: unknown): boolean {
-    return (constructor === this.passed || this.test(value, constructor)) && !isPending(value)
+    return constructor === this.passed || this.test(value, constructor)
   }
 
   private test(value: object, constructor: unknown): boolean {
-    if (!isOrdinary(value) || value instanceof Planned) return false
+    if (!isOrdinary(value) || value instanceof Planned || value instanceof Promise) return false
     if (typeof constructor === 'function' && constructor.prototype === prototypeOf(value)) this.passed = constructor
     return true
   }

@@ -26,16 +26,22 @@ export type ReferToWriter = (node: Node, type: 'object' | 'array') => string
 
 const SAMPLE_DATE = new Date(0)
 
-/** Tests that a variable holds an object whose class has no rule. */
-function objectTest(code: FunctionSource, { plan: { types } }: Node, value: string): string {
-  const test = `typeof ${value} === "object" && ${value} !== null`
-  return types.hasClasses ? `${test} && !${code.refer(types)}.hasRuleFor(${value})` : test
+/**
+ * Ends a test with the condition that the class of a value has no rule. It comes last and stands inline, since V8 knows
+ * the prototype for nothing once a property has been read.
+ */
+function andUnruled(code: FunctionSource, { plan: { types } }: Node, value: string, usual: object): string {
+  if (!types.hasClasses) return ''
+  const isUsual = types.forPrototype(usual) ? 'false' : `Object.getPrototypeOf(${value}) === ${code.refer(usual)}`
+  return ` && (${isUsual} || !${code.refer(types)}.hasRuleFor(${value}))`
 }
 
 /** Tests that a variable holds an object that is no more than its fields. */
 export function plainObjectTest(code: FunctionSource, node: Node, value: string): string {
-  return `(${objectTest(code, node, value)} && ${value}.toJSON === undefined && (${value}.constructor === Object
-    || ${code.refer(new InstanceTest())}.passes(${value}, ${value}.constructor)))`
+  const isInstance = `${code.refer(new InstanceTest())}.passes(${value}, ${value}.constructor)
+    && ${value}.then === undefined && ${value}[Symbol.asyncIterator] === undefined`
+  return `(typeof ${value} === "object" && ${value} !== null && ${value}.toJSON === undefined
+    && (${value}.constructor === Object || ${isInstance})${andUnruled(code, node, value, Object.prototype)})`
 }
 
 export function lanesFor(code: FunctionSource, node: Node, key: string, referToWriter: ReferToWriter): Lane[] {
@@ -50,7 +56,7 @@ export function lanesFor(code: FunctionSource, node: Node, key: string, referToW
   if (!node.isStrict) return []
 
   const lanes: Lane[] = []
-  const isObject = objectTest(code, node, 'value')
+  const unruled = (usual: object): string => andUnruled(code, node, 'value', usual)
   const add = (sample: unknown, test: string, write: () => string): void => {
     if (isUnruled(node, sample)) lanes.push({ test, write: write(), mayBeOmitted: true })
   }
@@ -63,7 +69,7 @@ export function lanesFor(code: FunctionSource, node: Node, key: string, referToW
     switch (type) {
       case 'string': {
         if (node.leaf.kind === 'date') {
-          const test = `${isObject} && value.constructor === Date && ${code.refer(isDate)}(value)`
+          const test = `typeof value === "object" && value?.constructor === Date${unruled(Date.prototype)} && ${code.refer(isDate)}(value)`
           addStoring(
             SAMPLE_DATE,
             `${test} && (time = value.getTime()) === time`,
@@ -90,11 +96,11 @@ export function lanesFor(code: FunctionSource, node: Node, key: string, referToW
         if (printsAheadOf(node, type)) break
         const test =
           type === 'array'
-            ? `Array.isArray(value) && ${isObject} && value.constructor === Array && value.toJSON === undefined`
+            ? `Array.isArray(value) && value.constructor === Array && value.toJSON === undefined${unruled(Array.prototype)}`
             : plainObjectTest(code, node, 'value')
         add({}, test, () => `${referToWriter(node, type)}(out, value, value)`)
         if (type === 'object' && node.shape?.types?.length === 1) {
-          const isModel = `${isObject} && ${code.refer(new InstanceTest())}.passes(value, value.constructor)`
+          const isModel = `typeof value === "object" && value !== null && ${code.refer(new InstanceTest())}.passes(value, value.constructor)${unruled(Object.prototype)}`
           const write = (): string =>
             `${code.refer(writeModel)}(out, ${self()}, value, ${key}, ${referToWriter(node, type)})`
           add({}, isModel, write)

@@ -4,7 +4,7 @@ import { OMIT } from '../../plan/style.js'
 import { getMember, isAbsent, isObject, type Members } from '../../support/objects.js'
 import { storeBoolean, storeConstant, writeBoolean, writeNull } from '../bytes/literals.js'
 import { writeDate } from '../bytes/dates.js'
-import { isDate } from '../../values/kinds.js'
+import { isDate, isPending } from '../../values/kinds.js'
 import { writeModel } from './instances.js'
 import { KeyTable, type KeyEntry } from './key-table.js'
 import { isUnconditional, writeKey, writeMember } from './member.js'
@@ -47,7 +47,7 @@ function walkContainer(out: Output, node: Node, value: Members, key: string | nu
   const { constructor, toJSON } = value
   if (toJSON === undefined) {
     if (constructor === Array && Array.isArray(value)) walkArray(out, node, value, value, around)
-    else if (constructor === Object || around.instances.passes(value, constructor)) {
+    else if (constructor === Object || (around.instances.passes(value, constructor) && !isPending(value))) {
       walkObject(out, node, value, value, around)
     } else out.write(node, value, key)
   } else if (toJSON === DATE_TO_JSON && isDate(value)) {
