@@ -3,7 +3,7 @@ import { mergeIssues, takeRefusals } from '../http/refusals.js'
 import { isIssue, toDetails, toWireIssue, type Issue } from '../http/validation.js'
 import { MAX_LISTED_ERRORS } from '../support/limits.js'
 import { isArray, isEmpty, isRecord, prototypeOf, type Members } from '../support/objects.js'
-import type { FastifyExchange } from './exchange.js'
+import type { FastifyExchange, Input } from './exchange.js'
 import type { RouteContext } from './internals.js'
 
 type Formatter = RouteContext['schemaErrorFormatter']
@@ -17,6 +17,8 @@ class Unformatted extends Error {
 
 /** The parts of a request, in the order in which Fastify validates them. It reports only the first that fails. */
 const PARTS: readonly unknown[] = ['params', 'body', 'querystring', 'headers']
+
+const NO_FAILURE: Members = {}
 
 const formatted = new WeakSet<object>()
 
@@ -59,6 +61,10 @@ function runFormatter(
   }
 }
 
+function hasRefusals(input: Input | undefined): input is Input {
+  return input !== undefined && input.result.reading.refusals.length > 0
+}
+
 /** The error for what the reader has refused in one part, with what the validator has `found` in it. */
 function errorOfRefusals(
   exchange: FastifyExchange,
@@ -66,7 +72,7 @@ function errorOfRefusals(
   found: readonly Issue[],
 ): Error | undefined {
   const input = part === 'body' ? exchange.body : exchange.query
-  if (input === undefined || input.result.reading.refusals.length === 0) return undefined
+  if (!hasRefusals(input)) return undefined
   const value = exchange.request[part === 'body' ? part : 'query']
   const refusals = takeRefusals(input.result.reading, value)
   if (refusals[0] === undefined) return undefined
@@ -84,7 +90,8 @@ function errorOfRefusals(
 }
 
 /** The validation error for the first part in which the reader has refused something, unless `failure` comes first. It is given once. */
-export function takeRefusalError(exchange: FastifyExchange, failure: Members = {}): Error | undefined {
+export function takeRefusalError(exchange: FastifyExchange, failure = NO_FAILURE): Error | undefined {
+  if (!hasRefusals(exchange.body) && !hasRefusals(exchange.query)) return undefined
   const last = PARTS.indexOf(failure.validationContext ?? 'headers')
   const listed = failure[listKeyOf(failure)]
   const of = (part: 'body' | 'querystring'): Error | undefined => {
