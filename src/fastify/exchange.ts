@@ -9,6 +9,7 @@ import type { PlainForm } from '../read/validation/plain-form.js'
 import type { Reader, ReadResult } from '../read/reader.js'
 import type { WireContext } from '../settings/rule-types.js'
 import type { Logger } from '../settings/types.js'
+import type { BoundedMap } from '../support/cache.js'
 import type { OkOptions } from '../values/outcomes.js'
 import type { Layout } from '../write/bytes/layout.js'
 import type { ReplySerializer } from './internals.js'
@@ -52,10 +53,10 @@ export class FastifyExchange implements Exchange {
   /** What the application gave to `reply.serializer`. */
   replySerializer: ReplySerializer | undefined = undefined
   lastSerializer: OwnSerializer | undefined = undefined
-  /** The media type of each envelope that `reply.serialize` has made, which must not get a second one when it is sent. */
-  wrappedTexts: Map<unknown, string> | undefined = undefined
-  /** A payload is on its way through the hooks. */
-  isSending = false
+  /** The media types of the last envelopes that `reply.serialize` has made, which must not get a second one when sent. */
+  wrappedTexts: BoundedMap<unknown, string> | undefined = undefined
+  /** The error handler that was next when `send` was last called. Null until then. */
+  private nextHandlerAtSend: unknown = null
   hasSent = false
   isStreaming = false
   lastError: unknown = undefined
@@ -131,6 +132,16 @@ export class FastifyExchange implements Exchange {
     return (
       current.hasOwnSerializer && current.responsePlan(this.status, this.mediaType ?? JSON_TYPE).match !== undefined
     )
+  }
+
+  noteSend(): void {
+    this.nextHandlerAtSend = this.routes.internals.nextErrorHandlerOf(this.reply)
+  }
+
+  /** Whether a body is on its way: in the hooks, or written in pieces. An error handler starts over. */
+  get isUnderWay(): boolean {
+    const { reply, routes } = this
+    return reply.sent || reply.raw.headersSent || this.nextHandlerAtSend === routes.internals.nextErrorHandlerOf(reply)
   }
 
   /** Hands a payload to Fastify's own `send`. */

@@ -177,9 +177,14 @@ export class Internals {
     return read(reply, this.isError) === true
   }
 
+  /** Undefined until a reply meets an error, and then another value for each error handler that it enters. */
+  nextErrorHandlerOf(reply: FastifyReply): unknown {
+    return read(reply, this.nextErrorHandler)
+  }
+
   /** Whether the default error handler is the one that is sending. Error handlers are a chain of prototypes. */
   isLastErrorHandler(reply: FastifyReply): boolean {
-    return reply.raw.statusCode >= 400 && read(reply, this.nextErrorHandler) === Object.prototype
+    return reply.raw.statusCode >= 400 && this.nextErrorHandlerOf(reply) === Object.prototype
   }
 
   /** After this, an error in a hook goes to `last`, or else straight to the socket, as after Fastify's own error body. */

@@ -29,7 +29,7 @@ export function createSend(routes: Routes): Send {
     exchange.refresh()
     const { isOn } = exchange.endpoint.scope
     if (isOn && this.request.raw.httpVersionMajor > 1) resetWhenCutOff(this.raw)
-    exchange.isSending = true
+    exchange.noteSend()
     if (isOn && internals.isLastErrorHandler(this)) {
       // Without an envelope, Fastify sends as data whatever was thrown that is no Error.
       const isData = !(payload instanceof Error) && exchange.endpoint.scope.envelope === undefined
@@ -38,7 +38,6 @@ export function createSend(routes: Routes): Send {
       return isData ? sendData(exchange, payload) : sendLastError(exchange, payload)
     }
     if (payload instanceof Error || internals.isSendingError(this)) {
-      exchange.isSending = false
       const error = formatValidation(exchange, withStatusInForce(payload, exchange.status))
       if (isOn) noteError(exchange, error)
       return exchange.sendAsIs(error)

@@ -3,6 +3,7 @@ import { guardAhead } from '../http/guard-ahead.js'
 import { JSON_HEADER, JSON_TYPE, withCharset } from '../http/media-type.js'
 import { envelopeFor, isBodiless, NO_OPTIONS, renderData, renderIn, unwrap, type Exchange } from '../http/response.js'
 import { isByteStream } from '../http/streaming.js'
+import { BoundedMap } from '../support/cache.js'
 import { isAbsent, isObject } from '../support/objects.js'
 import { Failure } from '../values/outcomes.js'
 import { followGuards } from '../write/rules/guards/follow.js'
@@ -12,6 +13,8 @@ import { FastifyExchange } from './exchange.js'
 import type { PayloadHook, Serialize } from './internals.js'
 import { toPayload } from './payload.js'
 import type { Routes } from './routes.js'
+
+const MAX_WRAPPED_TEXTS = 8
 
 /** By exchange, what the handler sent to the application's `preSerialization` hooks. */
 const beforeHooks = new WeakMap<Exchange, unknown>()
@@ -98,12 +101,12 @@ export function createSerialize(routes: Routes): Serialize {
     if (given !== serialize && isLeftToOwnSerializer(exchange)) return internals.serialize.call(this, data)
     if (isAbsent(data) && exchange.endpoint.scope.envelope === undefined && !exchange.hasOwnSerializer) return undefined
 
-    // In a hook, the envelope is either there already or still to come.
-    const envelope = exchange.isSending ? undefined : envelopeFor(exchange)
+    // In a hook, the envelope is either there already or still to come. A piece of a body gets none.
+    const envelope = exchange.isUnderWay ? undefined : envelopeFor(exchange)
     // Unlike `send`, this gives a string to the schema and to the application's serializer.
     const { content, mediaType } = renderIn(exchange, envelope, typeof data === 'string' ? Object(data) : data, options)
     const text = ownResultFor(exchange, content) ?? (Buffer.isBuffer(content) ? content.toString() : content)
-    if (envelope !== undefined) (exchange.wrappedTexts ??= new Map()).set(text, mediaType)
+    if (envelope !== undefined) (exchange.wrappedTexts ??= new BoundedMap(MAX_WRAPPED_TEXTS)).set(text, mediaType)
     return text
   }
 }

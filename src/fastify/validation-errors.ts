@@ -1,4 +1,5 @@
 import { WireError } from '../errors/wire-error.js'
+import { statusOfError } from '../http/failure.js'
 import { mergeIssues, takeRefusals } from '../http/refusals.js'
 import { isIssue, toDetails, toWireIssue, type Issue } from '../http/validation.js'
 import { MAX_LISTED_ERRORS } from '../support/limits.js'
@@ -105,8 +106,14 @@ export function takeRefusalError(exchange: FastifyExchange, failure = NO_FAILURE
 export function formatValidation<Thrown>(exchange: FastifyExchange, error: Thrown): Thrown | Error {
   if (!isRecord(error) || formatted.has(error)) return error
   // A `preValidation` hook that trips over a refused value has only found the error that was waiting.
-  const hasTripped = (error instanceof TypeError || error instanceof RangeError) && !exchange.request.validationError
+  const hasTripped =
+    error.validationContext === undefined &&
+    statusOfError(error, exchange.status) >= 500 &&
+    !exchange.request.validationError
   const refusal = hasTripped || error.validationContext !== undefined ? takeRefusalError(exchange, error) : undefined
+  if (refusal !== undefined && hasTripped) {
+    Reflect.defineProperty(refusal, 'cause', { value: error, configurable: true })
+  }
   if (refusal !== undefined || error.validation === undefined) return refusal ?? error
   const validation = onWire(exchange, error.validationContext, error[listKeyOf(error)])
   if (!(error instanceof Unformatted)) {

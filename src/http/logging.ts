@@ -77,7 +77,8 @@ export function warningLoggerOf(scope: Scope | undefined, log: unknown): unknown
 export function logLostKeys(log: unknown, route: string, { scope, schemas }: Endpoint): void {
   const declared = schemas.load(schemas.bodyFor(JSON_TYPE))?.names
   for (const { name, message } of scope.lostKeys.warnings.splice(0)) {
-    if (declared?.has(name) !== true) logWarning(warningLoggerOf(scope, log), route, `${route}: ${message}`)
+    if (declared?.has(name)) scope.lostKeys.named.delete(name)
+    else logWarning(warningLoggerOf(scope, log), route, `${route}: ${message}`)
   }
 }
 

@@ -66,9 +66,9 @@ import wireshape from 'wireshape/fastify'
 const app = Fastify()
 `
 
-for (const { title, blocks } of ['docs/envelope.md', 'docs/schemas.md'].flatMap(sectionsOf)) {
+for (const { title, blocks } of ['docs/envelope.md', 'docs/schemas.md', 'docs/fastify.md'].flatMap(sectionsOf)) {
   const [program, transcript] = blocks
-  if (transcript === undefined) continue
+  if (!transcript?.code.startsWith('$ ')) continue
   t.test(title, async (t) => replay(t, transcript.code, await serve(t, APP + program.code)))
 }
 

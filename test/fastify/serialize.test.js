@@ -54,6 +54,9 @@ t.test('reply.serialize gives a string under the settings of its reply', async (
     const preSerialization = rewriting((reply, value) => JSON.parse(reply.serialize(value)))
     const onSend = rewriting((reply, sent) => reply.serialize(JSON.parse(sent)))
     app.get('/hooks', { preSerialization, onSend }, async () => user)
+    app.get('/pieces', (_, reply) => void reply.hijack().raw.end(reply.serialize(user)))
+    const errorHandler = (_error, _request, reply) => void reply.send(reply.code(409).serialize(user))
+    app.get('/handled', { errorHandler }, async () => ({ later: Promise.resolve() }))
     app.get('/failure', (_, reply) => text(reply, fail('Gone', { status: 410 })))
     app.get('/broken', (_, reply) => text(reply, { later: Promise.resolve() }))
   })
@@ -67,6 +70,8 @@ t.test('reply.serialize gives a string under the settings of its reply', async (
     own: success('[{"user_id":1}]'),
     first: success('{"user_id":1}'),
     hooks: success('{"user_id":1}'),
+    pieces: '200 {"user_id":1}',
+    handled: failure(409, 'Conflict', { data: { user_id: 1 } }),
     aside: success('"52"'),
     failure: failure(410, 'Gone'),
     broken: failure(500, 'Internal Server Error'),

@@ -215,12 +215,14 @@ t.test('a preValidation hook', async (t) => {
     'makes a date of it': (body) => (body.paidAt = new Date(body.paidAt)),
     'changes it': (body) => (body.paidAt = 'later'),
     'trips over it': (body) => body.paidAt.getTime(),
+    'checks it': (body) => z.date().parse(body.paidAt),
     'clears the error': (_, request) => (request.validationError = null),
   }
   for (const [name, hook] of Object.entries(refusals)) {
     for (const text of ['', '2027-02-30']) t.equal((await after(hook, text)).code, 'INVALID_DATE', name)
   }
-  const unauthorized = new Error('Sign in')
+  t.type((await after(refusals['trips over it'], 'soon')).error.cause, TypeError, 'what it threw is the cause')
+  const unauthorized = Object.assign(new Error('Sign in'), { statusCode: 401 })
   const signIn = () => {
     throw unauthorized
   }

@@ -164,7 +164,7 @@ onEveryFramework(
     await call('POST /echo', { body: '{"line2":"a"}' })
     t.strictSame(warned(lines), [`GET /lost: ${LOST}`])
     await call('GET /many')
-    t.equal(warned(lines).length, 9, 'with the one that was declared, that makes ten')
+    t.equal(warned(lines).length, 10)
   },
 )
 

@@ -348,6 +348,7 @@ writes('an object has its own text, or is an error', [
   ]),
   ['the name of its class', {}, { a: printing('[object SequelizeInstance:User]') }, noText, under(string)],
   ['a list of single values', {}, { a: [1, 'b'] }, '{"a":"1,b"}', under(string)],
+  ['a text that quotes one', {}, { a: new Error(`${[1, {}]}`) }, '{"a":"Error: 1,[object Object]"}', under(string)],
   ['a number from its toJSON', {}, { a: { toJSON: () => 1 } }, '{"a":"1"}', under(string)],
   ['long digits', {}, { a: printing('9007199254740993', 2 ** 53) }, '{"a":9007199254740993}', under(integer)],
   [

@@ -12,8 +12,8 @@ import { checkPrinted } from '../rules/guards/printed.js'
 /** How `util.inspect` opens an object. A Mongoose document prints itself so, with fields that no schema has listed. */
 const INSPECTED_FIELDS = /^(?:[\w$]+ )?\{\s+(?:[\w$]+|'[^']*'): /
 
-/** What an object without a text of its own prints, alone or in a list. A Sequelize model prints itself so too. */
-const NAME_OF_A_CLASS = /(?:^|,)\[object [^\]]+\](?:,|$)/
+/** What an object without a text of its own prints. A Sequelize model prints itself so too. */
+const NAME_OF_A_CLASS = /^\[object [^\]]+\]$/
 
 export function mismatch(expectation: string): Fault {
   return new Fault('SCHEMA_MISMATCH', `does not match its schema, which expects ${expectation}`)
@@ -133,11 +133,16 @@ function toText(node: Node, value: unknown): unknown {
   const text = print(plain)
   if (!coercesAsStock) {
     if (INSPECTED_FIELDS.test(text)) throw mismatch('a string, and not all the fields of an object')
-    if (NAME_OF_A_CLASS.test(text) || (isArray(plain) && plain.some(isInstant))) {
+    if (NAME_OF_A_CLASS.test(text) || (isArray(plain) && plain.flat(Infinity).some(lacksText))) {
       throw mismatch('a string, but is an object that has no text: give its field or its class a converter')
     }
   }
   return printsItself(plain) ? checkPrinted(node, value, text) : text
+}
+
+/** For an item of a list that is joined by commas. */
+function lacksText(item: unknown): boolean {
+  return isObject(item) && (isInstant(item) || NAME_OF_A_CLASS.test(print(item)))
 }
 
 function print(value: unknown): string {
