@@ -56,7 +56,7 @@ function parseMsAjax(value: string | number): number | undefined {
   return match === null ? undefined : Number(match[1])
 }
 
-function namedFormat(format: string): (typeof DATE_FORMATS)[number] | undefined {
+export function namedFormat(format: string): (typeof DATE_FORMATS)[number] | undefined {
   return DATE_FORMATS.find((name) => name === format)
 }
 

@@ -34,12 +34,18 @@ function ownResultFor({ endpoint, lastSerializer }: FastifyExchange, content: un
   return (indent ?? escapeHtml) === undefined ? lastSerializer?.resultIfSame(content) : undefined
 }
 
+/** Throws a `fail()`, and gives the reply the status of an `ok()`. */
+function takeOutcome(reply: FastifyReply, payload: unknown): ReturnType<typeof unwrap> {
+  if (payload instanceof Failure) throw payload
+  const outcome = unwrap(payload)
+  if (outcome.options.status !== undefined) reply.code(outcome.options.status)
+  return outcome
+}
+
 function render(exchange: FastifyExchange, payload: unknown): unknown {
   const { reply } = exchange
   // A `preSerialization` hook may have returned `ok()` or `fail()`.
-  if (payload instanceof Failure) throw payload
-  const { data, options } = unwrap(payload)
-  if (options.status !== undefined) reply.code(options.status)
+  const { data, options } = takeOutcome(reply, payload)
   const { envelope } = exchange.endpoint.scope
   if (envelope !== undefined && isBodiless(exchange.status)) return void reply.removeHeader('content-type')
   // Of a function or a symbol, `JSON.stringify` makes no body at all.
@@ -93,9 +99,7 @@ export function createSerialize(routes: Routes): Serialize {
     const exchange = FastifyExchange.of(routes, this)
     exchange.refresh()
     if (!exchange.endpoint.scope.isOn) return internals.serialize.call(this, payload)
-    if (payload instanceof Failure) throw payload
-    const { data, options } = unwrap(payload)
-    if (options.status !== undefined) this.code(options.status)
+    const { data, options } = takeOutcome(this, payload)
     const given = internals.serializerOf(this)
     if (given !== serialize) exchange.replySerializer = given
     if (given !== serialize && isLeftToOwnSerializer(exchange)) return internals.serialize.call(this, data)

@@ -1,7 +1,7 @@
 import { WireError, type WireErrorCode } from '../errors/wire-error.js'
 import type { EnvelopeParts } from '../settings/types.js'
 import { isRecord, mapValues, type Members } from '../support/objects.js'
-import { Failure } from '../values/outcomes.js'
+import { Failure, isStatus } from '../values/outcomes.js'
 import { statusText } from './envelope.js'
 import { issuesOf, toDetails } from './validation.js'
 
@@ -26,14 +26,10 @@ export function notFoundMessage(method: string, url: string): string {
   return `Route ${method}:${url} not found`
 }
 
-function isErrorStatus(status: unknown): status is number {
-  return typeof status === 'number' && Number.isInteger(status) && status >= 400 && status <= 599
-}
-
 /** The error's own status, else a failing one that the handler has set, else 500. */
 export function statusOfError(error: unknown, current: number): number {
   const { statusCode, status }: Members = isRecord(error) ? error : {}
-  return [statusCode, status, current].find(isErrorStatus) ?? 500
+  return [statusCode, status, current].find((each) => isStatus(each, 400)) ?? 500
 }
 
 /** Makes an Error of whatever was thrown, with its status. */

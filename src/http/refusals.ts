@@ -3,7 +3,7 @@ import { detailsOf } from '../errors/fault.js'
 import type { Reading, Refusal } from '../read/reading.js'
 import { MAX_LISTED_ERRORS } from '../support/limits.js'
 import { getMember, isObject, isRecord, type Members } from '../support/objects.js'
-import { isDate } from '../values/kinds.js'
+import { isValidDate } from '../values/kinds.js'
 import { pathOf, type Issue } from './validation.js'
 
 type ToWire = (issue: Issue) => Issue
@@ -23,10 +23,6 @@ function settleBlank({ fault, path, kept, node }: Refusal, whole: unknown): bool
   if (typeof current !== 'string') return current === undefined || current === null || isValidDate(current)
   const date = node?.conversion === undefined ? node?.style.dates.tryParse(current) : undefined
   return date !== undefined && Reflect.set(holder, name, date)
-}
-
-function isValidDate(value: unknown): boolean {
-  return isDate(value) && !Number.isNaN(value.getTime())
 }
 
 /** Takes the refusals out of a reading, and gives those that still hold for the input as it is now. */
@@ -49,8 +45,8 @@ function issuesOfRefusal(refusal: Refusal, found: readonly Issue[], toWire: ToWi
     fault.code === 'INVALID_DATE'
       ? { keyword: 'format', params: { format: node?.shape?.format ?? 'date-time' } }
       : { keyword: 'x-wire', params: { code: fault.code } }
-  const isSame = (issue: Issue): boolean => pathOf(issue).length === path.length && isWithin(pathOf(issue), refusal)
-  const same = kept === undefined ? undefined : found.find(isSame)
+  const isSame = (place: readonly string[]): boolean => place.length === path.length && isWithin(place, refusal)
+  const same = kept === undefined ? undefined : found.find((issue) => isSame(pathOf(issue)))
   const theirs: Partial<Issue> = same === undefined ? {} : toWire(same)
   return detailsOf(fault).map(({ path: instancePath, message }) => ({
     schemaPath: '#',

@@ -17,9 +17,14 @@ export interface Prefix {
   remove(key: string): string[]
 }
 
+/** The long form of a setting. */
+export function sidesOf(setting: KeysSetting = 'preserve'): { wire: KeyCase | Rename; code?: KeyCase | Rename } {
+  return typeof setting === 'object' ? setting : { wire: setting }
+}
+
 /** The case of undeclared input keys. */
 export function codeCaseOf(setting: KeysSetting | undefined): KeyCase | Rename {
-  const { wire = 'preserve', code } = typeof setting === 'object' ? setting : { wire: setting, code: undefined }
+  const { wire, code } = sidesOf(setting)
   return code ?? (wire === 'preserve' || typeof wire === 'function' ? 'preserve' : 'camel')
 }
 
@@ -31,7 +36,7 @@ export class KeyStyle {
   private readonly wire: KeyCase | Rename
 
   constructor(setting: KeysSetting | undefined) {
-    const wire = (typeof setting === 'object' ? setting.wire : setting) ?? 'preserve'
+    const { wire } = sidesOf(setting)
     this.isSet = setting !== undefined
     this.wire = wire
     this.toWire = remembering(renamer(wire))

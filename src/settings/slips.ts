@@ -1,7 +1,7 @@
 /** Settings that are valid, and are almost surely not what was meant. They get a warning, and stop nothing. */
-import { DATE_FORMATS } from '../dates/date-style.js'
+import { namedFormat } from '../dates/date-style.js'
 import { findPatternSlip } from '../dates/pattern-slips.js'
-import { codeCaseOf, type KeysSetting } from '../naming/key-style.js'
+import { codeCaseOf, sidesOf, type KeysSetting } from '../naming/key-style.js'
 import { show } from './checks.js'
 import type { LayeredSettings } from './layers.js'
 import type { StyleSettings } from './rule-types.js'
@@ -10,7 +10,7 @@ import type { DirectionSettings, Settings } from './types.js'
 export function dateSlipsOf({ dates }: StyleSettings): string[] {
   const formats = typeof dates === 'object' ? [dates.format, ...(dates.accept ?? [])] : [dates]
   return formats.flatMap((format) => {
-    const isPattern = typeof format === 'string' && !DATE_FORMATS.some((name) => name === format)
+    const isPattern = typeof format === 'string' && namedFormat(format) === undefined
     const slip = isPattern ? findPatternSlip(format) : undefined
     return slip === undefined
       ? []
@@ -21,7 +21,7 @@ export function dateSlipsOf({ dates }: StyleSettings): string[] {
 /** A nearer `keys` replaces the outer one whole, and so also its `code`. */
 function keySlipsOf(outer: KeysSetting | undefined, inner: KeysSetting | undefined): string[] {
   if (typeof outer !== 'object' || outer.code === undefined || inner === undefined) return []
-  const { wire, code } = typeof inner === 'object' ? inner : { wire: inner, code: undefined }
+  const { wire, code } = sidesOf(inner)
   if (code !== undefined || wire === 'preserve' || codeCaseOf(inner) === outer.code) return []
   const lost = `code: ${show(outer.code)}`
   return [

@@ -2,7 +2,7 @@ import { types } from 'node:util'
 
 /** Whether a value that nobody will wait for is a real promise. It is marked as handled, or it could end the process. */
 export function silencePromise(value: unknown): value is Promise<unknown> {
-  if (!types.isPromise(value)) return false
+  if (typeof value !== 'object' || !types.isPromise(value)) return false
   value.catch(() => undefined)
   return true
 }

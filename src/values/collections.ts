@@ -1,7 +1,7 @@
 import { Fault, keyCollision } from '../errors/fault.js'
 import { isObject, type Members } from '../support/objects.js'
 import { ExactNumber } from './exact-number.js'
-import { isDate, kindOf, toNative } from './kinds.js'
+import { isValidDate, kindOf, toNative } from './kinds.js'
 
 /** Whether a value is written as a JSON array. Bytes are not: they become base64. */
 export function isList(value: unknown): value is Iterable<unknown> {
@@ -17,7 +17,7 @@ export function itemsOf(value: unknown): readonly unknown[] | undefined {
 
 function mapKeyText(given: unknown): string {
   const key = toNative(given)
-  if (isDate(key) && !Number.isNaN(key.getTime())) return key.toISOString()
+  if (isValidDate(key)) return key.toISOString()
   if (key instanceof ExactNumber) return key.text
   if (isObject(key) || typeof key === 'symbol' || typeof key === 'function') {
     throw new Fault('SCHEMA_MISMATCH', 'is a Map with a key that is not a string, a number or a date')

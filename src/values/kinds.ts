@@ -182,6 +182,10 @@ export function isDate(value: unknown): value is Date {
   return value instanceof Date || kindOf(value) === 'date'
 }
 
+export function isValidDate(value: unknown): value is Date {
+  return isDate(value) && !Number.isNaN(value.getTime())
+}
+
 /** A Date, or what a library has in its place. */
 export function isInstant(value: unknown): boolean {
   const kind = kindOf(value)

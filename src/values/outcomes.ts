@@ -23,7 +23,7 @@ export interface FailOptions {
   errors?: readonly ErrorDetail[]
 }
 
-function isStatus(status: unknown, lowest: number): status is number {
+export function isStatus(status: unknown, lowest: number): status is number {
   return typeof status === 'number' && Number.isInteger(status) && status >= lowest && status <= 599
 }
 

@@ -3,6 +3,7 @@ import { Problems } from '../../errors/problems.js'
 import { settleComponents } from '../../openapi/components.js'
 import { OpenApiDocument } from '../../openapi/document.js'
 import { cached } from '../../support/cache.js'
+import { warn } from '../../support/warn.js'
 import { stackOfApp } from '../router/layers.js'
 import { Mounts } from './mounts.js'
 import { describeRoute, documentationOf } from './operation.js'
@@ -40,7 +41,7 @@ function listRoutes(app: Application, mounts: Mounts): ListedRoute[] {
   const known = cached(warned, app, () => new Set<string>())
   for (const omission of [...lister.omissions].filter((each) => !known.has(each))) {
     known.add(omission)
-    process.emitWarning(`Left out of the OpenAPI document. ${omission}`, 'WireshapeWarning')
+    warn(`Left out of the OpenAPI document. ${omission}`)
   }
   return withoutRepeats(routes).filter((route) => documentationOf(route).hide !== true)
 }

@@ -6,7 +6,7 @@ import { toPlainTop } from '../../plan/plain-view.js'
 import { toWirePath } from '../../plan/wire-path.js'
 import { NATIVE_VALUE } from '../../schema/keywords.js'
 import { deepCopy, isArray, isObject, isPlainObject, setOwn, shallowCopy, type Members } from '../../support/objects.js'
-import { isDate } from '../../values/kinds.js'
+import { isDate, isValidDate } from '../../values/kinds.js'
 import { RawJson } from '../../values/raw-json.js'
 import type { Key, Reading } from '../reading.js'
 import { isNullAtRisk, plainDate, richDefaultsOf, type PlainForm } from './plain-form.js'
@@ -110,7 +110,7 @@ export class CopiedForm implements PlainForm {
     if (value instanceof RawJson) {
       return wantsText && rule.raw && !value.text.startsWith('"') ? value.text : value.toJSON()
     }
-    if (isDate(value) && !Number.isNaN(value.getTime())) {
+    if (isValidDate(value)) {
       return plainDate(single, value, this.reading.dateTexts?.get(value))
     }
     const plain = toPlainTop(value)

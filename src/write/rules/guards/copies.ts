@@ -1,13 +1,5 @@
 import { cached } from '../../../support/cache.js'
-import {
-  defineOwn,
-  hasToJson,
-  isObject,
-  isPlainObject,
-  prototypeOf,
-  setOwn,
-  type Members,
-} from '../../../support/objects.js'
+import { defineOwn, hasToJson, isPlainObject, prototypeOf, setOwn, type Members } from '../../../support/objects.js'
 import { silencePromise } from '../../../support/promises.js'
 import { isList } from '../../../values/collections.js'
 import { Entries, isMap, isSet, kindOf } from '../../../values/kinds.js'
@@ -15,7 +7,7 @@ import { Entries, isMap, isSet, kindOf } from '../../../values/kinds.js'
 /** For comparing a value with its copy. Undefined for one that has no JSON. */
 export function jsonTextOf(value: unknown): string | undefined {
   try {
-    return JSON.stringify(value, (_, inner: unknown) => (isObject(inner) && silencePromise(inner) ? undefined : inner))
+    return JSON.stringify(value, (_, inner: unknown) => (silencePromise(inner) ? undefined : inner))
   } catch {
     return undefined
   }

@@ -35,7 +35,7 @@ export function withClassGuards(node: Node, value: unknown): Node {
 export function peek(source: object, name: string): unknown {
   try {
     const value = getMember(source, name)
-    return isObject(value) && silencePromise(value) ? undefined : value
+    return silencePromise(value) ? undefined : value
   } catch {
     return undefined
   }
