@@ -55,7 +55,7 @@ export class FastifyExchange implements Exchange {
   lastSerializer: OwnSerializer | undefined = undefined
   /** The media types of the last envelopes that `reply.serialize` has made, which must not get a second one when sent. */
   wrappedTexts: BoundedMap<unknown, string> | undefined = undefined
-  /** The error handler that was next when `send` was last called. Null until then. */
+  /** The error handler that was next when a body was handed to Fastify. Null while there is no such body. */
   private nextHandlerAtSend: unknown = null
   hasSent = false
   isStreaming = false
@@ -134,19 +134,20 @@ export class FastifyExchange implements Exchange {
     )
   }
 
-  noteSend(): void {
-    this.nextHandlerAtSend = this.routes.internals.nextErrorHandlerOf(this.reply)
-  }
-
   /** Whether a body is on its way: in the hooks, or written in pieces. An error handler starts over. */
   get isUnderWay(): boolean {
     const { reply, routes } = this
-    return reply.sent || reply.raw.headersSent || this.nextHandlerAtSend === routes.internals.nextErrorHandlerOf(reply)
+    if (reply.sent || reply.raw.headersSent) return true
+    return this.nextHandlerAtSend === routes.internals.nextErrorHandlerOf(reply)
   }
 
   /** Hands a payload to Fastify's own `send`. */
   sendAsIs(payload: unknown): FastifyReply {
-    return this.routes.internals.send.call(this.reply, payload)
+    const { reply } = this
+    const { internals } = this.routes
+    const isError = payload instanceof Error || internals.isSendingError(reply)
+    this.nextHandlerAtSend = isError ? null : internals.nextErrorHandlerOf(reply)
+    return internals.send.call(reply, payload)
   }
 
   /** Follows `callNotFound`, which gives the request another context. */

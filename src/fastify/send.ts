@@ -29,7 +29,6 @@ export function createSend(routes: Routes): Send {
     exchange.refresh()
     const { isOn } = exchange.endpoint.scope
     if (isOn && this.request.raw.httpVersionMajor > 1) resetWhenCutOff(this.raw)
-    exchange.noteSend()
     if (isOn && internals.isLastErrorHandler(this)) {
       // Without an envelope, Fastify sends as data whatever was thrown that is no Error.
       const isData = !(payload instanceof Error) && exchange.endpoint.scope.envelope === undefined

@@ -1,9 +1,9 @@
 import { WireError } from '../errors/wire-error.js'
-import { statusOfError } from '../http/failure.js'
 import { mergeIssues, takeRefusals } from '../http/refusals.js'
 import { isIssue, toDetails, toWireIssue, type Issue } from '../http/validation.js'
 import { MAX_LISTED_ERRORS } from '../support/limits.js'
 import { isArray, isEmpty, isRecord, prototypeOf, type Members } from '../support/objects.js'
+import { isStatus } from '../values/outcomes.js'
 import type { FastifyExchange, Input } from './exchange.js'
 import type { RouteContext } from './internals.js'
 
@@ -108,11 +108,11 @@ export function formatValidation<Thrown>(exchange: FastifyExchange, error: Throw
   // A `preValidation` hook that trips over a refused value has only found the error that was waiting.
   const hasTripped =
     error.validationContext === undefined &&
-    statusOfError(error, exchange.status) >= 500 &&
+    ![error.statusCode, error.status, exchange.status].some((status) => isStatus(status, 400)) &&
     !exchange.request.validationError
   const refusal = hasTripped || error.validationContext !== undefined ? takeRefusalError(exchange, error) : undefined
   if (refusal !== undefined && hasTripped) {
-    Reflect.defineProperty(refusal, 'cause', { value: error, configurable: true })
+    Reflect.defineProperty(refusal, 'cause', { value: error, writable: true, configurable: true })
   }
   if (refusal !== undefined || error.validation === undefined) return refusal ?? error
   const validation = onWire(exchange, error.validationContext, error[listKeyOf(error)])

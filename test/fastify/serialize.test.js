@@ -54,6 +54,12 @@ t.test('reply.serialize gives a string under the settings of its reply', async (
     const preSerialization = rewriting((reply, value) => JSON.parse(reply.serialize(value)))
     const onSend = rewriting((reply, sent) => reply.serialize(JSON.parse(sent)))
     app.get('/hooks', { preSerialization, onSend }, async () => user)
+    app.get('/refused', { onSend }, async () => fail('Gone', { status: 410 }))
+    let early
+    const onError = async (_, reply) => void (early = reply.serialize(user))
+    app.get('/early', { onError, errorHandler: (_error, _request, reply) => void reply.send(early) }, async () =>
+      fail('No'),
+    )
     app.get('/pieces', (_, reply) => void reply.hijack().raw.end(reply.serialize(user)))
     const errorHandler = (_error, _request, reply) => void reply.send(reply.code(409).serialize(user))
     app.get('/handled', { errorHandler }, async () => ({ later: Promise.resolve() }))
@@ -70,6 +76,8 @@ t.test('reply.serialize gives a string under the settings of its reply', async (
     own: success('[{"user_id":1}]'),
     first: success('{"user_id":1}'),
     hooks: success('{"user_id":1}'),
+    refused: failure(410, 'Gone'),
+    early: success('{"user_id":1}'),
     pieces: '200 {"user_id":1}',
     handled: failure(409, 'Conflict', { data: { user_id: 1 } }),
     aside: success('"52"'),

@@ -221,12 +221,16 @@ t.test('a preValidation hook', async (t) => {
   for (const [name, hook] of Object.entries(refusals)) {
     for (const text of ['', '2027-02-30']) t.equal((await after(hook, text)).code, 'INVALID_DATE', name)
   }
-  t.type((await after(refusals['trips over it'], 'soon')).error.cause, TypeError, 'what it threw is the cause')
-  const unauthorized = Object.assign(new Error('Sign in'), { statusCode: 401 })
-  const signIn = () => {
-    throw unauthorized
+  const { error } = await after(refusals['trips over it'], 'soon')
+  t.type(error.cause, TypeError, 'what it threw is the cause')
+  t.ok(Reflect.set(error, 'cause', undefined), 'which an error handler may clear')
+  for (const statusCode of [401, 503]) {
+    const answer = Object.assign(new Error('Not now'), { statusCode })
+    const refuse = () => {
+      throw answer
+    }
+    t.equal((await after(refuse, 'soon')).error, answer, 'answers first')
   }
-  t.equal((await after(signIn, 'soon')).error, unauthorized, 'answers first')
 })
 
 t.test('a validator that coerces or removes a wrong date does not let it in', async (t) => {

@@ -133,16 +133,24 @@ function toText(node: Node, value: unknown): unknown {
   const text = print(plain)
   if (!coercesAsStock) {
     if (INSPECTED_FIELDS.test(text)) throw mismatch('a string, and not all the fields of an object')
-    if (NAME_OF_A_CLASS.test(text) || (isArray(plain) && plain.flat(Infinity).some(lacksText))) {
+    if (NAME_OF_A_CLASS.test(text) || joinsItemWithoutText(plain)) {
       throw mismatch('a string, but is an object that has no text: give its field or its class a converter')
     }
   }
   return printsItself(plain) ? checkPrinted(node, value, text) : text
 }
 
-/** For an item of a list that is joined by commas. */
-function lacksText(item: unknown): boolean {
-  return isObject(item) && (isInstant(item) || NAME_OF_A_CLASS.test(print(item)))
+/** Whether a value is a list that prints its items, joined by commas, of which one has no text. */
+function joinsItemWithoutText(value: object): boolean {
+  const isJoined = (each: unknown): each is unknown[] => isArray(each) && each.toString === Array.prototype.toString
+  const lists = new Set([value].filter(isJoined))
+  for (const list of lists) {
+    for (const item of list) {
+      if (isJoined(item)) lists.add(item)
+      else if (isObject(item) && (isInstant(item) || NAME_OF_A_CLASS.test(print(item)))) return true
+    }
+  }
+  return false
 }
 
 function print(value: unknown): string {
