@@ -38,8 +38,6 @@ export class Chain {
   readonly endpoint: Endpoint
   /** The app has asked for stock behaviour. Schemas and guards may hold even so. */
   readonly isOff: boolean
-  /** Whether some request has gone on to further settings. */
-  isContinued = false
   private readonly longer = new WeakMap<Step, Chain>()
   private excluded: Chain | undefined = undefined
   private excludedByRequest: Chain | undefined = undefined
@@ -59,6 +57,15 @@ export class Chain {
 
   with(step: Step): Chain {
     return this.longer.get(step) ?? cached(this.longer, step, () => this.lengthen(step))
+  }
+
+  /** Layers that conflict are reported by the middleware, where Express catches what is thrown. */
+  tryWith(step: Step): Chain {
+    try {
+      return this.with(step)
+    } catch {
+      return this
+    }
   }
 
   /** What `exclude` leaves at a URL that the app has declared. */
@@ -87,7 +94,6 @@ export class Chain {
     const own = step.contract?.schemas
     // An inner middleware that declares only a body must not take the response filter of an outer one away.
     const merged = own === undefined ? schemas : schemas === BLANK.schemas ? own : own.over(schemas)
-    this.isContinued = true
     return new Chain(new Endpoint(scope.under(step.layer), merged), [...this.steps, step], step.layer ? 'on' : 'off')
   }
 }

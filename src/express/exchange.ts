@@ -8,13 +8,15 @@ import type { Layer } from '../http/scope.js'
 import type { WireContext } from '../settings/rule-types.js'
 import type { Logger } from '../settings/types.js'
 import type { Layout } from '../write/bytes/layout.js'
-import { withSchemasInForce } from './chain.js'
-import { Input } from './input/input.js'
+import { stepOf, withSchemasInForce, type Chain } from './chain.js'
+import { Body } from './input/body.js'
 import { fromParserError } from './input/parser-errors.js'
+import { Query } from './input/query.js'
 import { layoutOfApp, replacerOfApp } from './output/app-settings.js'
 import { WrapperGuard } from './output/wrappers.js'
 import { appsAround, stackOfApp, watchStack, type OnEnter, type Route } from './router/layers.js'
 import { Position } from './router/position.js'
+import type { RouteContract } from './schemas/route-contract.js'
 
 const EXCHANGE = Symbol('wireshape.exchange')
 
@@ -31,21 +33,26 @@ const onEnter: OnEnter = (req: Carrier, entry, next, run) => {
   const exchange = req[EXCHANGE]
   if (exchange === undefined) return run(next)
   const told = exchange.position.enter(entry, next)
-  if (exchange.res.json !== exchange.guard.method) exchange.guard.cover(exchange.res)
-  if (entry.handlesError || (exchange.input.isSettled && !exchange.owesBodyLog)) run(told)
-  else exchange.settle(told, run)
+  exchange.guard.cover()
+  // The library's own middleware settles the input, once it has added its settings.
+  if (entry.handlesError || exchange.isSettled || stepOf(entry.layer.handle) !== undefined) return run(told)
+  exchange.settle(undefined, (error) => (error === undefined ? run(told) : told(error)))
 }
 
 /** All that is known of one request and its response. */
 export class ExpressExchange implements Exchange {
   readonly context: WireContext
   readonly position: Position
-  readonly input: Input
+  readonly body: Body
+  readonly query: Query
   /** The settings for a failure, once one is being answered. */
   pinned: Endpoint | undefined = undefined
   /** What stands in for the app's `json replacer` in this response. */
   serializer: Serializer | undefined = undefined
-  readonly guard = new WrapperGuard(this)
+  readonly guard: WrapperGuard
+  /** A request is refused once. */
+  private isRefused = false
+  private settledUnder: Chain | undefined = undefined
   private hasLoggedBody = false
   private overrides: Layer[] | undefined = undefined
   private lastLogged: unknown = undefined
@@ -56,7 +63,9 @@ export class ExpressExchange implements Exchange {
   ) {
     this.context = { request: req, reply: res }
     this.position = new Position(req, req.app)
-    this.input = new Input(req, res, this.context, this.position)
+    this.body = new Body(req, res, this.context, this.position)
+    this.query = new Query(req, this.context, this.position)
+    this.guard = new WrapperGuard(this, res)
   }
 
   static of(req: Carrier, res: Response): ExpressExchange {
@@ -97,6 +106,11 @@ export class ExpressExchange implements Exchange {
     return !this.hasLoggedBody && this.position.chain.endpoint.scope.settings.response.logBodies === true
   }
 
+  /** Whether the next layer can run without `settle`. */
+  get isSettled(): boolean {
+    return this.settledUnder === this.position.chain && this.body.isSettled && this.query.isSettled && !this.owesBodyLog
+  }
+
   serializerFor(): Serializer | undefined {
     return this.serializer ?? replacerOfApp(this.req.app, this)
   }
@@ -108,21 +122,34 @@ export class ExpressExchange implements Exchange {
     if (route !== undefined) watchStack(route.stack, route, onEnter)
   }
 
-  /** Brings the input up to date for a layer, and then runs it, unless the request is refused. */
-  settle(next: NextFunction, run: (next: NextFunction) => void): void {
-    this.input.settle(undefined, (error) => {
-      if (error !== undefined) return next(this.report(error))
+  /** Brings the body and the query under the settings in force, and gives the error with which to refuse the request. */
+  settle(contract: RouteContract | undefined, done: (error: unknown) => void): void {
+    this.settledUnder = this.position.chain
+    this.body.settle(contract, (ofBody) => {
+      const error = this.refuse(ofBody ?? this.query.settle(contract !== undefined))
       if (this.owesBodyLog && this.position.isAtLastHandler) this.logBody()
-      run(next)
+      done(error && this.report(error))
     })
+  }
+
+  /** For an answer that is given before the settings or the parser that the input was waiting for. */
+  takeError(): unknown {
+    return this.isRefused ? undefined : this.refuse(this.body.check() ?? this.query.error)
+  }
+
+  /** Gives the error back, unless the request has been refused already. */
+  refuse(error: unknown): unknown {
+    if (error === undefined || this.isRefused) return undefined
+    this.isRefused = true
+    return error
   }
 
   /** Only the last settings know what is secret, and only in a body that is valid. */
   logBody(): void {
     if (!this.owesBodyLog || this.status >= 400) return
-    const { body, isRefused } = this.input
+    const { body, isRefused } = this
     const log = bodyLoggerOf(this.position.chain.endpoint.scope, this.log)
-    const root = body.reading?.reader?.root
+    const root = body.reader?.root
     this.hasLoggedBody = true
     if (log === undefined || root === undefined || isRefused || this.position.ahead.chain !== undefined) return
     logRequestBody(log, this.route, root, body.value)

@@ -36,7 +36,7 @@ export function notFound(): Middleware {
   function wireshapeNotFound(req: Request, res: Response, next: NextFunction): void {
     const exchange = ExpressExchange.of(req, res)
     const { endpoint, isOff } = chainOf(exchange)
-    const refusal = exchange.input.takeError()
+    const refusal = exchange.takeError()
     if (refusal !== undefined || isOff || res.headersSent || (req.method === 'OPTIONS' && mayAnswerOptions(req))) {
       return next(refusal)
     }
@@ -67,7 +67,7 @@ export function errorHandler(): ErrorMiddleware {
     const { isOn, envelope, conventions } = exchange.endpoint.scope
     if (res.headersSent || !isOn || (chain.isOff && chain.endpoint.schemas === BLANK.schemas)) return next(error)
     // Middleware that trips over a missing body has only found the error that was waiting.
-    const cause = (error instanceof TypeError ? exchange.input.takeError() : undefined) ?? error
+    const cause = (error instanceof TypeError ? exchange.takeError() : undefined) ?? error
     sendError(exchange, conventions.keepsParserErrors && envelope === undefined ? cause : fromParserError(cause))
   } as ErrorMiddleware
 }

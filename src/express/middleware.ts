@@ -2,11 +2,11 @@ import type { NextFunction, Request, Response } from 'express'
 import { Problems } from '../errors/problems.js'
 import { Endpoint } from '../http/endpoint.js'
 import { toError } from '../http/failure.js'
-import { noteReadOnly } from '../http/rereading/read-only.js'
 import type { Layer } from '../http/scope.js'
 import { checkSettings } from '../settings/check-settings.js'
 import { BLANK, type Step } from './chain.js'
 import { ExpressExchange } from './exchange.js'
+import { noteReadOnly } from './input/body.js'
 import { patchResponse } from './output/methods.js'
 import { whenMounted } from './router/mounting.js'
 import { RouteContract } from './schemas/route-contract.js'
@@ -37,12 +37,15 @@ function createStep(layer: Layer, option: RouteSchemasOption | undefined): Step 
 
 function validate(exchange: ExpressExchange, contract: RouteContract, next: NextFunction): void {
   const refuse = (thrown: unknown): void => {
-    exchange.input.isRefused = true
-    next(exchange.report(toError(thrown, 'The request could not be validated')))
+    const error = toError(thrown, 'The request could not be validated')
+    exchange.refuse(error)
+    next(exchange.report(error))
   }
   let pending: Promise<void> | undefined
   try {
-    pending = exchange.input.validate(contract)
+    const { req, position, body, query } = exchange
+    const input = { body: body.forValidator(), query: query.forValidator(), mediaType: body.mediaType }
+    pending = contract.validate(req, position.chain.endpoint, input)
   } catch (error) {
     return refuse(error)
   }
@@ -60,8 +63,8 @@ export function createMiddleware(layer: Layer, option: RouteSchemasOption | unde
     const next = exchange.position.add(step, given)
     patchResponse(exchange)
     if (exchange.owesBodyLog) res.once('finish', () => exchange.logBody())
-    exchange.input.settle(contract, (error) => {
-      if (error !== undefined) next(exchange.report(error))
+    exchange.settle(contract, (error) => {
+      if (error !== undefined) next(error)
       else if (contract === undefined) next()
       else validate(exchange, contract, next)
     })

@@ -19,13 +19,17 @@ export interface ParsedBody {
 }
 
 /** A type that the schema's `content` map lacks must not escape the guards that it has for JSON. */
-function guardsFor(endpoint: Endpoint, mediaType: string | undefined): Node {
+export function guardsFor(endpoint: Endpoint, mediaType: string | undefined): Node {
   return endpoint.bodyReader(endpoint.schemas.bodyFor(mediaType) === undefined ? JSON_TYPE : mediaType).root
 }
 
 /** Whether a body of this type could lose a field to `readOnly`. */
 export function hasReadOnly(endpoint: Endpoint, mediaType: string | undefined): boolean {
   return endpoint.scope.isOn && guardsFor(endpoint, mediaType).plan.guards.hasReadOnly
+}
+
+export function isReadAsForm({ scope }: Endpoint, mediaType: string | undefined): boolean {
+  return scope.settings.request.forms === true && FORM_TYPES.includes(mediaType)
 }
 
 /**
@@ -46,9 +50,7 @@ export function readParsedBody(
     return { value: result.value, reader, result }
   }
   const value = withoutReadOnly(guardsFor(endpoint, mediaType), body)
-  if (scope.settings.request.forms !== true || !FORM_TYPES.includes(mediaType) || !isPlainObject(value)) {
-    return { value }
-  }
+  if (!isReadAsForm(endpoint, mediaType) || !isPlainObject(value)) return { value }
   const reader = endpoint.bodyReader(mediaType)
   const view = FormView.ofParsed(reader.root, value)
   const result = reader.readParsed(view.data, { ...options, isQuery: true })

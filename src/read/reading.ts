@@ -3,6 +3,7 @@ import type { Node } from '../plan/node.js'
 import type { Class, WireContext } from '../settings/rule-types.js'
 import type { Members } from '../support/objects.js'
 import type { Sources } from '../values/sources.js'
+import type { Conversions } from './conversions.js'
 import { Rereading } from './rereading.js'
 
 export type Key = string | number
@@ -26,7 +27,9 @@ export interface ReadOptions {
   /** A wrong value is noted in `refusals`, and the reading goes on. The caller must then refuse the input. */
   readonly collectsRefusals?: boolean
   /** Changes what was parsed from a text, before it is read. */
-  readonly amend?: (parsed: unknown) => unknown
+  readonly amend?: ((parsed: unknown) => unknown) | undefined
+  /** For input that may be read more than once. */
+  readonly conversions?: Conversions | undefined
 }
 
 /** What an instance of a variant was built from. */

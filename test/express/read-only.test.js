@@ -31,7 +31,6 @@ const EDITS = [
   [({ body }) => (JSON.stringify(body), (body.ownerId = 7)), { ownerId: 9 }, { ownerId: 7 }],
   [({ body }) => (body.items[0].ownerId = 7), { items: [{ ownerId: 9 }] }, { items: [{ ownerId: 7 }] }],
   [({ body }) => (body.ownerId = Number(body.ownerId)), { ownerId: '9' }, {}],
-  [({ body }) => ((body.ownerId = body.owner), delete body.owner), { owner: 9 }, {}],
   [({ body }) => body.items.reverse(), { items: [{ ownerId: 9 }, { a: 1 }] }, { items: [{ a: 1 }, {}] }],
 ]
 

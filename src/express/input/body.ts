@@ -1,169 +1,283 @@
 import { isDeepStrictEqual } from 'node:util'
-import type { Request } from 'express'
+import type { Request, Response } from 'express'
+import type { Endpoint } from '../../http/endpoint.js'
 import { unsupportedMediaType } from '../../http/failure.js'
-import { Part } from '../../http/rereading/part.js'
-import { concealReadOnly, isReadOnlyUsed, snapshotOf } from '../../http/rereading/read-only.js'
-import { isArray, isEmpty, isPlainObject } from '../../support/objects.js'
+import { guardsFor, hasReadOnly } from '../../http/parsed-body.js'
+import { schemasIn } from '../../http/route-schemas.js'
+import type { WireContext } from '../../settings/rule-types.js'
+import { deepCopy, isArray, isEmpty, isPlainObject } from '../../support/objects.js'
 import { Chain } from '../chain.js'
 import { isExpress4 } from '../router/layers.js'
 import type { Position } from '../router/position.js'
-import { BodySlot, type Watcher } from './body-slot.js'
+import type { InputPart } from '../schemas/part-validator.js'
+import type { RouteContract } from '../schemas/route-contract.js'
 import { parserError } from './parser-errors.js'
-import type { Readings } from './readings.js'
-import { asksForBody, leavesToParsers, limitOf } from './stock-parser.js'
-import type { BodyStream } from './stream.js'
+import { Part } from './part.js'
+import { Readings } from './readings.js'
+import { asksForBody, isPlainJson, leavesToParsers, limitOf, runStockParser } from './stock-parser.js'
+import { BodyStream } from './stream.js'
 
-/**
- * `req.body`, which the library and the app's parsers may each make, in either order. It is read from the bytes until
- * a parser takes the stream, and from that parser's result afterwards.
- */
-export class Body extends Part implements Watcher {
-  isValidated = false
+/** The table in docs/architecture.md says what leads from one to the next. */
+type State =
+  /** Nothing has asked for the body, and no parser has made one. */
+  | 'untouched'
+  /** The settings in force have not read it. They do when it is first used. */
+  | 'held'
+  /** `req.body` is as they read it, or `error` says why they cannot. */
+  | 'read'
+  /** The app's code has had that value. */
+  | 'shared'
+
+type Done = (error?: unknown) => void
+
+const OWNER = Symbol('wireshape.body')
+
+type Owned = Request & { [OWNER]: Body }
+
+let isReadOnlyUsed = false
+
+/** Until some middleware has a `readOnly` rule, it never matters who has set a value. */
+export function noteReadOnly(endpoint: Endpoint): void {
+  isReadOnlyUsed ||= schemasIn(endpoint.schemas.declared.body).some(([mediaType]) => hasReadOnly(endpoint, mediaType))
+}
+
+/** The owner of `req.body`. It reads that from the bytes until a parser of the app's takes them, and then from its result. */
+export class Body {
+  /** One pair of functions for all requests. A fresh pair would give each request a hidden class of its own. */
+  private static readonly ACCESSOR = {
+    configurable: true,
+    enumerable: true,
+    get(this: Owned): unknown {
+      return this[OWNER].use()
+    },
+    set(this: Owned, value: unknown): void {
+      this[OWNER].replace(value)
+    },
+  }
+
+  private state: State = 'untouched'
+  private error: unknown = undefined
   private chain = Chain.OUTSIDE
-  /** Set once another parser has taken the stream. It has no value while that has given only bytes or text. */
+  /** What a parser has made. It has no value while that is only bytes or text, which middleware may parse further. */
   private parsed: { value: object | undefined } | undefined = undefined
-  /** The library does the work of `express.json()` for this request. */
-  private isStandingIn = false
-  /** The bytes are left for a parser, and read only if somebody asks for the body first. */
-  private isDue = false
-  private isConcealed = false
-  private readonly slot: BodySlot
+  private part = new Part('body')
+  /** Where the value is kept while `req.body` is an accessor. */
+  private watched: { value: unknown } | undefined = undefined
+  /** The value in `req.body` that is known to be no parser's. */
+  private own: unknown = undefined
+  private isValidated = false
+  private readonly stream: BodyStream
+  private readonly readings: Readings
 
   constructor(
     private readonly req: Request,
+    res: Response,
+    context: WireContext,
     private readonly position: Position,
-    readonly stream: BodyStream,
-    readonly readings: Readings,
   ) {
-    super()
-    this.slot = new BodySlot(req)
+    this.stream = new BodyStream(req, res)
+    this.readings = new Readings(req.headers['content-type'], context)
   }
 
+  /** Without counting as a use. */
   get value(): unknown {
-    return this.slot.value
+    return this.watched === undefined ? (this.req.body as unknown) : this.watched.value
   }
 
-  set(value: unknown): void {
-    this.isTouched = true
-    this.slot.set(value)
+  get mediaType(): string | undefined {
+    return this.readings.mediaType
   }
 
-  protected get isWatched(): boolean {
-    return this.slot.isWatched
+  get reader(): InputPart['reader'] {
+    return this.part.last?.reader
   }
 
-  /** Whether a parser of the app's may yet make the body, or a route ask the library to stand in for one. */
-  get isOpen(): boolean {
-    return this.stream.isOffered || this.isHalfParsed || !(this.isStandingIn || this.chain.isOff || 'body' in this.req)
+  /** Whether the next layer can run without `settle`. */
+  get isSettled(): boolean {
+    const { state, chain, position } = this
+    if (this.stream.isOffered || this.isHalfParsed) return false
+    if (state === 'untouched') return chain.isOff || 'body' in this.req
+    return (state !== 'held' && this.error === undefined) || position.route === undefined
   }
 
   private get isHalfParsed(): boolean {
     return this.parsed !== undefined && this.parsed.value === undefined
   }
 
-  /** Takes on the settings of a chain, and tells whether the bytes have to be fetched for them. */
-  prepareFor(chain: Chain, isFinal: boolean): boolean {
-    const { req, readings } = this
-    const { scope, schemas } = chain.endpoint
-    const isDeclared = schemas.declared.body !== undefined
-    this.chain = chain
-    this.noticeParser()
+  private get isAwaitingParser(): boolean {
+    return this.stream.isOffered && this.parsed === undefined
+  }
+
+  /** Brings the body under the settings in force, and gives the error with which to refuse it now. */
+  settle(contract: RouteContract | undefined, done: Done): void {
+    const { position, stream } = this
+    // What a client's path has excluded, its route may not. Middleware is to see the body of that route.
+    const isUnsure = position.chain.state === 'off by request' && stream.isOffered
+    const chain = (this.chain = (isUnsure ? position.ahead.chain : undefined) ?? position.chain)
+    const isFinal = contract !== undefined || (stream.isOffered && position.isPastParsers(leavesToParsers(chain)))
+    const conclude = (): void => this.conclude(contract, isFinal, done)
+    try {
+      this.noticeParser()
+      if (!this.claim(isFinal)) return stream.isSent ? conclude() : done()
+    } catch (error) {
+      return done(error)
+    }
+    stream.fetch(limitOf(chain.endpoint.scope), () => {
+      const further = stream.isOverLimit && !isFinal ? position.ahead.chain : undefined
+      if (further === undefined) conclude()
+      else stream.fetch(limitOf(further.endpoint.scope), conclude)
+    })
+  }
+
+  /** For an answer that is given before the settings or the parser that the body was held for. */
+  check(): unknown {
+    if (this.watched !== undefined) this.noticeParser()
+    if (this.state === 'held') this.readNow(false)
+    return this.error
+  }
+
+  forValidator(): InputPart {
+    const { stream, part } = this
+    const { last } = part
+    const isAbsent = stream.isEmpty && !(stream.isOffered && this.parsed !== undefined)
+    // A plain form serves one validator.
+    if (last?.result?.form !== undefined) part.last = { ...last, result: { ...last.result, form: undefined } }
+    this.isValidated = part.isShared = true
+    return { ...last, value: isAbsent ? undefined : this.value, set: (value) => this.set(value) }
+  }
+
+  private set(value: unknown): void {
+    this.own = value
+    if (this.watched === undefined) this.req.body = value
+    else this.watched.value = value
+  }
+
+  /** Takes the body on if the settings ask for that, and tells whether its bytes have to be fetched. */
+  private claim(isFinal: boolean): boolean {
+    const { req, chain, readings } = this
+    const { endpoint } = chain
+    const isDeclared = endpoint.schemas.declared.body !== undefined
     if (chain.isOff && !isDeclared) return false
-    if (!this.isStandingIn) {
-      if (!isDeclared && !asksForBody(scope) && !this.hasMetNoParser(isFinal)) return false
-      if (this.reading === undefined) this.set(this.value ?? (isExpress4(req.app) ? {} : this.value))
-      this.isStandingIn = true
+    if (this.state === 'untouched') {
+      // Each of Express's parsers leaves a `body`, whatever the request is.
+      const hasMetNoParser = (isFinal || this.position.route !== undefined) && !('body' in req)
+      if (!asksForBody(endpoint) && !hasMetNoParser) return false
+      this.state = 'read'
     }
     const isText = isDeclared && readings.mediaType === 'text/plain'
-    return this.stream.needsFetching(limitOf(scope)) && (isText || readings.isJsonFor(chain.endpoint))
+    const needsBytes = this.stream.needsFetching(limitOf(endpoint.scope)) && (isText || readings.isJsonFor(endpoint))
+    if (!needsBytes) this.setPlaceholder()
+    return needsBytes
   }
 
-  /** Gives the error, unless a parser ahead may have the last word. `isFinal` says that there is none ahead. */
-  apply(isFinal: boolean, isValidatedNext: boolean): unknown {
-    const { chain, stream } = this
-    if (!stream.isSent) return undefined
-    const { scope } = chain.endpoint
+  /** What `express.json()` leaves where it has parsed nothing. */
+  private setPlaceholder(): void {
+    if (this.parsed !== undefined || this.part.last !== undefined) return
+    this.set(this.value ?? (isExpress4(this.req.app) ? {} : this.value))
+  }
+
+  private conclude(contract: RouteContract | undefined, isFinal: boolean, done: Done): void {
+    const { stream, chain } = this
+    let error: unknown
+    try {
+      error = this.readOrHold(isFinal, contract?.takesPlainBody(this.mediaType) === true)
+    } catch (thrown) {
+      // This runs in a callback, where nothing else would catch it.
+      return done(thrown)
+    }
+    if (!isFinal || !this.needsStockParser(error)) return done(error)
+    runStockParser(this.req, stream.sent, chain.endpoint.scope, (refusal, parsed) => {
+      if (refusal !== undefined) return done(refusal)
+      this.adopt(parsed)
+      this.conclude(contract, isFinal, done)
+    })
+  }
+
+  private readOrHold(isFinal: boolean, isValidatedNext: boolean): unknown {
+    const { stream, chain, position } = this
+    const { endpoint } = chain
     const isLeft = leavesToParsers(chain)
     stream.offer(isLeft)
-    if (scope.isOn && scope.settings.request.rawBody && stream.bytes !== undefined) this.req.rawBody = stream.bytes
-    if (this.needsWatching()) this.slot.watch(this)
+    if (endpoint.scope.isOn && endpoint.scope.settings.request.rawBody && stream.bytes) this.req.rawBody = stream.bytes
 
-    const waits = isLeft && stream.isOffered && !isFinal
-    this.isDue = waits && stream.bytes !== undefined
-    const error = waits ? undefined : this.read(isValidatedNext)
-    this.isTouched ||= !this.isWatched
-    return error
+    const hasContent = this.parsed === undefined ? stream.wasFetched : !this.isHalfParsed
+    const ahead = hasContent && !position.isAtLastHandler ? position.ahead : undefined
+    // A handler may call a parser by itself.
+    const mayBeParsed = stream.isOffered || this.isHalfParsed
+    const wantsParsed = stream.wasFetched || asksForBody(endpoint) || this.readings.isGuardedBy(endpoint)
+    if (ahead?.chain !== undefined || (mayBeParsed && wantsParsed && (this.state !== 'untouched' || !chain.isOff))) {
+      this.watch()
+    }
+    if (!isFinal && ((isLeft && this.isAwaitingParser) || ahead?.isWaitedFor === true)) {
+      if (hasContent) this.hold()
+      return undefined
+    }
+    const later = this.state === 'untouched' ? undefined : this.readNow(isValidatedNext)
+    if (this.error === undefined || isFinal || ahead?.chain === undefined) return this.error
+    if (later !== undefined) position.failUnder(ahead.chain)
+    return later
   }
 
-  /** The error of a body that was left for a parser. */
-  check(): unknown {
-    if (!this.isWatched) return undefined
-    this.noticeParser()
-    return this.read()
+  private hold(): void {
+    this.state = 'held'
+    this.error = undefined
+    this.setPlaceholder()
   }
 
-  /** Makes a parser's result what the settings read. */
-  adopt(value: unknown): void {
-    const isMade = (isArray(value) || isPlainObject(value)) && (value !== this.slot.given || !isEmpty(value))
-    this.parsed = { value: isMade ? snapshotOf(value) : undefined }
-    this.isConcealed = false
-    if (isMade) this.set(value)
-    this.startOver(this.readings.ofParsed(undefined, this.parsed.value))
+  /**
+   * Reads under the settings in force. Where those fail, middleware sees the body as the settings ahead will read it,
+   * so that no check of its is passed by. Gives the error if they fail too.
+   */
+  private readNow(isValidatedNext: boolean): unknown {
+    const { position } = this
+    this.state = 'read'
+    this.error = this.readUnder(this.chain.endpoint, isValidatedNext)
+    const further = this.error === undefined || position.isAtLastHandler ? undefined : position.ahead.chain
+    const later = further === undefined ? this.error : this.readUnder(further.endpoint, false)
+    this.part.isShared ||= this.watched === undefined
+    if (this.stream.wasFetched) this.setPlaceholder()
+    return later
   }
 
-  beforeGet(): void {
-    const isParsed = this.stream.isReleased || this.isHalfParsed
-    if (isParsed) this.noticeParser()
-    const error = isParsed || this.isDue ? this.read() : undefined
-    // Code that has called a parser expects an object. The error is raised in place of its answer.
-    if (isParsed && error !== undefined) this.set({})
-    if (!this.isConcealed && this.reading !== undefined && isReadOnlyUsed()) this.concealAhead()
-    this.isTouched = true
-  }
-
-  beforeSet(): void {
-    if (this.isDue && !this.req.readableEnded) this.read()
-    this.isTouched = true
-  }
-
-  /** Each of Express's parsers leaves a `body`, whatever the request is. */
-  private hasMetNoParser(isFinal: boolean): boolean {
-    return (isFinal || this.position.route !== undefined) && !('body' in this.req)
-  }
-
-  /** Watching shows a parser that a handler calls by itself, and whether a later reading has edits to look for. */
-  private needsWatching(): boolean {
-    const { chain } = this
-    const mayBeParsed = this.stream.isOffered || this.isHalfParsed
-    if (mayBeParsed) return this.isStandingIn || this.readings.isGuardedBy(chain.endpoint)
-    return chain.isContinued || isReadOnlyUsed()
-  }
-
-  /** Makes the value what the settings read, and gives the error if it cannot. */
-  private read(isValidatedNext = false): unknown {
+  private readUnder(endpoint: Endpoint, isValidatedNext: boolean): unknown {
     const { stream, readings, parsed } = this
-    const { endpoint } = this.chain
+    const { bytes } = stream
     const { scope } = endpoint
-    this.isDue = false
     const limit = !scope.isOn ? Infinity : parsed === undefined ? limitOf(scope) : (scope.limit ?? Infinity)
     if (stream.size > limit || stream.isOverLimit) {
       return parserError('entity.too.large', { limit: limitOf(scope), length: stream.size, expected: stream.size })
     }
-    if (parsed === undefined ? stream.isEmpty : parsed.value === undefined) return undefined
-    if (scope.isOn && scope.readsAsJson(readings.mediaType) && !readings.isJsonFor(endpoint)) {
-      return unsupportedMediaType()
+    if (parsed === undefined ? stream.isEmpty : this.isHalfParsed) return undefined
+    if (scope.isOn && scope.readsAsJson(this.mediaType) && !readings.isJsonFor(endpoint)) return unsupportedMediaType()
+    try {
+      const reader = parsed
+        ? readings.ofParsed(endpoint, parsed)
+        : bytes && readings.ofBytes(endpoint, bytes, isValidatedNext)
+      if (reader === undefined) return stream.error ?? (endpoint.schemas.declared.body && unsupportedMediaType())
+      this.set(this.part.read(reader, this.value))
+    } catch (error) {
+      return error
     }
-    if (parsed !== undefined) return this.update(readings.ofParsed(endpoint, parsed.value))
-    if (stream.bytes !== undefined) return this.update(readings.ofBytes(endpoint, stream.bytes, isValidatedNext))
-    return stream.error ?? (endpoint.schemas.declared.body === undefined ? undefined : unsupportedMediaType())
+    if (isReadOnlyUsed) this.keepParsed()
+    return undefined
+  }
+
+  /** Where no parser has come, `express.json()` is to judge a body that has failed, or is not plain JSON. */
+  private needsStockParser(error: unknown): boolean {
+    const { stream, readings } = this
+    const { endpoint } = this.chain
+    if (!endpoint.scope.conventions.keepsParserStrictness || !this.isAwaitingParser || !stream.wasFetched) return false
+    const isOdd = error !== undefined || stream.bytes === undefined || !isPlainJson(stream.bytes, readings.contentType)
+    return isOdd && readings.isJsonFor(endpoint)
   }
 
   private noticeParser(): void {
     if (!this.isHalfParsed && !this.stream.noticeTaken()) return
-    const { value, parsed, reading } = this
+    const { value, own } = this
+    const isFirst = this.parsed === undefined && this.stream.bytes !== undefined
     // Whoever only reads the stream, as a proxy does, leaves the body as it is.
-    if (parsed === undefined && reading !== undefined && value === this.slot.given) return
-    if (parsed === undefined && this.isBetterReadFromBytes(value)) this.set(this.slot.given)
+    if (isFirst && value === own) return
+    if (isFirst && this.isBetterReadFromBytes(value)) this.set(own)
     else this.adopt(value)
   }
 
@@ -178,16 +292,67 @@ export class Body extends Part implements Watcher {
     }
   }
 
-  /** Keeps the keys that the route ahead will drop out of middleware's sight. */
-  private concealAhead(): void {
-    this.isConcealed = true
-    const ahead = this.position.isAtLastHandler ? undefined : this.position.ahead.chain
-    if (ahead === undefined || !concealReadOnly(ahead.endpoint, this.readings.mediaType, this.value)) return
-    this.isTouched = true
+  /** As in stock Express, a parser's result replaces all that was in `req.body`. */
+  private adopt(value: unknown): void {
+    const isMade = (isArray(value) || isPlainObject(value)) && (value !== this.own || !isEmpty(value))
+    this.parsed = { value: isMade ? value : undefined }
+    this.part = new Part('body', this.part.conversions)
+    if (isMade) this.set(value)
+    this.hold()
+  }
+
+  /** The app's code is about to get the parser's own object, in which its edits could not be told from the client's. */
+  private keepParsed(): void {
+    const { parsed } = this
     try {
-      this.keepEdits()
+      if (parsed !== undefined && parsed.value === this.value) parsed.value = deepCopy(parsed.value) as object
+    } catch {
+      // It is nested too deeply to copy, and so for any reader to accept.
+    }
+  }
+
+  private watch(): void {
+    if (this.watched !== undefined) return
+    const { req } = this
+    this.watched = { value: req.body }
+    ;(req as Owned)[OWNER] = this
+    Object.defineProperty(req, 'body', Body.ACCESSOR)
+  }
+
+  private use(): unknown {
+    if (this.stream.isReleased || this.isHalfParsed) this.noticeParser()
+    // Code that comes after a parser expects an object. The error is raised in place of its answer.
+    if (this.state === 'held' && this.readNow(false) !== undefined && this.parsed !== undefined) this.set({})
+    if (this.state === 'read') this.share()
+    return this.value
+  }
+
+  private replace(value: unknown): void {
+    // A parser assigns its result once the stream has ended. Any assignment before that is an edit.
+    const isEdit = this.isAwaitingParser ? this.stream.wasFetched && !this.req.readableEnded : this.state === 'held'
+    if (isEdit) this.use()
+    this.part.isShared = true
+    if (isEdit) this.own = value
+    ;(this.watched as { value: unknown }).value = value
+  }
+
+  private share(): void {
+    const { position, part, mediaType } = this
+    const { chain, isChainOfRoute } = part.last === undefined || position.isAtLastHandler ? NOTHING : position.ahead
+    this.state = 'shared'
+    try {
+      if (chain === undefined) return
+      this.keepParsed()
+      const snapshot = part.takeSnapshot()
+      if (isChainOfRoute && hasReadOnly(chain.endpoint, mediaType)) {
+        snapshot?.conceal(guardsFor(chain.endpoint, mediaType), this.value)
+      }
     } catch {
       // Whoever asks for the body expects no error. The route's own reading raises it.
+    } finally {
+      part.isShared = true
     }
   }
 }
+
+const NOTHING = { chain: undefined, isChainOfRoute: false }

@@ -1,34 +1,46 @@
 import type { Request } from 'express'
 import type { Endpoint } from '../../http/endpoint.js'
-import { keyOf, Part } from '../../http/rereading/part.js'
 import type { WireContext } from '../../settings/rule-types.js'
-import { deepCopy, defineOwn, prototypeOf, type Members } from '../../support/objects.js'
+import { deepCopy, prototypeOf, type Members } from '../../support/objects.js'
+import type { Position } from '../router/position.js'
+import type { InputPart } from '../schemas/part-validator.js'
+import { keyOf, Part, type PartReader } from './part.js'
 
-function searchOf({ url }: Request): string {
+/** All that Express 5 makes `req.query` from. A sub-app has a `query parser` of its own. */
+interface Source {
+  readonly search: string
+  readonly parser: unknown
+}
+
+function sourceOf({ url, app }: Request): Source {
   const start = url.indexOf('?')
-  return start === -1 ? '' : url.slice(start)
+  return { search: start === -1 ? '' : url.slice(start), parser: (app.settings as Members)['query parser fn'] }
 }
 
 /** `req.query`. Express 4 parses it once, and Express 5 whenever it is asked for. */
-export class Query extends Part {
-  protected readonly isWatched = false
+export class Query {
+  /** Why the settings in force cannot read it. */
+  error: unknown = undefined
+  private part: Part | undefined = undefined
   private parsed: unknown = undefined
-  /** The text that was parsed, if the query is to follow a change of the URL. */
-  private search: string | undefined = undefined
+  /** Set if Express would parse the query again. */
+  private source: Source | undefined = undefined
+  private parses = 0
 
   constructor(
     private readonly req: Request,
     private readonly context: WireContext,
-  ) {
-    super()
+    private readonly position: Position,
+  ) {}
+
+  get isSettled(): boolean {
+    return !this.isStale && (this.error === undefined || this.position.route === undefined)
   }
 
-  get value(): unknown {
-    return this.req.query
-  }
-
-  get isStale(): boolean {
-    return this.search !== undefined && this.search !== searchOf(this.req)
+  private get isStale(): boolean {
+    if (this.source === undefined) return false
+    const { search, parser } = sourceOf(this.req)
+    return search !== this.source.search || (search !== '' && parser !== this.source.parser)
   }
 
   /** The query as Express gives it. */
@@ -37,26 +49,48 @@ export class Query extends Part {
     return (this.isStale ? Reflect.get(prototypeOf(req) ?? req, 'query', req) : (this.parsed ?? req.query)) as Members
   }
 
-  set(value: unknown): void {
-    defineOwn(this.req, 'query', value)
+  /** Reads it under the settings in force. Gives the error, unless that waits for further settings. */
+  settle(isFinal: boolean): unknown {
+    const { position } = this
+    this.error = this.read(position.chain.endpoint)
+    const further = this.error === undefined || isFinal ? undefined : position.ahead.chain
+    const waits = further !== undefined && (this.read(further.endpoint) === undefined || position.ahead.isWaitedFor)
+    return waits ? undefined : this.error
   }
 
-  /** Makes the query what an endpoint reads, and gives the error if it cannot. */
-  readFor(endpoint: Endpoint): unknown {
-    const { req, context } = this
-    const reader = endpoint.scope.isOn ? endpoint.queryReader : undefined
-    if (reader === undefined && this.reading === undefined) return undefined
-    const follows = this.parsed === undefined ? !Object.hasOwn(req, 'query') : this.isStale
-    const parsed = (this.parsed = this.stock)
-    if (follows) this.search = searchOf(req)
+  forValidator(): InputPart {
+    return { ...this.part?.last, value: { ...this.req.query }, set: (value) => this.set(value) }
+  }
 
-    return this.update({
-      key: keyOf(reader, endpoint.scope) + (this.search ?? ''),
-      read(amend) {
-        const amended = amend ? amend(parsed) : parsed
-        const result = reader?.readParsed(amended, { context, isQuery: true })
-        return { value: result === undefined ? deepCopy(amended) : result.value, reader, result }
-      },
-    })
+  /** express-openapi-validator leaves a property that can be assigned, but not defined again. */
+  private set(value: unknown): void {
+    const { req } = this
+    const descriptor = { value, enumerable: true, writable: true, configurable: true }
+    if (!Reflect.defineProperty(req, 'query', descriptor)) req.query = value as Request['query']
+  }
+
+  private read({ scope, queryReader }: Endpoint): unknown {
+    const { req, context } = this
+    const reader = scope.isOn ? queryReader : undefined
+    if (reader === undefined && this.part === undefined) return undefined
+    const part = (this.part ??= new Part('querystring'))
+    const isParsedAnew = this.parsed === undefined ? !Object.hasOwn(req, 'query') : this.isStale
+    const parsed = (this.parsed = this.stock)
+    if (isParsedAnew) this.source = sourceOf(req)
+    const key = `${keyOf(reader, scope)} ${isParsedAnew ? ++this.parses : this.parses}`
+    const read: PartReader['read'] = ({ amend, conversions }) => {
+      const input = amend ? amend(parsed) : parsed
+      const result = reader?.readParsed(input, { context, conversions, isQuery: true })
+      return { value: result === undefined ? deepCopy(input) : result.value, reader, result }
+    }
+    try {
+      const current = part.last && req.query
+      const value = part.read({ key, root: reader?.root, read }, current)
+      if (value !== current) this.set(value)
+      part.isShared = true
+      return undefined
+    } catch (error) {
+      return error
+    }
   }
 }

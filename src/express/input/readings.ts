@@ -1,14 +1,14 @@
-/** The ways in which an endpoint reads a body: from its bytes, or from what another parser has made of them. */
+/** How an endpoint reads a body: from its bytes, or from what another parser has made of them. */
 import { readBody } from '../../http/body.js'
 import type { Endpoint } from '../../http/endpoint.js'
 import { charsetOf, JSON_TYPE, mediaTypeOf } from '../../http/media-type.js'
-import { hasReadOnly, readParsedBody } from '../../http/parsed-body.js'
-import { keyOf, type Way } from '../../http/rereading/part.js'
+import { guardsFor, hasReadOnly, isReadAsForm, readParsedBody } from '../../http/parsed-body.js'
 import { decodeText } from '../../json/charsets.js'
 import type { Reader } from '../../read/reader.js'
 import type { WireContext } from '../../settings/rule-types.js'
 import { deepCopy } from '../../support/objects.js'
 import { markAsParserError, parserError } from './parser-errors.js'
+import { keyOf, type PartReader } from './part.js'
 import { asksForBody } from './stock-parser.js'
 
 export class Readings {
@@ -16,7 +16,7 @@ export class Readings {
 
   constructor(
     readonly contentType: string | undefined,
-    readonly context: WireContext,
+    private readonly context: WireContext,
   ) {
     this.mediaType = mediaTypeOf(contentType)
   }
@@ -26,20 +26,21 @@ export class Readings {
     return scope.readsAsJson(mediaType) && (mediaType === JSON_TYPE || !schemas.wouldSkipValidation(mediaType))
   }
 
-  /** Whether the settings hold for a body that is not JSON. */
+  /** Whether the settings apply to a body that is not JSON. */
   isGuardedBy(endpoint: Endpoint): boolean {
     return endpoint.scope.settings.request.forms === true || hasReadOnly(endpoint, this.mediaType)
   }
 
-  ofBytes(endpoint: Endpoint, bytes: Buffer, isValidatedNext: boolean): Way {
+  ofBytes(endpoint: Endpoint, bytes: Buffer, isValidatedNext: boolean): PartReader {
     const { context, contentType } = this
     const reader = this.isJsonFor(endpoint) ? this.readerOf(endpoint) : undefined
     return {
       key: keyOf(reader, endpoint.scope),
-      read: (amend) => {
+      root: reader?.root,
+      read: ({ amend, conversions }) => {
         try {
           if (reader === undefined) return { value: amend ? deepCopy(amend(this.parse(bytes))) : this.parse(bytes) }
-          const result = readBody(reader, bytes, contentType, { context, amend, isValidatedNext })
+          const result = readBody(reader, bytes, contentType, { context, amend, conversions, isValidatedNext })
           // Only the first reading goes to the validator.
           isValidatedNext = false
           return { value: result?.value, reader, result }
@@ -50,15 +51,20 @@ export class Readings {
     }
   }
 
-  /** Without an endpoint, the body is as its parser made it. */
-  ofParsed(endpoint: Endpoint | undefined, parsed: unknown): Way {
-    const reader =
-      endpoint && (this.isJsonFor(endpoint) || this.isGuardedBy(endpoint)) ? this.readerOf(endpoint) : undefined
+  /** Where no setting applies, the handler gets the parser's own object. */
+  ofParsed(endpoint: Endpoint, source: { readonly value: unknown }): PartReader {
+    const { context, mediaType } = this
+    const isJson = this.isJsonFor(endpoint)
+    const reader = isJson || this.isGuardedBy(endpoint) ? this.readerOf(endpoint) : undefined
+    const onlyGuards = !isJson && !isReadAsForm(endpoint, mediaType)
     return {
-      key: keyOf(reader, endpoint?.scope),
-      read: (amend) => {
-        const value = amend ? amend(parsed) : parsed
-        const reading = endpoint && reader && readParsedBody(endpoint, this.mediaType, value, { context: this.context })
+      key: keyOf(reader, endpoint.scope),
+      root: reader && (onlyGuards ? guardsFor(endpoint, mediaType) : reader.root),
+      onlyGuards,
+      read: ({ amend, conversions }) => {
+        if (reader === undefined && amend === undefined) return { value: source.value }
+        const value = amend ? amend(source.value) : source.value
+        const reading = reader && readParsedBody(endpoint, mediaType, value, { context, conversions })
         return reading?.reader ? reading : { value: deepCopy(reading?.value ?? value) }
       },
     }
@@ -75,8 +81,6 @@ export class Readings {
   }
 
   private readerOf(endpoint: Endpoint): Reader | undefined {
-    const { scope, schemas } = endpoint
-    const isAsked = asksForBody(scope) || schemas.declared.body !== undefined
-    return scope.isOn && isAsked ? endpoint.bodyReader(this.mediaType) : undefined
+    return endpoint.scope.isOn && asksForBody(endpoint) ? endpoint.bodyReader(this.mediaType) : undefined
   }
 }

@@ -14,6 +14,11 @@ const INFLATERS = new Map<string, Inflate | undefined>([
   ['zstd', (zlib as { zstdDecompress?: Inflate }).zstdDecompress],
 ])
 
+/** `read` cannot be asked for more, and V8 has no string that long. */
+const MAX_BYTES = 2 ** 30 - 1
+
+const NO_BYTES = Buffer.alloc(0)
+
 function drain(this: ServerResponse): void {
   this.req.resume()
 }
@@ -28,11 +33,26 @@ function pipeUnlessWritten<To extends NodeJS.WritableStream>(this: Readable, to:
   return to
 }
 
-/** How a request looks when a parser has been before. Express 4's parsers go by `_body`. */
-const AS_IF_PARSED = { _body: true, readable: false, readableEnded: true, readableLength: 0, pipe: pipeUnlessWritten }
-const DISGUISE = Object.entries(AS_IF_PARSED).map(
-  ([key, value]) => [key, { value, writable: true, configurable: true }] as const,
-)
+function descriptorsOf(values: object): (readonly [string, PropertyDescriptor])[] {
+  return Object.entries(values).map(([key, value]) => [
+    key,
+    { value: value as unknown, writable: true, configurable: true },
+  ])
+}
+
+/** How a request whose bytes were put back looks to those who come later. */
+const LOOKS = {
+  // Express 4's parsers go by `_body`.
+  hidden: descriptorsOf({
+    _body: true,
+    readable: false,
+    readableEnded: true,
+    readableLength: 0,
+    pipe: pipeUnlessWritten,
+  }),
+  // `fetch` and `Request` refuse a stream that has been read from.
+  offered: descriptorsOf({ readableDidRead: false }),
+}
 
 /** Whoever listened before has seen every byte, and must not see it twice, nor wait for the end. */
 function dismissListeners(req: IncomingMessage): void {
@@ -41,39 +61,33 @@ function dismissListeners(req: IncomingMessage): void {
   for (const listener of ends) listener.call(req)
 }
 
-/** Takes the bytes of a request and puts them back, so that a later parser or a proxy finds the stream unread. */
+/**
+ * Takes the bytes of a request and puts them back, so that a later parser or a proxy finds the stream unread. It takes
+ * one more than the limit at most. `read(size)` answers only when it has that many or the stream has ended, whatever
+ * kind of stream it is, and does not end it before the next tick.
+ */
 function peek(req: IncomingMessage, limit: number, done: (error: unknown, bytes: Buffer) => void): void {
-  const declared = Number(req.headers['content-length'] ?? 0)
+  const size = limit + 1
   const context = new AsyncResource('wireshape.body')
-  const chunks: Buffer[] = []
-  let size = 0
-
-  const isWhole = (): boolean => req.complete && size >= declared
-  const finish = (error?: unknown): void => {
+  const finish = (error?: unknown, chunk: Buffer | string = NO_BYTES): void => {
     req.off('readable', take).off('end', finish).off('close', abort)
-    const bytes = chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks)
-    if (!req.readableEnded) {
-      if (isWhole() && req.listenerCount('data') > 0) dismissListeners(req)
-      if (size > 0) req.unshift(bytes)
+    const bytes = typeof chunk === 'string' ? Buffer.from(chunk, req.readableEncoding ?? 'utf8') : chunk
+    if (bytes.length > 0) {
+      if (chunk.length < size && req.listenerCount('data') > 0) dismissListeners(req)
+      req.unshift(bytes)
     }
     context.runInAsyncScope(done, undefined, error, bytes)
   }
   const abort = (): void => finish(abortError())
-  const take = (): boolean => {
+  const take = (): void => {
     // To read when nothing is left would end the stream.
-    const chunk = req.readableLength > 0 || !isWhole() ? (req.read() as Buffer | string | null) : null
-    if (chunk !== null) {
-      const bytes = typeof chunk === 'string' ? Buffer.from(chunk, req.readableEncoding ?? 'utf8') : chunk
-      chunks.push(bytes)
-      size += bytes.length
-    }
-    const isOver = size > limit || isWhole()
-    if (isOver) finish()
-    return isOver
+    const chunk = req.readableLength === 0 ? NO_BYTES : (req.read(size) as Buffer | string | null)
+    if (chunk !== null) finish(undefined, chunk)
   }
 
   if (req.destroyed) abort()
-  else if (!req.complete || !take()) req.on('readable', take).on('end', finish).on('close', abort)
+  else if (req.complete && req.readableLength === 0 && req.headers['content-length'] === undefined) finish()
+  else req.on('readable', take).on('end', finish).on('close', abort)
 }
 
 /** The stream of a request's body, which the library shares with the app's parsers. */
@@ -83,11 +97,13 @@ export class BodyStream {
   /** The whole body, inflated. */
   bytes: Buffer | undefined = undefined
   /** What has been read of it, as it was sent. */
-  sent: Buffer[] = []
+  sent: Buffer = NO_BYTES
   /** How many bytes the body is known to have at least. */
   size = 0
   error: unknown = undefined
+  /** A parser would read it; a parser would skip it; a parser has read it. */
   private state: 'offered' | 'hidden' | 'taken' = 'offered'
+  private look: keyof typeof LOOKS | undefined = undefined
   private readonly listeners: number
 
   constructor(
@@ -103,11 +119,14 @@ export class BodyStream {
     return !this.isSent || (this.bytes?.length ?? Number(this.req.headers['content-length'])) === 0
   }
 
+  get wasFetched(): boolean {
+    return this.bytes !== undefined || this.error !== undefined || this.size > 0
+  }
+
   get isOverLimit(): boolean {
     return this.isOffered && this.bytes === undefined && this.size > 0
   }
 
-  /** A parser that came now would read it. */
   get isOffered(): boolean {
     return this.isSent && this.state === 'offered'
   }
@@ -124,14 +143,16 @@ export class BodyStream {
     return isTaken
   }
 
-  /** Has parsers read a body that the library has read too, or skip it. */
+  /** Has parsers read a body that the library has fetched, or skip it. */
   offer(isOffered: boolean): void {
-    if (!this.bytes?.length || this.state !== (isOffered ? 'hidden' : 'offered')) return
-    this.state = isOffered ? 'offered' : 'hidden'
-    for (const [key, descriptor] of DISGUISE) {
-      if (isOffered) Reflect.deleteProperty(this.req, key)
-      else Object.defineProperty(this.req, key, descriptor)
-    }
+    const { req } = this
+    const look = isOffered ? 'offered' : 'hidden'
+    if (this.state === 'taken' || look === this.look || !(isOffered ? this.wasFetched : this.bytes?.length)) return
+    for (const [key] of this.look === undefined ? [] : LOOKS[this.look]) Reflect.deleteProperty(req, key)
+    for (const [key, descriptor] of LOOKS[look]) Object.defineProperty(req, key, descriptor)
+    // Express 5's parsers go by this, and under HTTP/2 it is a getter that waits for the last byte to be read.
+    if (!req.complete && !isOffered) Object.defineProperty(req, 'complete', { value: true, writable: true })
+    this.state = this.look = look
   }
 
   needsFetching(limit: number): boolean {
@@ -148,22 +169,23 @@ export class BodyStream {
     const finish = (error: unknown, bytes?: Buffer): void => {
       this.error = error
       this.bytes = bytes
-      if (error === undefined) this.size = bytes?.length ?? Math.max(limit + 1, declared || 0)
+      if (error === undefined) this.size = bytes?.length ?? Math.max(limit + 1, declared || 0, this.size)
       done()
     }
-    if (declared === 0) return finish(undefined, Buffer.alloc(0))
+    if (declared === 0) return finish(undefined, NO_BYTES)
     if (inflate === undefined && encoding !== 'identity') {
       return finish(parserError('encoding.unsupported', { encoding }))
     }
-    if (declared > limit) return finish(undefined)
+    if (declared > limit || this.size > limit) return finish(undefined)
 
     // Node ends a request that nobody has read, but not one whose bytes were put back.
     this.res.on('finish', drain)
-    peek(req, limit, (error, sent) => {
-      this.sent = [sent]
-      if (error !== undefined || sent.length > limit) return finish(error)
+    const most = Math.min(limit, MAX_BYTES)
+    peek(req, most, (error, sent) => {
+      this.sent = sent
+      if (error !== undefined || sent.length > most) return finish(error)
       if (inflate === undefined || sent.length === 0) return finish(undefined, sent)
-      inflate(sent, { maxOutputLength: Math.min(limit + 1, 2 ** 31) }, (fault, bytes) => {
+      inflate(sent, { maxOutputLength: most + 1 }, (fault, bytes) => {
         if (fault === null) finish(undefined, bytes)
         else finish('code' in fault && fault.code === 'ERR_BUFFER_TOO_LARGE' ? undefined : corruptError())
       })

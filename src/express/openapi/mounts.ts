@@ -2,19 +2,8 @@ import type { Application } from 'express'
 import { SettingsError } from '../../errors/problems.js'
 import { listOf } from '../../support/objects.js'
 import { matchOf, stackInside, stackOfApp, type Layer } from '../router/layers.js'
+import { keptPaths, type PathKeeper } from '../router/mount-paths.js'
 import { parametersOf, parsePath, printPath, type Path } from './paths.js'
-
-/** What routers of different ages keep of the path that a layer was given. */
-interface PathKeeper extends Layer {
-  /** Express 5.3 and later. */
-  rawPath?: unknown
-  /** Express 5: it is mounted at the root. */
-  slash?: boolean
-  /** Express 4. */
-  regexp?: RegExp & { fast_slash?: boolean }
-  keys?: readonly { name: string | number }[]
-  name?: string
-}
 
 /** A router or a sub-app, at one path under its parent. */
 export interface Mount {
@@ -48,25 +37,6 @@ export function routePathsOf(layer: Layer, declared: unknown): Path[] {
 export function mountTakes(layer: Layer, mount: Path, inner: Path): boolean {
   const taken = matchOf(layer, sampleOf([...mount, ...inner]))?.path
   return taken?.replace(/\/$/, '') === printPath(mount, () => '0')
-}
-
-/** Express 4 makes the same expression of every plain path, so that one can be read back. Any other gives nothing. */
-function readBack({ regexp, keys = [] }: PathKeeper): string[] {
-  const names = keys.map(({ name }) => name)
-  // Express 4.18 puts a list of paths in a group.
-  const list = (regexp?.source ?? '').replace(/^\(\?:(\^.*)\)$/, '$1')
-  const paths = list.split(/\|(?=\^)/).map((source) =>
-    /^\^(.*)\\\/\?\(\?=\\\/\|\$\)$/
-      .exec(source)?.[1]
-      ?.replace(/\(\?:(\\\/)?\(\[\^\\?\/\]\+\?\)\)/g, (_, slash: string = '') => `${slash}:${names.shift()}`)
-      .replace(/\\([/.])/g, '$1'),
-  )
-  return paths.every((path): path is string => path !== undefined && /^[\w/.:@~%-]*$/.test(path)) ? paths : []
-}
-
-function keptPaths(layer: PathKeeper): readonly unknown[] {
-  if (layer.slash ?? layer.regexp?.fast_slash) return ['']
-  return layer.rawPath === undefined ? readBack(layer) : listOf(layer.rawPath)
 }
 
 function mountPathsOf(layer: Layer, declared: unknown): Path[] {

@@ -10,6 +10,9 @@ import type { ExpressExchange } from '../exchange.js'
 import { hasErrorHandler } from '../router/layers.js'
 import { finishJson } from './finish.js'
 
+/** These describe some other body: the handler's, or in an API client's error the upstream's. */
+const BODY_HEADERS = ['content-type', 'content-length', 'content-encoding', 'transfer-encoding']
+
 /** Express's own last handler shows the client an error's stack, and so its message. */
 function forFinalHandler(cause: unknown): Error {
   return Object.assign(new Error(statusText(500), { cause }), { stack: statusText(500) })
@@ -55,12 +58,11 @@ export function sendError(exchange: ExpressExchange, thrown: unknown, finish = f
   }
   res.status(isInternal(error) ? 500 : statusOfError(error, res.statusCode))
   exchange.report(error)
-  for (const header of ['Content-Type', 'Content-Length', 'Content-Encoding', 'Content-Disposition', 'ETag']) {
-    res.removeHeader(header)
-  }
+  for (const header of ['Content-Disposition', 'ETag', ...BODY_HEADERS]) res.removeHeader(header)
   let body: Body
   try {
-    if (isRecord(error) && isRecord(error.headers)) res.set(error.headers)
+    const headers = isRecord(error) && isRecord(error.headers) ? Object.entries(error.headers) : []
+    res.set(Object.fromEntries(headers.filter(([name]) => !BODY_HEADERS.includes(name.toLowerCase()))))
     body = envelope ? renderError(exchange, envelope, error, fallBack) : renderBareError(exchange, error)
   } catch (cause) {
     body = fallBack(cause)

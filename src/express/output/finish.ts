@@ -18,9 +18,9 @@ export const finishJson: Finish = ({ res, endpoint }, { content, mediaType }) =>
 }
 
 export const finishJsonp: Finish = (exchange, body) => {
-  const { req, res, input } = exchange
+  const { req, res, query } = exchange
   const name = String(req.app.get('jsonp callback name'))
-  const [given] = [input.query.stock[name] ?? req.query[name]].flat()
+  const [given] = [query.stock[name] ?? req.query[name]].flat()
   const hasCallback = typeof given === 'string' && given !== ''
   if (hasCallback || !res.hasHeader('content-type')) res.setHeader('X-Content-Type-Options', 'nosniff')
   if (!hasCallback) return finishJson(exchange, body)

@@ -61,8 +61,8 @@ function answer(exchange: ExpressExchange, payload: unknown, finish: Finish): vo
   }
 }
 
-function shapedMethod(exchange: ExpressExchange, name: JsonMethod, finish: Finish): Response['json'] {
-  const { req, res, input, guard } = exchange
+function shapedMethod(exchange: ExpressExchange, name: JsonMethod, finish: Finish): (...args: unknown[]) => Response {
+  const { req, res, guard } = exchange
   const own = Object.hasOwn(res, name) ? res[name] : undefined
   let stopCatching: (() => void) | undefined
 
@@ -71,11 +71,11 @@ function shapedMethod(exchange: ExpressExchange, name: JsonMethod, finish: Finis
     // Express 4 still takes a status beside the body, in either order.
     const statusAt =
       args.length === 2 && isExpress4(req.app) ? args.findLastIndex((arg) => typeof arg === 'number') : -1
-    const payload = guard.restore(args[statusAt === 0 ? 1 : 0])
+    const payload = guard.rejoin(args[statusAt === 0 ? 1 : 0])
     const { data, options } = unwrap(payload)
     const status = options.status ?? (statusAt === -1 ? undefined : (args[statusAt] as number))
     if (status !== undefined) res.status(status)
-    const refusal = res.statusCode < 400 ? input.takeError() : undefined
+    const refusal = res.statusCode < 400 ? exchange.takeError() : undefined
     if (refusal !== undefined) return (raise(exchange, exchange.report(refusal)), res)
     exchange.logBody()
 
@@ -109,9 +109,8 @@ function shapedMethod(exchange: ExpressExchange, name: JsonMethod, finish: Finis
 /** Replaces `res.json`, through which `res.send` passes objects too, and `res.jsonp`. */
 export function patchResponse(exchange: ExpressExchange): void {
   const { res } = exchange
-  if (exchange.guard.method !== undefined) return
-  exchange.guard.method = res.json = shapedMethod(exchange, 'json', finishJson)
-  res.jsonp = shapedMethod(exchange, 'jsonp', finishJsonp)
+  if (exchange.guard.isAttached) return
+  exchange.guard.attach(shapedMethod(exchange, 'json', finishJson), shapedMethod(exchange, 'jsonp', finishJsonp))
   // V8 makes a function that is assigned straight to a property in its old space. From there it would keep the whole
   // request alive until a full collection, which doubles the cost of a request. So each gets a name first.
   const shape = (layer: Layer): Response => {

@@ -1,53 +1,21 @@
 import type { Application, Request } from 'express'
-import { isArray, listOf } from '../../support/objects.js'
-import { Chain, stepOf, type Step } from '../chain.js'
+import { isArray } from '../../support/objects.js'
+import { Chain, stepOf } from '../chain.js'
 import { appsAround, handlersOf, matchOf, stackInside, stackOfApp, takesAnyMethod } from './layers.js'
-import type { Layer, Match, Route } from './layers.js'
+import type { Layer, Route } from './layers.js'
+import { declaredMount, UNKNOWN_MOUNT } from './mount-paths.js'
 
-/** A layer that matches a request. */
-interface Stop {
-  readonly layer: Layer
-  readonly route: Route | undefined
-  /** Where it is mounted, with the names of the parameters in place of what the client sent. */
-  readonly mount: string
-}
-
+/** What a request will meet, from where it is to the end of the first route for its method. */
 export interface Ahead {
-  /** The settings that the request will be under, if further ones lie ahead. */
+  /** The settings that it will be under, if further ones come. */
   readonly chain: Chain | undefined
-  /** The first route for the request's own method. */
+  /** Those are not the settings of a router that it only passes through. */
+  readonly isChainOfRoute: boolean
+  /** They come next, or with a route, whose middleware has its turn before the request is refused. */
+  readonly isWaitedFor: boolean
   readonly route: Route | undefined
-  /** No handler of the app's runs before the next settings. */
-  readonly isNext: boolean
-}
-
-function declaredForm({ path, params }: Match): string {
-  const entries = Object.entries(params).flatMap(([name, values]) => listOf(values).map((value) => [name, value]))
-  const nameOf = (segment: string): unknown =>
-    entries.find(([, value]) =>
-      String(value)
-        .split('/')
-        .some((piece) => piece && segment.includes(piece)),
-    )?.[0]
-  return path.replace(/\/$/, '').replace(/[^/]+/g, (segment) => {
-    const name = segment.includes('%') ? entries[0]?.[0] : nameOf(segment)
-    return typeof name === 'string' ? `:${name}` : segment
-  })
-}
-
-function* stopsAlong(stack: readonly Layer[], req: Request, path: string, outerMount: string): Generator<Stop> {
-  for (const outer of stack) {
-    const { route } = outer
-    const match = matchOf(outer, path)
-    if (match === undefined) continue
-    const mount = route ? outerMount : outerMount + declaredForm(match)
-    const rest = route ? path : path.slice(match.path.replace(/\/$/, '').length) || '/'
-    if (route) yield { layer: outer, route: undefined, mount }
-    for (const layer of route ? handlersOf(route, req) : [outer]) {
-      yield { layer, route, mount }
-      yield* stopsAlong(stackInside(layer) ?? [], req, rest, mount)
-    }
-  }
+  /** No middleware, and so no body parser, comes before the handler that answers, or the end of the app. */
+  readonly isClear: boolean
 }
 
 /** The path as the router sees it, which a fragment or a host in the request's target cannot change. */
@@ -55,20 +23,55 @@ export function routedPath(req: Request): string {
   return req.baseUrl + req.path
 }
 
-/** The layers of an app that match a request, in the order in which they would run. */
-function stopsIn(app: Application, req: Request): Iterable<Stop> {
-  const mount = app.path().replace(/\/+/g, '/').replace(/\/$/, '')
-  const inner = routedPath(req).split('/').slice(mount.split('/').length)
-  return stopsAlong(stackOfApp(app), req, `/${inner.join('/')}`, mount)
-}
-
 /** Applies `exclude`. Only what the app has declared switches guards off, and not what a client has sent. */
 function excludeAt(chain: Chain, req: Request, mount: string, route: Route | undefined): Chain {
   const given = route?.path
   const path = isArray(given) ? given.find((each) => routedPath(req) === mount + String(each)) : given
-  if (typeof path === 'string') return chain.at(mount + path)
-  const declared = chain.at(mount)
-  return declared === chain ? chain.atRequested(routedPath(req)) : declared
+  const declared = chain.at(typeof path === 'string' ? mount + path : mount)
+  const isKnown = typeof path === 'string' && !mount.includes(UNKNOWN_MOUNT)
+  return isKnown || declared !== chain ? declared : chain.atRequested(routedPath(req))
+}
+
+/** A layer that matches the request, inside the routers around it. */
+interface Stop {
+  readonly layer: Layer
+  readonly route: Route | undefined
+  readonly outer: Stop | undefined
+  /** What a mount has taken of the path. */
+  readonly taken: string
+}
+
+/** Visits the layers that match a request in the order in which they would run, until `visit` says to end. */
+function walk(app: Application, req: Request, visit: (stop: Stop) => boolean): void {
+  const along = (stack: readonly Layer[], path: string, outer: Stop | undefined): boolean =>
+    stack.some((layer) => {
+      const { route } = layer
+      const handlers = route && handlersOf(route, req)
+      const taken = handlers?.length === 0 ? undefined : matchOf(layer, path)?.path.replace(/\/$/, '')
+      if (taken === undefined) return false
+      const stop = { layer, route: undefined, outer, taken: route ? '' : taken }
+      if (visit(stop)) return true
+      if (handlers === undefined) return along(stackInside(layer) ?? [], path.slice(taken.length) || '/', stop)
+      return handlers.some((handler) => {
+        const inner = { layer: handler, route, outer: stop, taken: '' }
+        return visit(inner) || along(stackInside(handler) ?? [], path, inner)
+      })
+    })
+  const mount = mountOfApp(app)
+  const path = routedPath(req)
+  along(
+    stackOfApp(app),
+    mount === '' ? path : `/${path.split('/').slice(mount.split('/').length).join('/')}`,
+    undefined,
+  )
+}
+
+function mountOfApp(app: Application): string {
+  return 'parent' in app ? app.path().replace(/\/+/g, '/').replace(/\/$/, '') : ''
+}
+
+function mountOf(app: Application, stop: Stop | undefined): string {
+  return stop === undefined ? mountOfApp(app) : mountOf(app, stop.outer) + declaredMount(stop.layer, stop.taken)
 }
 
 export function afterExclusions(chain: Chain, req: Request, app: Application, route?: Route, layer?: Layer): Chain {
@@ -76,55 +79,58 @@ export function afterExclusions(chain: Chain, req: Request, app: Application, ro
   const asSent = excludeAt(chain, req, baseUrl, route)
   // Finding the declared mount costs as much as routing, and matters only where it may change the answer.
   if (baseUrl === '' || (asSent === chain && !chain.exclusions?.join().includes(':'))) return asSent
-  const stop = [...stopsIn(app, req)].find((each) => (route ? each.route === route : each.layer === layer))
-  return stop === undefined ? chain.atRequested(routedPath(req)) : excludeAt(chain, req, stop.mount, route)
+  let found: Stop | undefined
+  walk(app, req, (stop) => (route ? stop.route === route : stop.layer === layer) && Boolean((found = stop)))
+  return excludeAt(chain, req, found === undefined ? UNKNOWN_MOUNT : mountOf(app, found), route)
 }
 
-function tryWith(chain: Chain, step: Step): Chain {
-  try {
-    return chain.with(step)
-  } catch {
-    // Layers that conflict are reported by the middleware, where Express catches what is thrown.
-    return chain
-  }
+/** Where a request is. */
+export interface Start {
+  readonly chain: Chain
+  readonly inForce: Chain
+  isHere(layer: Layer): boolean
+  /** The layer there has added its settings. */
+  readonly hasRun: boolean
 }
 
-/** Follows the request from where it is to the end of the first route for its method, which is the one to answer. */
-export function lookAhead(
-  req: Request,
-  app: Application,
-  { chain: from = Chain.EMPTY, inForce: now }: { chain?: Chain | undefined; inForce?: Chain },
-  isHere: (layer: Layer) => boolean,
-  hasRun: boolean,
-): Ahead {
-  const stops = [...stopsIn(app, req)]
-  const here = stops.findIndex(({ layer }) => isHere(layer))
-  let chain = from
-  let last: Stop | undefined
+export function lookAhead(req: Request, app: Application, start: Start, isLost = false): Ahead {
+  /** The settings inside each router and route, as far as the walk has come. */
+  const chains = new Map<Stop | undefined, Chain>([[undefined, start.chain]])
+  const chainIn = (stop: Stop | undefined): Chain => chains.get(stop) ?? chainIn(stop?.outer)
+  const made: Chain[] = []
+  let isPast = isLost
   let isNext = true
-  for (const [index, stop] of stops.entries()) {
-    if (index < here) continue
-    if (last !== undefined && stop.route !== last.route) break
-    if (stop.route !== undefined && !takesAnyMethod(stop.route)) last = stop
-    const step = stepOf(stop.layer.handle)
-    if (step === undefined) isNext &&= chain !== from || stackInside(stop.layer) !== undefined
-    else if (index !== here || !hasRun) chain = tryWith(chain, step)
-  }
-  const { route, mount = '' } = last ?? {}
-  const inForce = excludeAt(chain, req, mount, route)
-  return { chain: inForce === now ? undefined : inForce, route, isNext: isNext && chain !== from }
-}
+  let first: Stop | undefined
+  let last: Stop | undefined
+  walk(app, req, (stop) => {
+    const { layer, route, outer } = stop
+    const isHere = !isPast && start.isHere(layer)
+    if (!(isPast ||= isHere)) return false
+    if (last !== undefined && route !== last.route) return true
+    if (route !== undefined && !takesAnyMethod(route)) last = stop
+    const step = stepOf(layer.handle)
+    const isHandler = layer.handle.length <= 3 && stackInside(layer) === undefined
+    if (isHandler && !isHere) first ??= stop
+    if (step === undefined) isNext &&= made.length > 0 || !isHandler
+    else if (!(isHere && start.hasRun)) chains.set(outer, made[made.push(chainIn(outer).tryWith(step)) - 1] as Chain)
+    // Nothing comes after the last handler of the route.
+    return stop === last && isHandler && handlersOf(route as Route, req).at(-1) === layer
+  })
+  // The first middleware may be behind a function of the app's, and so not be found.
+  if (!isPast) return { ...lookAhead(req, app, start, true), isClear: false }
 
-/** Whether no middleware, and so no body parser, lies between here and the handler that answers, or the app's end. */
-export function isLastMiddleware(req: Request, app: Application, isHere: (layer: Layer) => boolean): boolean {
-  let isPast = false
-  for (const { layer, route } of stopsIn(app, req)) {
-    if (!isPast) isPast = isHere(layer)
-    else if (layer.handle.length <= 3 && stackInside(layer) === undefined) {
-      return route !== undefined && !takesAnyMethod(route) && isLastHandler(layer, route, req)
-    }
-  }
-  return isPast && appsAround(app).length === 1
+  const route = last?.route
+  const ofRoute = last === undefined ? undefined : chainIn(last.outer)
+  const isChainOfRoute = ofRoute === undefined || made.includes(ofRoute)
+  const further = (isChainOfRoute ? ofRoute : undefined) ?? made.at(-1) ?? start.chain
+  const inForce = further.exclusions === undefined ? further : excludeAt(further, req, mountOf(app, last), route)
+  const chain = inForce === start.inForce ? undefined : inForce
+  const isWaitedFor = chain !== undefined && (route !== undefined || (isNext && made.length > 0))
+  const isClear =
+    first === undefined
+      ? appsAround(app).length === 1
+      : first === last && isLastHandler(first.layer, route as Route, req)
+  return { chain, isChainOfRoute, isWaitedFor, route, isClear }
 }
 
 /** Whether a layer is the last that its route runs, and is a plain handler of the app's. */

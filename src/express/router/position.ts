@@ -3,12 +3,14 @@ import { pathOf } from '../../http/exclude.js'
 import { Chain, stepOf, type Step } from '../chain.js'
 import { appsAround, isInWatchedRouter, takesAnyMethod } from './layers.js'
 import type { Entry, Layer, Route } from './layers.js'
-import { afterExclusions, isLastHandler, isLastMiddleware, lookAhead, type Ahead } from './lookahead.js'
+import { afterExclusions, isLastHandler, lookAhead, type Ahead } from './lookahead.js'
 
 /** One run of a request through the layers of a router or a route. */
 class Place {
-  /** The `next` that its layers get. Undefined while none of them has reported. */
+  /** The `next` that Express has made for its layers. Undefined while none of them has reported. */
   run: NextFunction | undefined = undefined
+  /** What they get in its place, by which it learns that a layer has passed the request on. */
+  next: NextFunction | undefined = undefined
   /** One of its layers is running, and has not passed the request on. */
   isBusy = false
   chain: Chain | undefined
@@ -49,6 +51,7 @@ export class Position {
   /** Where the error arose that is being handled. */
   private failedIn: Place | undefined = undefined
   private lastStep: Step | undefined = undefined
+  private found: Ahead | undefined = undefined
 
   constructor(
     private readonly req: Request,
@@ -67,14 +70,14 @@ export class Position {
   get isAtLastHandler(): boolean {
     const { route, layer, req } = this
     if (route === undefined || layer === undefined || !isLastHandler(layer, route, req)) return false
-    return !takesAnyMethod(route) || this.ahead.route === undefined
+    return !takesAnyMethod(route) || (this.ahead.route ?? this.ahead.chain) === undefined
   }
 
-  /** Whether the library's middleware is running, and is the last before the handler, with settings that will last. */
-  get isAtLastMiddleware(): boolean {
-    const { lastStep, chain, req, app } = this
-    if (lastStep === undefined || chain.isOff || chain.exclusions !== undefined) return false
-    return isLastMiddleware(req, app, (layer) => this.isHere(layer))
+  /** Whether no parser of the app's can come any more. One that the library's middleware `leaves` it to would run. */
+  isPastParsers(leaves: boolean): boolean {
+    const { lastStep, chain } = this
+    const isLasting = lastStep !== undefined && !chain.isOff && chain.exclusions === undefined
+    return this.isAtLastHandler || (leaves && isLasting && this.ahead.isClear)
   }
 
   /** Whether the layer that is running has reported. */
@@ -100,8 +103,11 @@ export class Position {
   }
 
   get ahead(): Ahead {
-    const hasRun = this.lastStep !== undefined
-    return lookAhead(this.req, this.app, this.current ?? {}, (layer) => this.isHere(layer), hasRun)
+    const { chain = Chain.EMPTY, inForce = Chain.OUTSIDE } = this.current ?? {}
+    const { layer, lastStep } = this
+    // The first middleware of a request runs before any layer has reported.
+    const isHere = (each: Layer): boolean => (layer === undefined ? stepOf(each.handle) === lastStep : each === layer)
+    return (this.found ??= lookAhead(this.req, this.app, { chain, inForce, isHere, hasRun: lastStep !== undefined }))
   }
 
   private get current(): Place | undefined {
@@ -118,13 +124,17 @@ export class Position {
     let { place } = this
     while (place !== undefined && !place.has(run, router, route)) place = place.outer
     place ??= new Place(this.outerOfNewRun(route), route, req)
+    if (place.run === undefined) this.wrapNext(place, run)
+    // Express's own middleware expects `next` to be `req.next`, which the router puts back as the request leaves it.
+    if (router === run) req.next = place.next
     place.run = run
     place.route = route
-    place.router = router
+    place.router = req.next
+    place.isBusy = true
     this.layer = layer
     this.lastStep = undefined
     this.moveTo(place)
-    return this.occupy(place, run)
+    return (this.next = place.next as NextFunction)
   }
 
   /** Adds the settings of middleware that is running, and gives the `next` for it. */
@@ -139,7 +149,7 @@ export class Position {
       if (place === undefined || place.router !== router || place.route !== route) {
         place = new Place(current, route, req)
       }
-      this.next = route === undefined ? router : (next = this.occupy(place, next))
+      this.next = route === undefined ? router : (next = this.wrapNext(place, next))
     }
     place.chain = (place.chain ?? Chain.EMPTY).with(step)
     this.failedIn = undefined
@@ -153,19 +163,15 @@ export class Position {
     this.failedIn = Object.assign(new Place(undefined, undefined, this.req), { chain, inForce: chain })
   }
 
-  /** The first middleware of a request runs before any layer has reported. */
-  private isHere(layer: Layer): boolean {
-    return this.layer === undefined ? stepOf(layer.handle) === this.lastStep : layer === this.layer
-  }
-
   private moveTo(place: Place): void {
     const { chain = Chain.OUTSIDE, route } = place
     this.place = place
+    this.found = undefined
     place.inForce =
       chain.exclusions === undefined ? chain : afterExclusions(chain, this.req, this.app, route, this.layer)
   }
 
-  private occupy(place: Place, run: NextFunction): NextFunction {
+  private wrapNext(place: Place, run: NextFunction): NextFunction {
     place.isBusy = true
     // Not assigned straight to the property, or V8 would make it in its old space.
     const next = (signal?: unknown): void => {
@@ -175,7 +181,7 @@ export class Position {
       place.isBusy = false
       run(signal)
     }
-    return (this.next = next)
+    return (place.next = next)
   }
 
   /**

@@ -6,7 +6,7 @@ import { unwrap, type Exchange } from '../../http/response.js'
 import { isByteStream, isItemSource } from '../../http/streaming.js'
 import { shared } from '../../support/copies.js'
 import { isObject } from '../../support/objects.js'
-import { Failure, ok, Ok } from '../../values/outcomes.js'
+import { Failure, ok, Ok, withStatusInForce, type OkOptions } from '../../values/outcomes.js'
 import { withoutGuarded } from '../../write/rules/guards/follow.js'
 import { Trail } from '../../write/rules/guards/trail.js'
 import { KEYS, metadataOf } from '../metadata.js'
@@ -36,6 +36,13 @@ function guardResult(exchange: Exchange, result: unknown): unknown {
   return isOk ? ok(shown, options) : shown
 }
 
+/** What the interceptors have made of an `ok()` keeps its status, message and `meta`, unless it has its own. */
+function withOptions(result: unknown, said: OkOptions | undefined): unknown {
+  if (said === undefined || result instanceof Error) return result
+  const { data, options } = unwrap(result)
+  return ok(data, { ...said, ...options })
+}
+
 /** An event may be an instance with getters, which a spread would lose. */
 function guardEvent(exchange: Exchange, event: unknown): unknown {
   if (!isObject(event)) return event
@@ -56,8 +63,9 @@ const innermost = shared('nest guards', () => ({
 }))
 
 /**
- * An interceptor may copy a result, wrap it or keep it in a cache, and Nest writes events by itself. So guarded fields
- * are taken out next to the handler, before any of them has the value.
+ * An interceptor may copy a result, wrap it or keep it in a cache, and Nest writes events by itself. So next to the
+ * handler, before any of them has the value, guarded fields are taken out, a returned `fail()` is thrown, and what an
+ * `ok()` says is noted.
  */
 export class GuardingInterceptor implements NestInterceptor {
   constructor(private readonly platform: Platform) {}
@@ -78,13 +86,23 @@ export class GuardingInterceptor implements NestInterceptor {
 
   intercept(context: ExecutionContext, next: CallHandler<unknown>): Observable<unknown> {
     const exchange = context.getType() === 'http' ? this.platform.exchangeOf(context.getArgByIndex(1)) : undefined
-    if (exchange?.endpoint.scope.isOn !== true) return next.handle()
-    if (!exchange.endpoint.responsePlan(exchange.status, JSON_TYPE).node.plan.guards.withholds) return next.handle()
+    if (exchange === undefined) return next.handle()
+    const { endpoint, status } = exchange
+    const isGuarded = endpoint.scope.isOn && endpoint.responsePlan(status, JSON_TYPE).node.plan.guards.withholds
+    if (has(KEYS.sse, context.getHandler())) {
+      if (!isGuarded) return next.handle()
+      const guard: Guard = (event) => guardEvent(exchange, event)
+      innermost.guards.set(context, guard)
+      // No writer comes after an event, to see to what the interceptors have added.
+      return next.handle().pipe(map(guard))
+    }
 
-    const sendsEvents = has(KEYS.sse, context.getHandler())
-    const guard: Guard = (result) => (sendsEvents ? guardEvent : guardResult)(exchange, result)
-    innermost.guards.set(context, guard)
-    // No writer comes after an event, to see to what the interceptors have added.
-    return sendsEvents ? next.handle().pipe(map(guard)) : next.handle()
+    let said: OkOptions | undefined
+    innermost.guards.set(context, (result) => {
+      if (result instanceof Failure) throw withStatusInForce(result, exchange.status)
+      said = result instanceof Ok ? unwrap(result).options : undefined
+      return isGuarded ? guardResult(exchange, result) : result
+    })
+    return next.handle().pipe(map((result) => withOptions(result, said)))
   }
 }

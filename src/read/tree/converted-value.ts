@@ -22,7 +22,11 @@ function applyOne(reading: Reading, node: Node, converter: TraitedConverter, val
     value instanceof ExactNumber && !traits?.takesDigits && !traits?.wire ? reading.read(node.literal, value) : value
   if (reading.isTrying && traits?.refuses?.(input)) return reading.failTry()
   try {
-    const result = converter.read?.(input, reading.options.context, traits && reading.sources)
+    const { context, conversions } = reading.options
+    const result =
+      traits === undefined && conversions !== undefined
+        ? conversions.once(converter, input, () => converter.read?.(input, context))
+        : converter.read?.(input, context, traits && reading.sources)
     if (!(result instanceof Promise)) return Object.is(result, input) ? value : result
     result.catch(() => undefined)
   } catch (error) {

@@ -1,0 +1,102 @@
+import { toWireError } from '../../errors/fault.js'
+import type { Scope } from '../../http/scope.js'
+import type { Node } from '../../plan/node.js'
+import { Conversions } from '../../read/conversions.js'
+import type { Reader, ReadResult } from '../../read/reader.js'
+import type { ReadOptions } from '../../read/reading.js'
+import { cached, identityOf } from '../../support/cache.js'
+import { Edits } from './edits.js'
+import { Place } from './place.js'
+import { comparer, Snapshot } from './snapshot.js'
+
+export interface PartValue {
+  readonly value: unknown
+  readonly reader?: Reader | undefined
+  readonly result?: ReadResult | undefined
+}
+
+/** How some settings read a part. */
+export interface PartReader {
+  /** Readers with the same key give the same value. */
+  readonly key: string
+  /** The plan, if there is one. For a form it may only guard. */
+  readonly root?: Node | undefined
+  readonly onlyGuards?: boolean
+  read(options: Pick<ReadOptions, 'amend' | 'conversions'>): PartValue
+}
+
+const keys = new WeakMap<Reader, string>()
+
+export function keyOf(reader: Reader | undefined, scope: Scope): string {
+  if (reader === undefined) return 'stock'
+  return keys.get(reader) ?? cached(keys, reader, () => `${scope.inputKey} ${identityOf(reader.root.shape)}`)
+}
+
+function placeOf({ root, onlyGuards }: PartReader): Place {
+  return new Place(root === undefined ? [] : [root], onlyGuards !== true)
+}
+
+/** The body or the query, through the settings that read it one after another. */
+export class Part {
+  /** What was read last. */
+  last: PartValue | undefined = undefined
+  /** The app's code has had the value, and may have edited it. */
+  isShared = false
+  private reader: PartReader | undefined = undefined
+  private amend: ReadOptions['amend'] = undefined
+  private snapshot: Snapshot | undefined = undefined
+  private failure: { key: string; error: unknown } | undefined = undefined
+
+  constructor(
+    private readonly subject: string,
+    readonly conversions = new Conversions(),
+  ) {}
+
+  /** Gives what becomes of the value that the request has now, or throws. */
+  read(reader: PartReader, current: unknown): unknown {
+    if (reader.key === this.reader?.key) return current
+    if (reader.key === this.failure?.key) throw this.failure.error
+    try {
+      return this.readAgain(reader, current)
+    } catch (thrown) {
+      this.failure = { key: reader.key, error: toWireError(thrown, this.subject, 400) }
+      throw this.failure.error
+    }
+  }
+
+  /**
+   * Asked for before the app's code gets the value, where further settings are known to follow. Settings that come
+   * unannounced, as from behind `(req, res, next) => router(req, res, next)`, find it made from what was sent.
+   */
+  takeSnapshot(): Snapshot | undefined {
+    const { reader, last } = this
+    if (this.snapshot !== undefined || reader === undefined || last === undefined) return this.snapshot
+    const { value, result } = this.isShared ? this.run(reader, this.amend) : last
+    return (this.snapshot = new Snapshot(value, result?.reading.recipes))
+  }
+
+  private run(reader: PartReader, amend: ReadOptions['amend']): PartValue {
+    return reader.read({ amend, conversions: this.conversions.startReading() })
+  }
+
+  private readAgain(reader: PartReader, current: unknown): unknown {
+    const { reader: earlier, amend: amendEarlier } = this
+    const snapshot = this.isShared ? this.takeSnapshot() : undefined
+    snapshot?.dropConcealed()
+    let edits: Edits | undefined
+    let amend = amendEarlier
+    if (earlier !== undefined && snapshot !== undefined && !comparer()(current, snapshot.value)) {
+      amend = (parsed) => {
+        const sent = amendEarlier === undefined ? parsed : amendEarlier(parsed)
+        return (edits = new Edits(snapshot, sent, current, placeOf(earlier), placeOf(reader))).input
+      }
+    }
+    this.last = this.run(reader, amend)
+    this.reader = reader
+    this.amend = amend
+    this.snapshot = undefined
+    // The code-side values are edits still, for any settings after these.
+    this.isShared = edits !== undefined
+    return edits === undefined ? this.last.value : edits.applyTo(this.last.value)
+  }
+}
