@@ -65,11 +65,14 @@ const REQUESTS = [
   ['POST one record', '/one', makeOrders(1)[0]],
 ]
 
+const CHECKED = REQUESTS.slice(2).map(([what, path, sent]) => [what, `/checked${path}`, sent])
+
 export const HTTP_CASES = [
-  ['fastify', 'stock Fastify', 'with schemas'],
-  ['express', 'stock Express 5', 'no schema'],
-].flatMap(([framework, peer, schemas]) =>
-  REQUESTS.map(([what, path, sent]) => ({
+  ['fastify', 'stock Fastify', 'with schemas', REQUESTS],
+  ['express', 'stock Express 5', 'no schema', REQUESTS],
+  ['express', 'Express 5 with Ajv', 'with a body schema', CHECKED],
+].flatMap(([framework, peer, schemas, requests]) =>
+  requests.map(([what, path, sent]) => ({
     work: `${what}, ${schemas}`,
     peer,
     measure: () => compare(framework, path, sent),

@@ -5,6 +5,8 @@ import { makeShapes } from './shapes.js'
 import { cpuTime } from './timing.js'
 
 const [framework, variant, otherRoutes = '50'] = process.argv.slice(2)
+/** Start-up is timed for a given number of routes, in Express without schemas. */
+const validates = process.argv[4] === undefined
 const isShaped = variant === 'wireshape'
 const settings = { ...SETTINGS, keys: { wire: 'camel', code: 'snake' }, envelope: true }
 
@@ -32,10 +34,26 @@ async function startFastify() {
   return app.server
 }
 
+/** What an Express app does without wireshape to validate a body, with the options that wireshape gives Ajv. */
+async function stockValidator() {
+  const [{ Ajv }, { default: addFormats }] = await Promise.all([import('ajv'), import('ajv-formats')])
+  const ajv = addFormats(new Ajv({ coerceTypes: 'array', useDefaults: true, removeAdditional: true }))
+  return (schema) => {
+    const validate = ajv.compile(schema)
+    return (req, res, next) => (validate(req.body) ? next() : res.status(400).json(validate.errors))
+  }
+}
+
 async function startExpress() {
   const express = (await import('express')).default
-  const app = express().use(isShaped ? (await import('wireshape/express')).default(settings) : express.json())
-  for (const { url } of orderRoutes) app.post(url, (req, res) => res.json(receiptFor(req.body)))
+  const wireshape = isShaped ? (await import('wireshape/express')).default : undefined
+  const app = express().use(wireshape?.(settings) ?? express.json())
+  const answer = (req, res) => res.json(receiptFor(req.body))
+  for (const { url } of orderRoutes) app.post(url, answer)
+  if (validates) {
+    const check = wireshape ? (body) => wireshape({}, { body }) : await stockValidator()
+    for (const { url, schema } of orderRoutes) app.post(`/checked${url}`, check(schema), answer)
+  }
   for (const { url, value } of routes) app.get(url, (_, res) => res.json(value))
   const server = app.listen(0, '127.0.0.1')
   await once(server, 'listening')

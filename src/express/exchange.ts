@@ -1,4 +1,4 @@
-import type { NextFunction, Request, Response } from 'express'
+import type { Request, Response } from 'express'
 import type { Endpoint } from '../http/endpoint.js'
 import { statusOfError } from '../http/failure.js'
 import { bodyLoggerOf, isLogger, logFailure, logRequestBody } from '../http/logging.js'
@@ -9,7 +9,7 @@ import type { WireContext } from '../settings/rule-types.js'
 import type { Logger } from '../settings/types.js'
 import type { Layout } from '../write/bytes/layout.js'
 import { stepOf, withSchemasInForce, type Chain } from './chain.js'
-import { Body } from './input/body.js'
+import { Body, EXCHANGE } from './input/body.js'
 import { fromParserError } from './input/parser-errors.js'
 import { Query } from './input/query.js'
 import { layoutOfApp, replacerOfApp } from './output/app-settings.js'
@@ -17,8 +17,6 @@ import { WrapperGuard } from './output/wrappers.js'
 import { appsAround, stackOfApp, watchStack, type OnEnter, type Route } from './router/layers.js'
 import { Position } from './router/position.js'
 import type { RouteContract } from './schemas/route-contract.js'
-
-const EXCHANGE = Symbol('wireshape.exchange')
 
 type Carrier = Request & { [EXCHANGE]?: ExpressExchange }
 

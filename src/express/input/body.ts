@@ -30,9 +30,10 @@ type State =
 
 type Done = (error?: unknown) => void
 
-const OWNER = Symbol('wireshape.body')
+/** The key under which a request has its exchange. */
+export const EXCHANGE = Symbol('wireshape.exchange')
 
-type Owned = Request & { [OWNER]: Body }
+type Owned = Record<typeof EXCHANGE, { body: Body }>
 
 let isReadOnlyUsed = false
 
@@ -48,10 +49,10 @@ export class Body {
     configurable: true,
     enumerable: true,
     get(this: Owned): unknown {
-      return this[OWNER].use()
+      return this[EXCHANGE].body.use()
     },
     set(this: Owned, value: unknown): void {
-      this[OWNER].replace(value)
+      this[EXCHANGE].body.replace(value)
     },
   }
 
@@ -315,7 +316,6 @@ export class Body {
     if (this.watched !== undefined) return
     const { req } = this
     this.watched = { value: req.body }
-    ;(req as Owned)[OWNER] = this
     Object.defineProperty(req, 'body', Body.ACCESSOR)
   }
 

@@ -207,8 +207,9 @@ export class Edits {
       const isLifted = ([name, { read }]: [string, Origin]): boolean =>
         Object.hasOwn(value, name) && (isGone || this.isSame(value[name], read))
       const inner = this.wrapperIn(opened, value, isGone ? 'all' : [], depth - 1)
-      if (inner !== undefined || (opened.members.size > 0 && [...opened.members].every(isLifted)))
+      if (inner !== undefined || (opened.members.size > 0 && [...opened.members].every(isLifted))) {
         return inner ?? opened
+      }
     }
     return undefined
   }

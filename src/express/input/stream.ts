@@ -33,25 +33,27 @@ function pipeUnlessWritten<To extends NodeJS.WritableStream>(this: Readable, to:
   return to
 }
 
-function descriptorsOf(values: object): (readonly [string, PropertyDescriptor])[] {
-  return Object.entries(values).map(([key, value]) => [
-    key,
-    { value: value as unknown, writable: true, configurable: true },
-  ])
+type Message = IncomingMessage & { _body?: boolean }
+
+const TRUE = { value: true, writable: true, configurable: true }
+const FALSE = { ...TRUE, value: false }
+const ZERO = { ...TRUE, value: 0 }
+
+/** Makes a request look as it does after a parser, to other parsers and to proxies. Its bytes can still be read. */
+function hide(req: Message): void {
+  // Express 4's parsers go by the first. Express 5's go by the second, and by `complete`.
+  req._body = true
+  req.readable = false
+  req.pipe = pipeUnlessWritten
+  Object.defineProperty(req, 'readableEnded', TRUE)
+  Object.defineProperty(req, 'readableLength', ZERO)
+  // Under HTTP/2 it waits for the last byte to be read.
+  if (!req.complete) Object.defineProperty(req, 'complete', TRUE)
 }
 
-/** How a request whose bytes were put back looks to those who come later. */
-const LOOKS = {
-  // Express 4's parsers go by `_body`.
-  hidden: descriptorsOf({
-    _body: true,
-    readable: false,
-    readableEnded: true,
-    readableLength: 0,
-    pipe: pipeUnlessWritten,
-  }),
-  // `fetch` and `Request` refuse a stream that has been read from.
-  offered: descriptorsOf({ readableDidRead: false }),
+function unhide(req: Message): void {
+  req.readable = true
+  for (const key of ['_body', 'pipe', 'readableEnded', 'readableLength']) Reflect.deleteProperty(req, key)
 }
 
 /** Whoever listened before has seen every byte, and must not see it twice, nor wait for the end. */
@@ -103,11 +105,10 @@ export class BodyStream {
   error: unknown = undefined
   /** A parser would read it; a parser would skip it; a parser has read it. */
   private state: 'offered' | 'hidden' | 'taken' = 'offered'
-  private look: keyof typeof LOOKS | undefined = undefined
   private readonly listeners: number
 
   constructor(
-    private readonly req: IncomingMessage & { _body?: boolean },
+    private readonly req: Message,
     private readonly res: ServerResponse,
   ) {
     const { headers } = req
@@ -146,13 +147,14 @@ export class BodyStream {
   /** Has parsers read a body that the library has fetched, or skip it. */
   offer(isOffered: boolean): void {
     const { req } = this
-    const look = isOffered ? 'offered' : 'hidden'
-    if (this.state === 'taken' || look === this.look || !(isOffered ? this.wasFetched : this.bytes?.length)) return
-    for (const [key] of this.look === undefined ? [] : LOOKS[this.look]) Reflect.deleteProperty(req, key)
-    for (const [key, descriptor] of LOOKS[look]) Object.defineProperty(req, key, descriptor)
-    // Express 5's parsers go by this, and under HTTP/2 it is a getter that waits for the last byte to be read.
-    if (!req.complete && !isOffered) Object.defineProperty(req, 'complete', { value: true, writable: true })
-    this.state = this.look = look
+    const state = isOffered ? 'offered' : 'hidden'
+    if (this.state === 'taken' || this.sent.length === 0) return
+    if (state !== this.state && this.bytes?.length) {
+      this.state = state
+      ;(isOffered ? unhide : hide)(req)
+    }
+    // `fetch` and `Request` refuse a stream that has been read from.
+    if (isOffered && req.readableDidRead) Object.defineProperty(req, 'readableDidRead', FALSE)
   }
 
   needsFetching(limit: number): boolean {

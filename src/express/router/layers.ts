@@ -5,6 +5,10 @@ export interface Layer {
   handle: ((...args: never[]) => unknown) & { stack?: unknown; settings?: unknown }
   method?: string
   route?: Route
+  /** Express 5: it is mounted at the root. */
+  slash?: boolean
+  /** Express 4. */
+  regexp?: RegExp & { fast_slash?: boolean }
   /** Gives the match, or in older routers `true`, and leaves the match on the layer. */
   match(path: string): boolean | Match
 }
@@ -35,6 +39,7 @@ export interface Entry {
   readonly handlesError: boolean
 }
 
+const knownHandlers = new WeakMap<Route, { method: string; count: number; layers: readonly Layer[] }>()
 const subApps = new WeakMap<Layer, Application>()
 const watched = new WeakSet<Layer | Route>()
 const watchedLengths = new WeakMap<readonly Layer[], number>()
@@ -94,10 +99,19 @@ export function matchOf(layer: Layer, path: string): Match | undefined {
   }
 }
 
-/** The layers that a route runs for a request while there is no error. */
-export function handlersOf(route: Route, req: Request): Layer[] {
-  const method = req.method === 'HEAD' && !route.methods.head ? 'get' : req.method.toLowerCase()
-  return route.stack.filter((layer) => (layer.method ?? method) === method && layer.handle.length <= 3)
+export function isAtRoot({ slash, regexp }: Layer): boolean {
+  return (slash ?? regexp?.fast_slash) === true
+}
+
+/** The layers that a route runs for a method while there is no error. */
+export function handlersOf(route: Route, given: string): readonly Layer[] {
+  const { stack, methods } = route
+  const known = knownHandlers.get(route)
+  if (known?.method === given && known.count === stack.length) return known.layers
+  const method = given === 'HEAD' && !methods.head ? 'get' : given.toLowerCase()
+  const layers = stack.filter((layer) => (layer.method ?? method) === method && layer.handle.length <= 3)
+  knownHandlers.set(route, { method: given, count: stack.length, layers })
+  return layers
 }
 
 export function takesAnyMethod({ methods }: Route): boolean {

@@ -1,7 +1,7 @@
 import type { Application, Request } from 'express'
 import { isArray } from '../../support/objects.js'
-import { Chain, stepOf } from '../chain.js'
-import { appsAround, handlersOf, matchOf, stackInside, stackOfApp, takesAnyMethod } from './layers.js'
+import { stepOf, type Chain, type Step } from '../chain.js'
+import { handlersOf, isAtRoot, matchOf, stackInside, stackOfApp, takesAnyMethod } from './layers.js'
 import type { Layer, Route } from './layers.js'
 import { declaredMount, UNKNOWN_MOUNT } from './mount-paths.js'
 
@@ -39,39 +39,50 @@ interface Stop {
   readonly outer: Stop | undefined
   /** What a mount has taken of the path. */
   readonly taken: string
+  /** The settings inside it, as far as a search has come. */
+  chain?: Chain
 }
 
-/** Visits the layers that match a request in the order in which they would run, until `visit` says to end. */
-function walk(app: Application, req: Request, visit: (stop: Stop) => boolean): void {
-  const along = (stack: readonly Layer[], path: string, outer: Stop | undefined): boolean =>
-    stack.some((layer) => {
-      const { route } = layer
-      const handlers = route && handlersOf(route, req)
-      const taken = handlers?.length === 0 ? undefined : matchOf(layer, path)?.path.replace(/\/$/, '')
-      if (taken === undefined) return false
-      const stop = { layer, route: undefined, outer, taken: route ? '' : taken }
-      if (visit(stop)) return true
-      if (handlers === undefined) return along(stackInside(layer) ?? [], path.slice(taken.length) || '/', stop)
-      return handlers.some((handler) => {
-        const inner = { layer: handler, route, outer: stop, taken: '' }
-        return visit(inner) || along(stackInside(handler) ?? [], path, inner)
-      })
-    })
-  const mount = mountOfApp(app)
+interface Visitor {
+  /** True ends the walk. */
+  visit(stop: Stop): boolean
+}
+
+/** Visits the layers that match a request, in the order in which they would run. */
+function walk(stack: readonly Layer[], method: string, path: string, visitor: Visitor, outer?: Stop): boolean {
+  for (const layer of stack) {
+    const { route } = layer
+    const handlers = route && handlersOf(route, method)
+    const match = handlers?.length === 0 ? undefined : isAtRoot(layer) ? '' : matchOf(layer, path)?.path
+    if (match === undefined) continue
+    const taken = route ? '' : match.endsWith('/') ? match.slice(0, -1) : match
+    const stop = { layer, route: undefined, outer, taken }
+    const inside = route ? undefined : stackInside(layer)
+    if (visitor.visit(stop) || (route && walkRoute(route, method, path, visitor, stop))) return true
+    if (inside !== undefined && walk(inside, method, path.slice(taken.length) || '/', visitor, stop)) return true
+  }
+  return false
+}
+
+function walkRoute(route: Route, method: string, path: string, visitor: Visitor, outer?: Stop): boolean {
+  for (const layer of handlersOf(route, method)) {
+    const stop = { layer, route, outer, taken: '' }
+    const inside = stackInside(layer)
+    if (visitor.visit(stop) || (inside !== undefined && walk(inside, method, path, visitor, stop))) return true
+  }
+  return false
+}
+
+function walkApp(app: Application, req: Request, visitor: Visitor): void {
+  const mount = mountOf(app, undefined)
   const path = routedPath(req)
-  along(
-    stackOfApp(app),
-    mount === '' ? path : `/${path.split('/').slice(mount.split('/').length).join('/')}`,
-    undefined,
-  )
-}
-
-function mountOfApp(app: Application): string {
-  return 'parent' in app ? app.path().replace(/\/+/g, '/').replace(/\/$/, '') : ''
+  const inner = mount === '' ? path : `/${path.split('/').slice(mount.split('/').length).join('/')}`
+  walk(stackOfApp(app), req.method, inner, visitor)
 }
 
 function mountOf(app: Application, stop: Stop | undefined): string {
-  return stop === undefined ? mountOfApp(app) : mountOf(app, stop.outer) + declaredMount(stop.layer, stop.taken)
+  if (stop !== undefined) return mountOf(app, stop.outer) + declaredMount(stop.layer, stop.taken)
+  return 'parent' in app ? app.path().replace(/\/+/g, '/').replace(/\/$/, '') : ''
 }
 
 export function afterExclusions(chain: Chain, req: Request, app: Application, route?: Route, layer?: Layer): Chain {
@@ -79,61 +90,94 @@ export function afterExclusions(chain: Chain, req: Request, app: Application, ro
   const asSent = excludeAt(chain, req, baseUrl, route)
   // Finding the declared mount costs as much as routing, and matters only where it may change the answer.
   if (baseUrl === '' || (asSent === chain && !chain.exclusions?.join().includes(':'))) return asSent
-  let found: Stop | undefined
-  walk(app, req, (stop) => (route ? stop.route === route : stop.layer === layer) && Boolean((found = stop)))
-  return excludeAt(chain, req, found === undefined ? UNKNOWN_MOUNT : mountOf(app, found), route)
+  let mount = UNKNOWN_MOUNT
+  const visit = (stop: Stop): boolean => {
+    const isFound = route ? stop.route === route : stop.layer === layer
+    if (isFound) mount = mountOf(app, stop)
+    return isFound
+  }
+  walkApp(app, req, { visit })
+  return excludeAt(chain, req, mount, route)
 }
 
 /** Where a request is. */
 export interface Start {
   readonly chain: Chain
   readonly inForce: Chain
-  isHere(layer: Layer): boolean
-  /** The layer there has added its settings. */
-  readonly hasRun: boolean
+  /** Undefined for the first middleware of a request, which runs before any layer has reported. */
+  readonly layer: Layer | undefined
+  readonly route: Route | undefined
+  /** The settings that the layer has added. */
+  readonly step: Step | undefined
 }
 
-export function lookAhead(req: Request, app: Application, start: Start, isLost = false): Ahead {
-  /** The settings inside each router and route, as far as the walk has come. */
-  const chains = new Map<Stop | undefined, Chain>([[undefined, start.chain]])
-  const chainIn = (stop: Stop | undefined): Chain => chains.get(stop) ?? chainIn(stop?.outer)
-  const made: Chain[] = []
-  let isPast = isLost
-  let isNext = true
-  let first: Stop | undefined
-  let last: Stop | undefined
-  walk(app, req, (stop) => {
-    const { layer, route, outer } = stop
-    const isHere = !isPast && start.isHere(layer)
-    if (!(isPast ||= isHere)) return false
-    if (last !== undefined && route !== last.route) return true
-    if (route !== undefined && !takesAnyMethod(route)) last = stop
-    const step = stepOf(layer.handle)
-    const isHandler = layer.handle.length <= 3 && stackInside(layer) === undefined
-    if (isHandler && !isHere) first ??= stop
-    if (step === undefined) isNext &&= made.length > 0 || !isHandler
-    else if (!(isHere && start.hasRun)) chains.set(outer, made[made.push(chainIn(outer).tryWith(step)) - 1] as Chain)
-    // Nothing comes after the last handler of the route.
-    return stop === last && isHandler && handlersOf(route as Route, req).at(-1) === layer
-  })
-  // The first middleware may be behind a function of the app's, and so not be found.
-  if (!isPast) return { ...lookAhead(req, app, start, true), isClear: false }
+/** Follows a request from its start, and notes the settings and the handlers on its way. */
+class Search implements Visitor {
+  readonly chains: Chain[] = []
+  /** The first handler or middleware after the start. */
+  first: Stop | undefined = undefined
+  /** The last handler so far of the route that is to answer. */
+  last: Stop | undefined = undefined
+  /** No handler of the app's comes before the next settings. */
+  isNext = true
+  private readonly root: Pick<Stop, 'chain'> = {}
 
+  constructor(
+    private readonly method: string,
+    private readonly start: Start,
+    public hasStarted = false,
+  ) {}
+
+  chainIn(stop: Stop | undefined): Chain {
+    return stop === undefined ? (this.root.chain ?? this.start.chain) : (stop.chain ?? this.chainIn(stop.outer))
+  }
+
+  visit(stop: Stop): boolean {
+    const { layer, route, outer } = stop
+    const { start, chains } = this
+    const step = stepOf(layer.handle)
+    const isStart = !this.hasStarted && (start.layer === undefined ? step === start.step : layer === start.layer)
+    if (!(this.hasStarted ||= isStart)) return false
+    if (this.last !== undefined && route !== this.last.route) return true
+    if (route !== undefined && !takesAnyMethod(route)) this.last = stop
+    const isHandler = layer.handle.length <= 3 && stackInside(layer) === undefined
+    if (isHandler && !isStart) this.first ??= stop
+    if (step === undefined) {
+      this.isNext &&= chains.length > 0 || !isHandler
+    } else if (!isStart || start.step === undefined) {
+      const chain = this.chainIn(outer).tryWith(step)
+      chains.push(chain)
+      ;(outer ?? this.root).chain = chain
+    }
+    return this.last === stop && isLastHandler(layer, route as Route, this.method)
+  }
+}
+
+export function lookAhead(req: Request, app: Application, start: Start): Ahead {
+  const { method } = req
+  let search = new Search(method, start)
+  // In the route that is to answer, nothing is left to match.
+  const isInRoute = start.route !== undefined && !takesAnyMethod(start.route) && start.chain.exclusions === undefined
+  if (isInRoute) walkRoute(start.route, method, req.path, search)
+  if (!search.hasStarted || search.chains.at(-1)?.exclusions) walkApp(app, req, (search = new Search(method, start)))
+  // A first middleware that is behind a function of the app's is not found.
+  const isFound = search.hasStarted
+  if (!isFound) walkApp(app, req, (search = new Search(method, start, true)))
+
+  const { chains, first, last, isNext } = search
   const route = last?.route
-  const ofRoute = last === undefined ? undefined : chainIn(last.outer)
-  const isChainOfRoute = ofRoute === undefined || made.includes(ofRoute)
-  const further = (isChainOfRoute ? ofRoute : undefined) ?? made.at(-1) ?? start.chain
+  const ofRoute = last && search.chainIn(last.outer)
+  const isChainOfRoute = ofRoute === undefined || chains.includes(ofRoute)
+  const further = (isChainOfRoute ? ofRoute : undefined) ?? chains.at(-1) ?? start.chain
   const inForce = further.exclusions === undefined ? further : excludeAt(further, req, mountOf(app, last), route)
   const chain = inForce === start.inForce ? undefined : inForce
-  const isWaitedFor = chain !== undefined && (route !== undefined || (isNext && made.length > 0))
+  const isWaitedFor = chain !== undefined && (route !== undefined || (isNext && chains.length > 0))
   const isClear =
-    first === undefined
-      ? appsAround(app).length === 1
-      : first === last && isLastHandler(first.layer, route as Route, req)
-  return { chain, isChainOfRoute, isWaitedFor, route, isClear }
+    first === undefined ? !('parent' in app) : first === last && isLastHandler(first.layer, route as Route, method)
+  return { chain, isChainOfRoute, isWaitedFor, route, isClear: isClear && isFound }
 }
 
 /** Whether a layer is the last that its route runs, and is a plain handler of the app's. */
-export function isLastHandler(layer: Layer, route: Route, req: Request): boolean {
-  return handlersOf(route, req).at(-1) === layer && stepOf(layer.handle) === undefined && !stackInside(layer)
+export function isLastHandler(layer: Layer, route: Route, method: string): boolean {
+  return handlersOf(route, method).at(-1) === layer && stepOf(layer.handle) === undefined && !stackInside(layer)
 }

@@ -1,16 +1,14 @@
 /** The paths at which routers and middleware were mounted, as far as Express keeps them. */
 import { listOf } from '../../support/objects.js'
-import { matchOf, type Layer } from './layers.js'
+import { isAtRoot, matchOf, type Layer } from './layers.js'
 
 /** What routers of different ages keep of the path that a layer was given. */
 export interface PathKeeper extends Layer {
   /** Express 5.3 and later. */
   rawPath?: unknown
-  /** Express 5: it is mounted at the root. */
-  slash?: boolean
+  /** Express 5. */
   matchers?: readonly (() => unknown)[]
   /** Express 4. */
-  regexp?: RegExp & { fast_slash?: boolean }
   keys?: readonly { name: string | number }[]
   name?: string
 }
@@ -33,7 +31,7 @@ function readBack({ regexp, keys = [] }: PathKeeper): string[] {
 }
 
 export function keptPaths(layer: PathKeeper): readonly unknown[] {
-  if (layer.slash ?? layer.regexp?.fast_slash) return ['']
+  if (isAtRoot(layer)) return ['']
   return layer.rawPath === undefined ? readBack(layer) : listOf(layer.rawPath)
 }
 

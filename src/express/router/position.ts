@@ -68,8 +68,9 @@ export class Position {
 
   /** Whether the layer that is about to run is the last of the route that is to answer, and so no body parser. */
   get isAtLastHandler(): boolean {
-    const { route, layer, req } = this
-    if (route === undefined || layer === undefined || !isLastHandler(layer, route, req)) return false
+    const { route, layer } = this
+    if (route === undefined || layer === undefined || this.lastStep !== undefined) return false
+    if (!isLastHandler(layer, route, this.req.method)) return false
     return !takesAnyMethod(route) || (this.ahead.route ?? this.ahead.chain) === undefined
   }
 
@@ -103,11 +104,10 @@ export class Position {
   }
 
   get ahead(): Ahead {
-    const { chain = Chain.EMPTY, inForce = Chain.OUTSIDE } = this.current ?? {}
-    const { layer, lastStep } = this
-    // The first middleware of a request runs before any layer has reported.
-    const isHere = (each: Layer): boolean => (layer === undefined ? stepOf(each.handle) === lastStep : each === layer)
-    return (this.found ??= lookAhead(this.req, this.app, { chain, inForce, isHere, hasRun: lastStep !== undefined }))
+    if (this.found !== undefined) return this.found
+    const { current, layer, lastStep: step } = this
+    const { chain = Chain.EMPTY, inForce = Chain.OUTSIDE, route } = current ?? {}
+    return (this.found = lookAhead(this.req, this.app, { chain, inForce, layer, route, step }))
   }
 
   private get current(): Place | undefined {

@@ -1,4 +1,5 @@
-import type { Ajv, AnySchema, ErrorObject, ValidateFunction } from 'ajv'
+import type { Ajv, AnySchema, ErrorObject, FormatDefinition, ValidateFunction } from 'ajv'
+import { parseCanonicalIso } from '../../dates/iso.js'
 import { SettingsError } from '../../errors/problems.js'
 import { ajvPlugin } from '../../http/ajv-plugin.js'
 import { toWireIssue, type Issue } from '../../http/validation.js'
@@ -33,11 +34,19 @@ const MIXED: Dialect = {
   adapt: ({ $schema: _, ...schema }) => withOlderTuple(mapSubschemas(schema, (inner) => MIXED.adapt(inner))),
 }
 
+/** Those of ajv-formats. Its test of a timestamp takes two patterns and a split, which the usual spelling can skip. */
+function withFormats(ajv: Ajv): Ajv {
+  const addFormats = lazy.ajvFormats()
+  const format = addFormats.get('date-time') as FormatDefinition<string> & { validate: (text: string) => boolean }
+  const validate = (text: string): boolean => !Number.isNaN(parseCanonicalIso(text)) || format.validate(text)
+  return addFormats(ajv).addFormat('date-time', { ...format, validate })
+}
+
 function compile(schema: unknown, shared: SchemaIndex): ValidateFunction {
   const dialect = [schema, ...shared.schemas].some(isNewerThanDraft7) ? MIXED : DRAFT_7
   const adapt = (each: unknown): AnySchema => (isRecord(each) ? dialect.adapt(each) : (each as boolean))
   const ajv = cached(dialect.instances, shared, () => {
-    const created = lazy.ajvFormats()(ajvPlugin(dialect.create()))
+    const created = withFormats(ajvPlugin(dialect.create()))
     for (const each of shared.schemas) created.addSchema(adapt(each))
     return created
   })
