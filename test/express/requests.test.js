@@ -2,6 +2,7 @@ import { once } from 'node:events'
 import { request } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { setImmediate as nextTurn } from 'node:timers/promises'
+import addFormats from 'ajv-formats'
 import t from 'tap'
 import { fail } from 'wireshape'
 import wireshape, { errorHandler, notFound, openapi } from 'wireshape/express'
@@ -217,6 +218,59 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     t.equal((await call('GET /shops/a%20b/me')).summary, '200 {"aB":1,"pin":"SECRET"}', 'declared, so excluded')
     t.equal((await call('GET /wrapped/other/me')).summary, '200 {"a_b":1}')
     t.equal((await call('GET /wrapped/open/me')).summary, '200 {"aB":1}', 'chosen by the client')
+  })
+
+  test('a mount is excluded by what it declares, whatever a client puts there', async (t) => {
+    const account = express.Router().get('/me', (_req, res) => res.json({ aB: 1, pin: 'SECRET' }))
+    const [guarded, open] = ['200 {"a_b":1}', '200 {"aB":1,"pin":"SECRET"}']
+    for (const [mount, excluded, path, expected] of [
+      ['/api/:lang', '/:lang', '/api/a', guarded],
+      ['/api/:lang', '/:lang', '/api/api', guarded],
+      ['/api/:lang', '/api/:lang', '/api/api', open],
+      ['/v:version/1', '/v1', '/v1/1', guarded],
+      [['/a/:id', '/b'], '/b', '/b', open],
+      [/^\/[a-z]+/, '/docs', '/docs', '200 {"aB":1}'],
+      [/^\/[a-z]+\/(\d+)/, '/docs', '/docs/1', '200 {"aB":1}'],
+    ]) {
+      const settings = { keys: 'snake', fields: { pin: { hidden: true } }, exclude: [excluded] }
+      const call = await listen(t, express().use(wireshape(settings)).use(mount, account))
+      t.equal((await call(`GET ${path}/me`)).summary, expected, `${mount}, less ${excluded}`)
+    }
+  })
+
+  test('the query follows the parser of a sub-app, and is read where it cannot be defined again', async (t) => {
+    const show = (req, res) => res.send(JSON.stringify(req.query))
+    const pin = (req, _res, next) =>
+      next(void Object.defineProperty(req, 'query', { value: req.query, writable: true, configurable: false }))
+    const app = express().set('query parser', 'simple').use('/pinned', pin).use(wireshape(settings))
+    const call = await listen(t, app.use('/sub', express().set('query parser', 'extended').use(show)).use(show))
+    t.equal((await call('GET /pinned?a_b=1')).text, '{"aB":"1"}')
+    // Express 4 parses a query once, in the outermost app.
+    if (!express.application.lazyrouter) t.equal((await call('GET /sub?a_b[c_d]=1')).text, '{"aB":{"cD":"1"}}')
+  })
+
+  test("under compat, a rule for responses leaves a request to the app's own reader", async (t) => {
+    const fields = { pin: { hidden: true }, pay: { when: () => false } }
+    const read = async (req, res) => res.send(`${'body' in req} ${await text(req)}`)
+    const call = await listen(
+      t,
+      express().use(wireshape({ compat: true, fields, types: [{ for: Map, fields }] }), read),
+    )
+    t.equal((await call('POST /', { body: '{x' })).summary, '200 false {x')
+  })
+
+  test('a timestamp passes a schema exactly when ajv-formats says so', async (t) => {
+    const call = await serve(
+      t,
+      wireshape({}, { body: { type: 'array', items: { format: 'date-time', ...string } } }),
+      echo,
+    )
+    for (const day of ['2024-02-29', '2027-02-29', '0000-01-01', '2027-13-01', '2027-04-31']) {
+      for (const time of ['23:59:59.999Z', '23:59:60.000Z', '24:00:00.000Z', '12:60:00.000Z', '12:00:00+01:00']) {
+        const { status } = await call('POST /', { body: `["${day}T${time}"]` })
+        t.equal(status === 200, addFormats.get('date-time').validate(`${day}T${time}`), `${day}T${time}`)
+      }
+    }
   })
 
   test("a router's settings do not reach a fallback route, nor what comes after the app", async (t) => {

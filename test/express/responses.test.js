@@ -1,7 +1,7 @@
 import { once } from 'node:events'
 import { request } from 'node:http'
 import t from 'tap'
-import { ok } from 'wireshape'
+import { fail, ok } from 'wireshape'
 import wireshape, { errorHandler, notFound } from 'wireshape/express'
 import { mask } from 'wireshape/converters'
 import { failure, listen, success } from '../support/client.js'
@@ -176,6 +176,60 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     ])
     t.equal(seen.length, 2)
     t.notMatch(seen.join(), /SECRET/)
+  })
+
+  test('no later wrapper loses what ok() or fail() says', async (t) => {
+    const copying = (name) => (_req, res, next) => {
+      const method = res[name].bind(res)
+      res[name] = (value) => method(Buffer.isBuffer(value) ? value : { ...value, traceId: 7 })
+      next()
+    }
+    const placed = ok({ aB: 1 }, { status: 201, message: 'Placed', meta: { page: 1 } })
+    const answer = (data) => `201 {"success":true,"message":"Placed","data":${data},"meta":{"page":1}}`
+    const declined = fail('Declined', { status: 402 })
+    const by = (name, value) => (_req, res) => res[name](value)
+    const breaking = wrapping((value, json) => json(value.aB ? JSON.parse('{') : value))
+    const recover = (_error, _req, res, _next) => res.status(200).json(1)
+    await check(t, [
+      ...['json', 'jsonp'].flatMap((name) => [
+        [name, [shaping(), copying(name), by(name, placed)], answer('{"a_b":1,"trace_id":7}')],
+        [name, [shaping(), copying(name), by(name, declined)], failure(402, 'Declined')],
+      ]),
+      ['two', [shaping(), copying('json'), copying('json'), by('send', placed)], answer('{"a_b":1,"trace_id":7}')],
+      ['send', [shaping(), copying('send'), by('send', placed)], answer('{"a_b":1}')],
+      ['send', [shaping(), copying('send'), by('send', declined)], failure(402, 'Declined')],
+      [
+        'one that waits',
+        [shaping(), wrapping((value, json) => setImmediate(json, value)), sending(placed)],
+        answer('{"a_b":1}'),
+      ],
+      ['the next answer has its own', [shaping(), breaking, sending(placed), recover], success('1')],
+    ])
+  })
+
+  test("a wrapper does not get what the route's schema hides, and may make what it describes", (t) => {
+    const user = object({ pin: { ...string, 'x-wire': { hidden: true } } }, { additionalProperties: true })
+    const nest = wrapping((result, json) => json({ result }))
+    const answering = (schema) => [wireshape({}, { response: { 200: schema } }), sending({ id: 1, pin: 'SECRET' })]
+    return check(t, [
+      ['hidden', [shaping(), nest, answering(user)], success('{"result":{"id":1}}')],
+      ['described', [shaping(), nest, answering(object({ result: user }))], success('{"result":{"id":1}}')],
+    ])
+  })
+
+  test("an error's headers are sent, but for those that describe another body", async (t) => {
+    const headers = { 'Content-Type': 'text/html', 'content-length': 1, 'content-encoding': 'gzip', 'retry-after': 5 }
+    const upstream = (_req, _res, next) => next(Object.assign(new Error('<b>No</b>'), { statusCode: 404, headers }))
+    const { summary, headers: sent } = await get(t, [shaping(), upstream])
+    t.strictSame(
+      [summary, sent['content-type'], sent['content-encoding'], sent['retry-after']],
+      [failure(404, '<b>No</b>'), 'application/json; charset=utf-8', undefined, '5'],
+    )
+  })
+
+  test('middleware gets the next that res.format() gives', (t) => {
+    const formatting = (_req, res, next) => res.format({ default: (_req, res, given) => res.json(given === next) })
+    return check(t, [['the same', [shaping(), formatting], success('true')]])
   })
 
   test('under compat, what an earlier wrapper of res.json sends is shaped if it is JSON', async (t) => {

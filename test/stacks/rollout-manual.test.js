@@ -16,7 +16,7 @@ const APP = `
   const order = { order_id: 1, paid_at: new Date('2027-01-31T14:30:00Z'), note: null }
   const orders = express.Router().get('/orders/:id', (req, res) => res.json(order))
   const app = (exports.app = express())
-  ${codeWith('// Express', '/v2')}`
+  ${codeWith('// Express', '/v2').replace(/import (.*) from (.*)/, 'const $1 = require($2)')}`
 
 t.test("the rollout page's test passes under Jest", async (t) => {
   const cwd = mkdtempSync(join(here, 'rollout-'))

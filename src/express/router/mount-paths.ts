@@ -1,4 +1,5 @@
 /** The paths at which routers and middleware were mounted, as far as Express keeps them. */
+import { isDeepStrictEqual } from 'node:util'
 import { listOf } from '../../support/objects.js'
 import { isAtRoot, matchOf, type Layer } from './layers.js'
 
@@ -35,30 +36,34 @@ export function keptPaths(layer: PathKeeper): readonly unknown[] {
   return layer.rawPath === undefined ? readBack(layer) : listOf(layer.rawPath)
 }
 
-/** Express 5.0 to 5.2 keep no path, so they are asked: a segment that may as well be longer is a parameter's. */
-function probe(layer: PathKeeper, taken: string): string {
-  const params = matchOf(layer, taken)?.params ?? {}
-  const unplaced = new Set(Object.keys(params))
+/** Where it keeps no plain path, the router is asked: a segment that may as well be longer is a parameter's. */
+function probe(layer: Layer, taken: string): string {
+  const params = Object.entries(matchOf(layer, taken)?.params ?? {}).filter(([, value]) => value !== undefined)
+  const unplaced = new Set(params.map(([name]) => name))
   const segments = taken.split('/').map((segment, index, all) => {
     const longer = all.with(index, `${segment}0`).join('/')
-    const match = index === 0 ? undefined : matchOf(layer, longer)
-    const name =
-      match?.path === longer &&
-      Object.keys(params).find((key) => `${match.params[key] as string}` !== `${params[key] as string}`)
-    return name ? (unplaced.delete(name), `:${name}`) : segment
+    const match = matchOf(layer, longer)
+    if (match?.path !== longer) return segment
+    const changed = params.filter(([name, value]) => !isDeepStrictEqual(match.params[name], value))
+    for (const [name] of changed) unplaced.delete(name)
+    return `:${changed[0]?.[0] ?? ''}`
   })
   return unplaced.size === 0 ? segments.join('/') : UNKNOWN_MOUNT
+}
+
+/** Whether a mount spells out all of its path but its parameters. A regular expression may leave more to the client. */
+function isSpelledOut({ rawPath, regexp, matchers }: PathKeeper): boolean {
+  if (rawPath !== undefined) return listOf(rawPath).every((path) => typeof path === 'string')
+  // path-to-regexp calls its functions `match`, unlike the router those that it makes for regular expressions.
+  if (regexp === undefined) return matchers?.every(({ name }) => name === 'match') === true
+  const flat = regexp.source.replace(/\(\?[!=][^()]*\)/g, '').replaceAll('(?:.)', '.')
+  return !/[[{+*]|\\\w|(?<!\\)\./.test(flat.replace(/\((?!\?)[^()]*\)/g, ''))
 }
 
 /** What a mount has taken of a request's path, as the app declared it: `/shops/:shop` for `/shops/7`. */
 export function declaredMount(layer: PathKeeper, taken: string): string {
   if (taken === '') return taken
-  const kept = keptPaths(layer)
-  // path-to-regexp calls its functions `match`, unlike the router those that it makes for regular expressions.
-  const isText =
-    kept.length > 0
-      ? kept.every((path) => typeof path === 'string')
-      : layer.matchers?.every(({ name }) => name === 'match')
-  if (isText !== true) return UNKNOWN_MOUNT
-  return kept.length === 1 && !/[*{]/.test(String(kept[0])) ? String(kept[0]).replace(/\/$/, '') : probe(layer, taken)
+  if (!isSpelledOut(layer)) return UNKNOWN_MOUNT
+  const [kept, ...others] = keptPaths(layer) as string[]
+  return kept !== undefined && others.length === 0 && !/[*{]/.test(kept) ? kept.replace(/\/$/, '') : probe(layer, taken)
 }

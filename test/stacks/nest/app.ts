@@ -268,6 +268,14 @@ class Copies {
     return ok({ pin: 'SECRET', pay: 1 }, { status: 202 })
   }
 
+  @Get('opened') @nest.UseInterceptors(mapping(({ data }) => ({ ...data, traceId: 7 }))) opened() {
+    return ok({ pin: 'SECRET', aB: 1 }, { status: 202, message: 'Queued' })
+  }
+
+  @Get('declined') @nest.UseInterceptors(mapping((result) => ({ result }))) declined() {
+    return fail('Declined', { status: 402 })
+  }
+
   @Get('cached') @nest.UseInterceptors(caching) cached() {
     return new Badge()
   }

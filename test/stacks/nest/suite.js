@@ -111,6 +111,10 @@ const WITH_ENVELOPE = {
     ['GET /copies/events', /^200 \s*id: 1\ndata: \{"badgeNo":1\}\n\n$/],
     ['GET /copies/bare', /^200 \s*event: won\nid: 1\ndata: \{"badge":\{"badgeNo":1\}\}\n\n$/],
   ],
+  'no interceptor loses what ok() or fail() says': [
+    ['GET /copies/opened', '202 {"success":true,"message":"Queued","data":{"a_b":1,"trace_id":7}}'],
+    ['GET /copies/declined', failure(402, 'Declined')],
+  ],
   "a DTO's names and dates guide the reader": [
     ['POST /orders', ORDER, success('[true,7,"1970-01-01T00:01:00.000Z","10115"]', 201)],
     ['GET /orders?page_size=5&paid_after=60', success('[5,"1970-01-01T00:01:00.000Z"]')],
