@@ -217,6 +217,12 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     ])
   })
 
+  test("a thrown fail() has the error status of the response, also for the app's own error handler", (t) => {
+    const missing = (_req, res, next) => (res.status(404), next(fail('Gone')))
+    const own = (error, _req, res, _next) => res.status(error.status).end()
+    return check(t, [['404', [shaping(), missing, own], '404 ']])
+  })
+
   test("an error's headers are sent, but for those that describe another body", async (t) => {
     const headers = { 'Content-Type': 'text/html', 'content-length': 1, 'content-encoding': 'gzip', 'retry-after': 5 }
     const upstream = (_req, _res, next) => next(Object.assign(new Error('<b>No</b>'), { statusCode: 404, headers }))

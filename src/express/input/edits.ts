@@ -156,8 +156,8 @@ export class Edits {
     const read = isObject(origin.read) && !isArray(origin.read) ? (origin.read as Members) : {}
     const names = Object.keys(value)
     const isNew = (name: string): boolean => !Object.hasOwn(read, name) || read[name] === CONCEALED
-    const gone = [...origin.members].filter(([name]) => !names.includes(name)).map(([, member]) => member)
-    const wrapper = names.some(isNew) ? this.wrapperIn(origin, value, gone, MAX_WRAPPER_DEPTH) : undefined
+    const gone = [...origin.members.values()].filter(({ place }) => !Object.hasOwn(value, place.name))
+    const wrapper = names.some(isNew) ? this.wrapperIn(origin, value) : undefined
     // req.body = { ...req.body.user }
     const isUnwrapped = wrapper !== undefined && wrapper.members.size > 1 && gone.length === origin.members.size
     if (isUnwrapped && !isOriginal) return this.objectOf(value, wrapper, false, place, true)
@@ -173,7 +173,11 @@ export class Edits {
       const copy = this.snapshot.copies.get(member)
       const source = same ?? respelled.get(fold(name)) ?? this.origins.get(copy)
       // These may be the client's, or the server's with a value that the client has guessed.
-      const likely = source ?? wrapper?.members.get(name) ?? renamed.get(member) ?? this.inOtherItem(origin, name)
+      const likely =
+        source ??
+        wrapper?.members.get(name) ??
+        renamed.get(member) ??
+        (isOriginal ? undefined : this.inOtherItem(origin, name))
       if (same === undefined && !isNew(name)) {
         this.editMoved(member, read[name], at)
       } else if (likely === undefined || (source === undefined && at.isUnknown)) {
@@ -199,17 +203,15 @@ export class Edits {
   }
 
   /** An object further in, all of whose fields now stand in `value`. */
-  private wrapperIn(origin: Origin, value: Members, gone: Origin[] | 'all', depth: number): Origin | undefined {
-    for (const member of depth === 0 ? [] : origin.members.values()) {
-      const { opened } = member
+  private wrapperIn(origin: Origin, value: Members, depth = 1, isOuterGone?: boolean): Origin | undefined {
+    for (const [key, { opened }] of depth > MAX_WRAPPER_DEPTH ? [] : origin.members) {
       if (!isPlainObject(opened.read)) continue
-      const isGone = gone === 'all' || gone.includes(member)
+      const isGone = isOuterGone ?? !Object.hasOwn(value, key)
       const isLifted = ([name, { read }]: [string, Origin]): boolean =>
         Object.hasOwn(value, name) && (isGone || this.isSame(value[name], read))
-      const inner = this.wrapperIn(opened, value, isGone ? 'all' : [], depth - 1)
-      if (inner !== undefined || (opened.members.size > 0 && [...opened.members].every(isLifted))) {
-        return inner ?? opened
-      }
+      const inner = this.wrapperIn(opened, value, depth + 1, isGone)
+      if (inner !== undefined) return inner
+      if (opened.members.size > 0 && [...opened.members].every(isLifted)) return opened
     }
     return undefined
   }

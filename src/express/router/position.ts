@@ -1,5 +1,6 @@
 import type { Application, NextFunction, Request } from 'express'
 import { pathOf } from '../../http/exclude.js'
+import { withStatusInForce } from '../../values/outcomes.js'
 import { Chain, stepOf, type Step } from '../chain.js'
 import { appsAround, isInWatchedRouter, takesAnyMethod } from './layers.js'
 import type { Entry, Layer, Route } from './layers.js'
@@ -179,7 +180,7 @@ export class Position {
       this.place = place
       this.next = this.req.next
       place.isBusy = false
-      run(signal)
+      run(signal && withStatusInForce(signal, this.req.res?.statusCode ?? 200))
     }
     return (place.next = next)
   }
