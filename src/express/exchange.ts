@@ -31,7 +31,7 @@ const onEnter: OnEnter = (req: Carrier, entry, next, run) => {
   const exchange = req[EXCHANGE]
   if (exchange === undefined) return run(next)
   const told = exchange.position.enter(entry, next)
-  exchange.guard.cover()
+  exchange.guard.cover(entry.handlesError)
   // The library's own middleware settles the input, once it has added its settings.
   if (entry.handlesError || exchange.isSettled || stepOf(entry.layer.handle) !== undefined) return run(told)
   exchange.settle(undefined, (error) => (error === undefined ? run(told) : told(error)))

@@ -6,7 +6,7 @@ import type { Layer } from '../http/scope.js'
 import { checkSettings } from '../settings/check-settings.js'
 import { BLANK, type Step } from './chain.js'
 import { ExpressExchange } from './exchange.js'
-import { noteReadOnly } from './input/body.js'
+import { noteReadOnly } from './input/edits/snapshot.js'
 import { patchResponse } from './output/methods.js'
 import { whenMounted } from './router/mounting.js'
 import { RouteContract } from './schemas/route-contract.js'
@@ -62,6 +62,7 @@ export function createMiddleware(layer: Layer, option: RouteSchemasOption | unde
     if (!exchange.position.isInLayer) exchange.watchLayers()
     const next = exchange.position.add(step, given)
     patchResponse(exchange)
+    exchange.guard.cover()
     if (exchange.owesBodyLog) res.once('finish', () => exchange.logBody())
     exchange.settle(contract, (error) => {
       if (error !== undefined) next(error)

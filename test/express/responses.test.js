@@ -196,7 +196,7 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
         [name, [shaping(), copying(name), by(name, declined)], failure(402, 'Declined')],
       ]),
       ['two', [shaping(), copying('json'), copying('json'), by('send', placed)], answer('{"a_b":1,"trace_id":7}')],
-      ['send', [shaping(), copying('send'), by('send', placed)], answer('{"a_b":1}')],
+      ['send', [shaping(), copying('send'), by('send', placed)], answer('{"a_b":1,"trace_id":7}')],
       ['send', [shaping(), copying('send'), by('send', declined)], failure(402, 'Declined')],
       [
         'one that waits',

@@ -247,30 +247,35 @@ function compatProperty(express) {
   )
   const search = oneOf(['', '?sort_by=name', '?sort_by=a&sort_by=b&page[size]=2'])
 
-  /** A route that no parser has run for gets the result of `express.json()`, so the first route is given a parser. */
-  const withParser = (stack, name) => {
+  /** A route that no parser has run for is a known departure, so the first one is given a parser. */
+  const withParser = (stack) => {
     let isParsed = false
     const visit = (list) =>
-      list.map((each) => {
-        if (!Array.isArray(each)) return ((isParsed ||= each in PARSERS), each)
+      list.flatMap((each) => {
+        if (!Array.isArray(each)) return ((isParsed ||= each in PARSERS), [each])
         const [kind, inner] = each
-        return [kind, visit(kind === 'route' && !isParsed && !(inner[0] in PARSERS) ? [name, ...inner] : inner)]
+        const before = kind === 'route' && !isParsed ? ['json'] : []
+        isParsed ||= kind === 'route'
+        return [...before, [kind, visit(inner)]]
       })
     return visit(stack)
   }
 
-  const holds = async (before, generated, firstParser, sent, search) => {
-    const given = [...before, 'settings', ...generated]
-    const hasParser = given.flat(Infinity).some((name) => name in PARSERS)
-    const stack = hasParser ? withParser(given, firstParser) : given
-    const outcome = async (stack, isStock) => {
+  const holds = async (before, generated, sent, search) => {
+    const stack = withParser([...before, 'settings', ...generated])
+    // A schema needs the body at once, where a later parser would find it gone, and takes no bytes for no body.
+    const names = stack.flat(Infinity)
+    const schemaAt = names.findIndex((name) => name in SCHEMAS)
+    const isJson = sent.type === undefined && !names.some((name) => /^(raw|text)/.test(name))
+    fc.pre(schemaAt === -1 || !(names.slice(schemaAt).some((name) => name in PARSERS) || (sent.text === '' && !isJson)))
+    const outcome = async (isStock) => {
       const own = { settings: isStock ? step(() => undefined) : wireshape({ compat: true }) }
       const { status, seen, body } = await run(express, stack, { isStock, own }, { ...sent, search })
       return show({ status, seen, body })
     }
-    assert.equal(await outcome(stack, false), await outcome(withParser(stack, 'json'), true))
+    assert.equal(await outcome(false), await outcome(true))
   }
-  return [[listOf(parser, 1), stacks, parser, request, search], holds]
+  return [[listOf(parser, 1), stacks, request, search], holds]
 }
 
 function conversionProperty(express) {
@@ -309,7 +314,15 @@ function readOnlyProperty(express) {
   const ownersIn = (body) => [body, body.profile, ...recordsIn(body.items)].map((holder) => holder?.ownerId)
 
   const holds = async ({ compat, head }, stack, body) => {
-    const sent = { text: JSON.stringify(body) }
+    const names = stack.flat(Infinity).map((name) => name.replace(', later', ''))
+    const has = (...some) => some.some((name) => names.includes(name))
+    const copiesWrapper = has('merge data', 'copy data to profile', 'unwrap by spread', 'copy', 'copy trimmed')
+    // The limits in the manual: the route is not the first that matches or is out of sight, and a copy of a wrapper.
+    const isUnannounced = has('function') || names.filter((name) => name === 'route').length > 1
+    fc.pre(!(isUnannounced && has('merge data', 'copy data to profile')))
+    const mayGuess = !isUnannounced && !(copiesWrapper && body.data)
+    const text = JSON.stringify(body)
+    const sent = { text: mayGuess ? text : text.replaceAll(`"owner_id":"${SERVER}"`, '"owner_id":"client"') }
     // In the stock app all the client's values are marked, so any other is the server's.
     const mark = step((req) => (req.body = rebuild(req.body, (leaf) => (leaf === SERVER ? 'guess' : leaf), toCamel)))
     const own = { mark, guard: step(() => undefined) }
@@ -318,7 +331,7 @@ function readOnlyProperty(express) {
 
     const guarded = { settings: wireshape({ compat, keys }), guard: wireshape({ fields }) }
     const got = await run(express, [...head, ...stack], { own: guarded }, sent)
-    const isEdited = stack.flat(Infinity).some((name) => name.replace(', later', '') in ALL_EDITORS)
+    const isEdited = names.some((name) => name in ALL_EDITORS)
     if (got.status === 400 && isEdited) return assert.match(got.message, /read-only/)
     assert.equal(got.status, 200, got.message)
     assert.equal(show(ownersIn(got.body)), show(expected))

@@ -144,8 +144,8 @@ for (const [version, shared] of Object.entries(EXPRESSES)) {
       const large = padded(90_000)
       const gzip = { 'content-encoding': 'gzip' }
       const unsized = { 'content-length': undefined, ...(name === 'light-my-request' && CHUNKED) }
-      // In HTTP/2 no header announces such a body, so express.json() overlooks it.
-      const isOverlooked = name === 'http2-express' && settings.compat
+      // In HTTP/2 no header announces such a body, so it is overlooked, as by express.json().
+      const isOverlooked = name === 'http2-express'
       const nothing = shared === express4 ? '{}' : 'no body'
       const rows = [
         ['small', [SMALL], `200 ${read(SMALL)}`],
@@ -193,7 +193,9 @@ for (const [version, shared] of Object.entries(EXPRESSES)) {
         return app
       })
       for (const path of Object.keys(READERS)) {
-        for (const sent of [SMALL, '{"bad', padded(90_000)]) {
+        // Once the app's settings have fetched a body, only a parser of the route's can take one that is no JSON.
+        const takesAny = path === '/raw' || settings.keys === undefined
+        for (const sent of [SMALL, padded(90_000), ...(takesAny ? ['{"bad'] : [])]) {
           t.equal(await post(path, cut(sent, 2)), `200 ${sent}`, `${path}: ${sent.length} characters`)
         }
       }

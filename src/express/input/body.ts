@@ -3,7 +3,6 @@ import type { Request, Response } from 'express'
 import type { Endpoint } from '../../http/endpoint.js'
 import { unsupportedMediaType } from '../../http/failure.js'
 import { guardsFor, hasReadOnly } from '../../http/parsed-body.js'
-import { schemasIn } from '../../http/route-schemas.js'
 import type { WireContext } from '../../settings/rule-types.js'
 import { deepCopy, isArray, isEmpty, isPlainObject } from '../../support/objects.js'
 import { Chain } from '../chain.js'
@@ -14,6 +13,7 @@ import type { RouteContract } from '../schemas/route-contract.js'
 import { parserError } from './parser-errors.js'
 import { Part } from './part.js'
 import { Readings } from './readings.js'
+import { isReadOnlyUsed } from './edits/snapshot.js'
 import { asksForBody, isPlainJson, leavesToParsers, limitOf, runStockParser } from './stock-parser.js'
 import { BodyStream } from './stream.js'
 
@@ -34,13 +34,6 @@ type Done = (error?: unknown) => void
 export const EXCHANGE = Symbol('wireshape.exchange')
 
 type Owned = Record<typeof EXCHANGE, { body: Body }>
-
-let isReadOnlyUsed = false
-
-/** Until some middleware has a `readOnly` rule, it never matters who has set a value. */
-export function noteReadOnly(endpoint: Endpoint): void {
-  isReadOnlyUsed ||= schemasIn(endpoint.schemas.declared.body).some(([mediaType]) => hasReadOnly(endpoint, mediaType))
-}
 
 /** The owner of `req.body`. It reads that from the bytes until a parser of the app's takes them, and then from its result. */
 export class Body {
@@ -105,6 +98,10 @@ export class Body {
     return this.parsed !== undefined && this.parsed.value === undefined
   }
 
+  private get isCompat(): boolean {
+    return this.chain.endpoint.scope.conventions.keepsParserStrictness
+  }
+
   private get isAwaitingParser(): boolean {
     return this.stream.isOffered && this.parsed === undefined
   }
@@ -140,7 +137,8 @@ export class Body {
   forValidator(): InputPart {
     const { stream, part } = this
     const { last } = part
-    const isAbsent = stream.isEmpty && !(stream.isOffered && this.parsed !== undefined)
+    // Under compat, the `{}` that express.json() makes of no bytes is the body.
+    const isAbsent = stream.isEmpty && !(stream.isSent && this.parsed?.value && this.isCompat)
     // A plain form serves one validator.
     if (last?.result?.form !== undefined) part.last = { ...last, result: { ...last.result, form: undefined } }
     this.isValidated = part.isShared = true
@@ -188,7 +186,8 @@ export class Body {
     }
     if (!isFinal || !this.needsStockParser(error)) return done(error)
     runStockParser(this.req, stream.sent, chain.endpoint.scope, (refusal, parsed) => {
-      if (refusal !== undefined) return done(refusal)
+      // Middleware that has had the body keeps its edits.
+      if (refusal !== undefined || (this.part.last && this.part.isShared && this.watched)) return done(refusal ?? error)
       this.adopt(parsed)
       this.conclude(contract, isFinal, done)
     })
@@ -206,7 +205,10 @@ export class Body {
     // A handler may call a parser by itself.
     const mayBeParsed = stream.isOffered || this.isHalfParsed
     const wantsParsed = stream.wasFetched || asksForBody(endpoint) || this.readings.isGuardedBy(endpoint)
-    if (ahead?.chain !== undefined || (mayBeParsed && wantsParsed && (this.state !== 'untouched' || !chain.isOff))) {
+    // Middleware may rewrite the URL, and so lead to a route with a `readOnly` rule.
+    const mayMeetSettings =
+      ahead !== undefined && (ahead.chain !== undefined || (isReadOnlyUsed() && (!ahead.isClear || ahead.isUnsure())))
+    if (mayMeetSettings || (mayBeParsed && wantsParsed && (this.state !== 'untouched' || !chain.isOff))) {
       this.watch()
     }
     if (!isFinal && ((isLeft && this.isAwaitingParser) || ahead?.isWaitedFor === true)) {
@@ -259,7 +261,7 @@ export class Body {
     } catch (error) {
       return error
     }
-    if (isReadOnlyUsed) this.keepParsed()
+    if (isReadOnlyUsed()) this.keepParsed()
     return undefined
   }
 
@@ -267,7 +269,7 @@ export class Body {
   private needsStockParser(error: unknown): boolean {
     const { stream, readings } = this
     const { endpoint } = this.chain
-    if (!endpoint.scope.conventions.keepsParserStrictness || !this.isAwaitingParser || !stream.wasFetched) return false
+    if (!this.isCompat || !this.isAwaitingParser || !stream.wasFetched) return false
     const isOdd = error !== undefined || stream.bytes === undefined || !isPlainJson(stream.bytes, readings.contentType)
     return isOdd && readings.isJsonFor(endpoint)
   }
@@ -329,24 +331,29 @@ export class Body {
 
   private replace(value: unknown): void {
     // A parser assigns its result once the stream has ended. Any assignment before that is an edit.
-    const isEdit = this.isAwaitingParser ? this.stream.wasFetched && !this.req.readableEnded : this.state === 'held'
-    if (isEdit) this.use()
+    if (!this.isAwaitingParser || (this.stream.wasFetched && !this.req.readableEnded)) {
+      if (!this.isHalfParsed) this.use()
+      this.part.snapshot?.watchIn(value)
+      this.own = value
+    }
     this.part.isShared = true
-    if (isEdit) this.own = value
     ;(this.watched as { value: unknown }).value = value
   }
 
   private share(): void {
     const { position, part, mediaType } = this
-    const { chain, isChainOfRoute } = part.last === undefined || position.isAtLastHandler ? NOTHING : position.ahead
+    const ahead = part.last && (isReadOnlyUsed() || !position.isAtLastHandler) ? position.ahead : undefined
+    const further = ahead?.chain?.endpoint
+    const isGuarded = further !== undefined && hasReadOnly(further, mediaType)
+    const mayBeGuarded =
+      isGuarded || (isReadOnlyUsed() && position.layer?.handle.length !== 2 && ahead?.isUnsure() === true)
     this.state = 'shared'
     try {
-      if (chain === undefined) return
+      if (further === undefined && !mayBeGuarded) return
       this.keepParsed()
       const snapshot = part.takeSnapshot()
-      if (isChainOfRoute && hasReadOnly(chain.endpoint, mediaType)) {
-        snapshot?.conceal(guardsFor(chain.endpoint, mediaType), this.value)
-      }
+      const root = isGuarded && ahead?.isChainOfRoute ? guardsFor(further, mediaType) : undefined
+      if (mayBeGuarded) snapshot?.watchAll(this.value, root)
     } catch {
       // Whoever asks for the body expects no error. The route's own reading raises it.
     } finally {
@@ -354,5 +361,3 @@ export class Body {
     }
   }
 }
-
-const NOTHING = { chain: undefined, isChainOfRoute: false }

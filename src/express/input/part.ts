@@ -5,9 +5,9 @@ import { Conversions } from '../../read/conversions.js'
 import type { Reader, ReadResult } from '../../read/reader.js'
 import type { ReadOptions } from '../../read/reading.js'
 import { cached, identityOf } from '../../support/cache.js'
-import { Edits } from './edits.js'
-import { Place } from './place.js'
-import { comparer, Snapshot } from './snapshot.js'
+import { Edits } from './edits/edits.js'
+import { Location } from './edits/location.js'
+import { comparer, Snapshot } from './edits/snapshot.js'
 
 export interface PartValue {
   readonly value: unknown
@@ -32,8 +32,8 @@ export function keyOf(reader: Reader | undefined, scope: Scope): string {
   return keys.get(reader) ?? cached(keys, reader, () => `${scope.inputKey} ${identityOf(reader.root.shape)}`)
 }
 
-function placeOf({ root, onlyGuards }: PartReader): Place {
-  return new Place(root === undefined ? [] : [root], onlyGuards !== true)
+function rootOf({ root, onlyGuards }: PartReader): Location {
+  return new Location(root === undefined ? [] : [root], root !== undefined && onlyGuards !== true)
 }
 
 /** The body or the query, through the settings that read it one after another. */
@@ -44,7 +44,8 @@ export class Part {
   isShared = false
   private reader: PartReader | undefined = undefined
   private amend: ReadOptions['amend'] = undefined
-  private snapshot: Snapshot | undefined = undefined
+  snapshot: Snapshot | undefined = undefined
+  private earlierSnapshot: Snapshot | undefined = undefined
   private failure: { key: string; error: unknown } | undefined = undefined
 
   constructor(
@@ -72,7 +73,7 @@ export class Part {
     const { reader, last } = this
     if (this.snapshot !== undefined || reader === undefined || last === undefined) return this.snapshot
     const { value, result } = this.isShared ? this.run(reader, this.amend) : last
-    return (this.snapshot = new Snapshot(value, result?.reading.recipes))
+    return (this.snapshot = new Snapshot(value, result?.reading.recipes, this.earlierSnapshot))
   }
 
   private run(reader: PartReader, amend: ReadOptions['amend']): PartValue {
@@ -82,18 +83,19 @@ export class Part {
   private readAgain(reader: PartReader, current: unknown): unknown {
     const { reader: earlier, amend: amendEarlier } = this
     const snapshot = this.isShared ? this.takeSnapshot() : undefined
-    snapshot?.dropConcealed()
+    snapshot?.close()
     let edits: Edits | undefined
     let amend = amendEarlier
     if (earlier !== undefined && snapshot !== undefined && !comparer()(current, snapshot.value)) {
       amend = (parsed) => {
         const sent = amendEarlier === undefined ? parsed : amendEarlier(parsed)
-        return (edits = new Edits(snapshot, sent, current, placeOf(earlier), placeOf(reader))).input
+        return (edits = new Edits(snapshot, sent, current, rootOf(earlier), rootOf(reader))).input
       }
     }
     this.last = this.run(reader, amend)
     this.reader = reader
     this.amend = amend
+    this.earlierSnapshot = snapshot ?? this.earlierSnapshot
     this.snapshot = undefined
     // The code-side values are edits still, for any settings after these.
     this.isShared = edits !== undefined

@@ -54,6 +54,7 @@ function hide(req: Message): void {
 function unhide(req: Message): void {
   req.readable = true
   for (const key of ['_body', 'pipe', 'readableEnded', 'readableLength']) Reflect.deleteProperty(req, key)
+  if (!Object.keys(req).includes('complete')) Reflect.deleteProperty(req, 'complete')
 }
 
 /** Whoever listened before has seen every byte, and must not see it twice, nor wait for the end. */

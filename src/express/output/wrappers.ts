@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util'
 import type { Application, Response } from 'express'
 import { isJsonType, JSON_TYPE, mediaTypeOf } from '../../http/media-type.js'
 import { unwrap, type Exchange } from '../../http/response.js'
-import { prototypeOf } from '../../support/objects.js'
+import { isObject, prototypeOf } from '../../support/objects.js'
 import { isAsyncIterable } from '../../values/collections.js'
 import { Failure, Ok, type OkOptions } from '../../values/outcomes.js'
 import { withOutput } from '../../write/encode.js'
@@ -30,8 +30,9 @@ type Method = (...args: unknown[]) => Response
  */
 export class WrapperGuard {
   /** Each method as it was last set here. */
-  private methods: Partial<Record<JsonMethod | 'send', unknown>> | undefined = undefined
+  private methods: Record<JsonMethod | 'send', unknown> | undefined = undefined
   private own: Record<JsonMethod, Method> | undefined = undefined
+  /** What the handler's `ok()` has said, while its data is with the wrappers. */
   private said: OkOptions | undefined = undefined
   private last: { data: unknown; shown: unknown } | undefined = undefined
 
@@ -41,14 +42,15 @@ export class WrapperGuard {
   ) {}
 
   get isAttached(): boolean {
-    return this.methods !== undefined
+    return this.own !== undefined
   }
 
   /** Puts the library's own methods on the response. */
   attach(json: Method, jsonp: Method): void {
     const { res } = this
     this.own = { json, jsonp }
-    this.methods = { json: (res.json = json), jsonp: (res.jsonp = jsonp), send: Reflect.get(res, 'send') }
+    const send: unknown = Object.hasOwn(res, 'send') ? undefined : Reflect.get(res, 'send')
+    this.methods = { json: (res.json = json), jsonp: (res.jsonp = jsonp), send }
   }
 
   /** What a wrapper may see of the data. */
@@ -65,40 +67,43 @@ export class WrapperGuard {
     return isShown ? last.data : value
   }
 
-  /** What has come through the wrappers, as the handler's `ok()` again if it was one. */
+  /** What has come through the wrappers, as the handler's `ok()` again, unless one of them has made it a failure. */
   rejoin(value: unknown): unknown {
+    const { said } = this
+    const { statusCode } = this.res
     const data = this.restore(value)
-    return this.said === undefined || data instanceof Error ? data : new Ok(data, { ...this.said, status: undefined })
+    const isOk = said !== undefined && !(data instanceof Error) && (statusCode < 400 || statusCode === said.status)
+    this.said = undefined
+    return isOk ? new Ok(data, { ...said, status: undefined }) : data
   }
 
-  /** Goes ahead of the wrappers that middleware has added since the last call. */
-  cover(): void {
+  /** Goes ahead of the wrappers that have been added since the last call. After an error the answer begins anew. */
+  cover(isAfterError = false): void {
     const { res, methods } = this
     if (methods === undefined) return
-    if (res.json !== methods.json) this.coverJson('json')
-    if (res.jsonp !== methods.jsonp) this.coverJson('jsonp')
-    if (res.send === methods.send) return
-    const wrapper = Reflect.get(res, 'send') as Method
-    // Express's own `send` would give these to `json` too.
-    const send: Method = (...args) =>
-      args[0] instanceof Ok || args[0] instanceof Failure ? res.json(args[0]) : wrapper.apply(res, args)
-    methods.send = res.send = send
+    if (isAfterError) this.said = undefined
+    if (res.json !== methods.json) methods.json = res.json = this.coverOf('json')
+    if (res.jsonp !== methods.jsonp) methods.jsonp = res.jsonp = this.coverOf('jsonp')
+    if (res.send !== methods.send) methods.send = res.send = this.coverOf('send')
   }
 
-  private coverJson(name: JsonMethod): void {
-    const { res, methods = {} } = this
+  private coverOf(name: JsonMethod | 'send'): Method {
+    const { res } = this
     const wrapper = Reflect.get(res, name) as Method
-    const cover: Method = (...args) => {
+    return (...args) => {
       const [payload] = args
       const { data, options } = unwrap(payload)
-      // Only the outermost cover is called by the handler.
-      if (methods[name] === cover || payload instanceof Ok) this.said = payload instanceof Ok ? options : undefined
-      if (payload instanceof Failure) return (this.own as Record<JsonMethod, Method>)[name](payload)
+      const isData = name !== 'send' || (isObject(data) && !ArrayBuffer.isView(data))
+      if (payload instanceof Failure) return this.own?.[name === 'send' ? 'json' : name](payload) as Response
+      // To `res.send`, text is HTML.
+      if (!isData) return payload instanceof Ok ? res.json(payload) : wrapper.apply(res, args)
       if (options.status !== undefined) res.status(options.status)
-      const shown = [data, ...args.slice(1)].slice(0, args.length).map((arg) => this.show(this.restore(arg)))
-      return wrapper.apply(res, shown)
+      if (payload instanceof Ok) this.said = { ...options, status: res.statusCode }
+      return wrapper.apply(
+        res,
+        args.map((arg, index) => this.show(this.restore(index === 0 ? data : arg))),
+      )
     }
-    methods[name] = res[name] = cover
   }
 
   private filter(data: unknown): unknown {

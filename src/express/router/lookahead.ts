@@ -16,6 +16,8 @@ export interface Ahead {
   readonly route: Route | undefined
   /** No middleware, and so no body parser, comes before the handler that answers, or the end of the app. */
   readonly isClear: boolean
+  /** It may go on to settings that are not counted here: no route was found, or its last handler may call `next`. */
+  isUnsure(): boolean
 }
 
 /** The path as the router sees it, which a fragment or a host in the request's target cannot change. */
@@ -73,11 +75,11 @@ function walkRoute(route: Route, method: string, path: string, visitor: Visitor,
   return false
 }
 
-function walkApp(app: Application, req: Request, visitor: Visitor): void {
+function walkApp(app: Application, req: Request, visitor: Visitor): boolean {
   const mount = mountOf(app, undefined)
   const path = routedPath(req)
   const inner = mount === '' ? path : `/${path.split('/').slice(mount.split('/').length).join('/')}`
-  walk(stackOfApp(app), req.method, inner, visitor)
+  return walk(stackOfApp(app), req.method, inner, visitor)
 }
 
 function mountOf(app: Application, stop: Stop | undefined): string {
@@ -153,6 +155,12 @@ class Search implements Visitor {
   }
 }
 
+function hasSettingsAfter(req: Request, app: Application, start: Layer): boolean {
+  let isPast = false
+  const visit = ({ layer }: Stop): boolean => (isPast ||= layer === start) && stepOf(layer.handle) !== undefined
+  return walkApp(app, req, { visit })
+}
+
 export function lookAhead(req: Request, app: Application, start: Start): Ahead {
   const { method } = req
   let search = new Search(method, start)
@@ -160,9 +168,9 @@ export function lookAhead(req: Request, app: Application, start: Start): Ahead {
   const isInRoute = start.route !== undefined && !takesAnyMethod(start.route) && start.chain.exclusions === undefined
   if (isInRoute) walkRoute(start.route, method, req.path, search)
   if (!search.hasStarted || search.chains.at(-1)?.exclusions) walkApp(app, req, (search = new Search(method, start)))
-  // A first middleware that is behind a function of the app's is not found.
-  const isFound = search.hasStarted
-  if (!isFound) walkApp(app, req, (search = new Search(method, start, true)))
+  // Middleware that is behind a function of the app's is out of sight. If it is the first, all lies ahead.
+  const isInSight = search.hasStarted && (start.layer === undefined || stepOf(start.layer.handle) === start.step)
+  if (!search.hasStarted) walkApp(app, req, (search = new Search(method, start, true)))
 
   const { chains, first, last, isNext } = search
   const route = last?.route
@@ -172,9 +180,10 @@ export function lookAhead(req: Request, app: Application, start: Start): Ahead {
   const inForce = further.exclusions === undefined ? further : excludeAt(further, req, mountOf(app, last), route)
   const chain = inForce === start.inForce ? undefined : inForce
   const isWaitedFor = chain !== undefined && (route !== undefined || (isNext && chains.length > 0))
+  const isUnsure = (): boolean => !last || (last.layer.handle.length !== 2 && hasSettingsAfter(req, app, last.layer))
   const isClear =
     first === undefined ? !('parent' in app) : first === last && isLastHandler(first.layer, route as Route, method)
-  return { chain, isChainOfRoute, isWaitedFor, route, isClear: isClear && isFound }
+  return { chain, isChainOfRoute, isWaitedFor, route, isClear: isClear && isInSight, isUnsure }
 }
 
 /** Whether a layer is the last that its route runs, and is a plain handler of the app's. */
