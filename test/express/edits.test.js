@@ -85,6 +85,20 @@ const ROWS = {
       '{"big_id":9007199254740993,"tags":{"en_us":1}}',
       { bigId: 9007199254740993n, tags: { en_us: 1, new_tag: 1 } },
     ],
+    [
+      {},
+      [{}, dated],
+      (req) => (req.body = { items: req.body.a.map((each) => ({ ...each })) }),
+      { a: [{ due_at: stamp }] },
+      { items: [{ dueAt: date }] },
+    ],
+    [
+      priced,
+      [{ fields: { total: { path: 'a.price' } } }],
+      ({ body }) => body.a.price++,
+      { a: { price: 1 } },
+      { total: 101 },
+    ],
     [{}, [{ unknown: 'reject' }, dated], ({ body }) => delete body.csrf, { csrf: 1 }, {}],
     [{}, [{ unknown: 'drop' }, dated], ({ body }) => (body.a = date), { a: 1 }, {}],
     [
@@ -110,13 +124,33 @@ const ROWS = {
     ],
     [{}, guard, ({ body }) => (body.profile = body.a), { a: { is_admin: 1 } }, { a: { isAdmin: 1 }, profile: {} }],
     [{}, guard, ({ body }) => (body.profile = { ...body.a }), { a: { is_admin: 1 } }, REFUSED],
+    [
+      {},
+      guard,
+      (req) => (req.body = req.body.a.map((each) => ({ ...each }))),
+      { a: [{ b: 1, is_admin: 1 }] },
+      [{ b: 1 }],
+    ],
+    [{}, guard, ({ body }) => Object.freeze(body), { a: 1, is_admin: true }, { a: 1 }],
+    [{}, guard, (req) => (req.body = Object.assign(new Card(), req.body.user)), { user: { is_admin: true } }, REFUSED],
     [{}, guard, ({ body }) => Object.assign(body, body.user), { user: { is_admin: true } }, REFUSED],
     [{}, guard, (req) => (req.body = { isAdmin: req.body.a.isAdmin }), { a: { b: 1, is_admin: true } }, REFUSED],
     [{}, guard, (req) => (req.body = trimmed(req.body.user)), { user: { a: 1, is_admin: 'yes ' } }, REFUSED],
     [{}, guard, (req) => (req.body = { isAdmin: req.body.isAdmin.trim() }), { is_admin: 'yes ' }, REFUSED],
     [{}, guard, ({ body }) => ((body.ownerId = body.owner), delete body.owner), { owner: 9 }, REFUSED],
   ],
-  "no body takes the server's value away": [
+  "no body takes the server's value away, or changes it": [
+    [{}, [{}, dated], ({ body }) => (body.user_agent = { a_b: 1 }), {}, { user_agent: { a_b: 1 } }],
+    [{}, [priced], ({ body }) => (body.price = 500), { a: { price: 500 } }, { a: { price: 50000 }, price: 500 }],
+    [{}, guard, ({ body }) => (body.ownerId = 7), { team: { owner_id: 7 } }, { team: { ownerId: 7 }, ownerId: 7 }],
+    [{}, guard, (req) => ((req.body = req.body.a).ownerId = 7), { a: { b: 1, owner_id: 7 } }, { b: 1, ownerId: 7 }],
+    [
+      {},
+      guard,
+      (req) => ((req.body = { ...req.body.a }).ownerId = 7),
+      { a: { b: 1, owner_id: 7 } },
+      { b: 1, ownerId: 7 },
+    ],
     [{}, guard, ({ body }) => (delete body.csrf, (body.ownerId = 7)), { csrf: 7 }, REFUSED],
     [{}, guard, ({ body }) => (delete body.csrf, (body.ownerId = 7)), { csrf: { owner_id: 7 } }, REFUSED],
     [{}, guard, ({ body }) => (delete body.csrf, (body.ownerId = 7)), { csrf: { owner_id: 9, a: 1 } }, { ownerId: 7 }],
@@ -209,7 +243,16 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     const STACKS = {
       'after a validation': [[wireshape({}, { body }), own, last], 9],
       'before more settings': [[wireshape(), own, last, edit(({ body }) => body.name), wireshape({}, { body })], 9],
-      'behind a function': [[wireshape(), own, (req, res, next) => last(req, res, next)]],
+      'behind a function': [[wireshape(), own, (req, res, next) => last(req, res, next)], 7],
+      "after a route's last handler": [[wireshape(), express.Router().post('/', own), last], 7],
+      'after a rewritten URL': [
+        [wireshape(), edit((req) => (req.url = '/b')), own, express.Router().post('/b', last)],
+        7,
+      ],
+      "after the route's parser": [
+        [wireshape({ compat: true }), express.Router().post('/', express.json(), own, last)],
+        7,
+      ],
       "on a parser's object": [
         [wireshape({ compat: true }), express.json(), own, (req, res, next) => last(req, res, next)],
       ],
@@ -219,6 +262,15 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
       t.strictSame([got.ownerId, got.isAdmin], [7, undefined], name)
     }
   })
+
+  t.test(
+    `${version}: under compat without a parser, an edited body that the route refuses is not read afresh`,
+    async (t) => {
+      const unwrap = edit((req) => (req.body = req.body.data))
+      const post = await serve(t, wireshape({ compat: true, dates: 'iso' }), unwrap, wireshape({}, dated))
+      t.match(await post({ data: { paidAt: 'today' } }), /INVALID_DATE/)
+    },
+  )
 
   t.test(`${version}: a router that the request only passes through takes no field from it`, async (t) => {
     const passed = express.Router().use(wireshape(...guard))

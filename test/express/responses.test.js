@@ -203,6 +203,13 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
         [shaping(), wrapping((value, json) => setImmediate(json, value)), sending(placed)],
         answer('{"a_b":1}'),
       ],
+      ['an earlier one', [copying('json'), shaping({ compat: true }), sending(declined)], failure(402, 'Declined')],
+      ['an earlier send', [copying('send'), shaping(), by('send', placed)], answer('{"a_b":1,"trace_id":7}')],
+      [
+        'one that refuses',
+        [shaping(), wrapping((_, json, res) => (res.status(403), json(null))), sending(placed)],
+        failure(403, 'Forbidden'),
+      ],
       ['the next answer has its own', [shaping(), breaking, sending(placed), recover], success('1')],
     ])
   })
@@ -210,9 +217,19 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
   test("a wrapper does not get what the route's schema hides, and may make what it describes", (t) => {
     const user = object({ pin: { ...string, 'x-wire': { hidden: true } } }, { additionalProperties: true })
     const nest = wrapping((result, json) => json({ result }))
+    const nestSent = (_req, res, next) => {
+      const send = res.send.bind(res)
+      res.send = (result) => send(Buffer.isBuffer(result) ? result : { result })
+      next()
+    }
     const answering = (schema) => [wireshape({}, { response: { 200: schema } }), sending({ id: 1, pin: 'SECRET' })]
     return check(t, [
       ['hidden', [shaping(), nest, answering(user)], success('{"result":{"id":1}}')],
+      [
+        'by send',
+        [shaping(), nestSent, wireshape({}, { response: { 200: user } }), (_, res) => res.send({ pin: 'SECRET' })],
+        success('{"result":{}}'),
+      ],
       ['described', [shaping(), nest, answering(object({ result: user }))], success('{"result":{"id":1}}')],
     ])
   })

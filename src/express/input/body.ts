@@ -7,13 +7,14 @@ import type { WireContext } from '../../settings/rule-types.js'
 import { deepCopy, isArray, isEmpty, isPlainObject } from '../../support/objects.js'
 import { Chain } from '../chain.js'
 import { isExpress4 } from '../router/layers.js'
+import type { Ahead } from '../router/lookahead.js'
 import type { Position } from '../router/position.js'
 import type { InputPart } from '../schemas/part-validator.js'
 import type { RouteContract } from '../schemas/route-contract.js'
+import { isReadOnlyUsed, ReadOnlyWatch } from './edits/read-only.js'
 import { parserError } from './parser-errors.js'
 import { Part } from './part.js'
 import { Readings } from './readings.js'
-import { isReadOnlyUsed } from './edits/snapshot.js'
 import { asksForBody, isPlainJson, leavesToParsers, limitOf, runStockParser } from './stock-parser.js'
 import { BodyStream } from './stream.js'
 
@@ -34,6 +35,11 @@ type Done = (error?: unknown) => void
 export const EXCHANGE = Symbol('wireshape.exchange')
 
 type Owned = Record<typeof EXCHANGE, { body: Body }>
+
+/** Middleware may rewrite the URL, and so lead to a route with a `readOnly` rule. Any other rule needs no notice. */
+function mayMeetSettings(ahead: Ahead): boolean {
+  return ahead.chain !== undefined || (isReadOnlyUsed() && (!ahead.isClear || ahead.isUnsure()))
+}
 
 /** The owner of `req.body`. It reads that from the bytes until a parser of the app's takes them, and then from its result. */
 export class Body {
@@ -106,6 +112,13 @@ export class Body {
     return this.stream.isOffered && this.parsed === undefined
   }
 
+  /** Whether the settings would have to read a parser's result, as in `express.json()(req, res, () => use(req.body))`. */
+  private get mayMeetParser(): boolean {
+    const { stream, chain } = this
+    if (!(stream.isOffered || this.isHalfParsed) || (chain.isOff && this.state === 'untouched')) return false
+    return stream.wasFetched || asksForBody(chain.endpoint) || this.readings.isGuardedBy(chain.endpoint)
+  }
+
   /** Brings the body under the settings in force, and gives the error with which to refuse it now. */
   settle(contract: RouteContract | undefined, done: Done): void {
     const { position, stream } = this
@@ -141,7 +154,7 @@ export class Body {
     const isAbsent = stream.isEmpty && !(stream.isSent && this.parsed?.value && this.isCompat)
     // A plain form serves one validator.
     if (last?.result?.form !== undefined) part.last = { ...last, result: { ...last.result, form: undefined } }
-    this.isValidated = part.isShared = true
+    this.isValidated = part.mayBeEdited = true
     return { ...last, value: isAbsent ? undefined : this.value, set: (value) => this.set(value) }
   }
 
@@ -187,7 +200,7 @@ export class Body {
     if (!isFinal || !this.needsStockParser(error)) return done(error)
     runStockParser(this.req, stream.sent, chain.endpoint.scope, (refusal, parsed) => {
       // Middleware that has had the body keeps its edits.
-      if (refusal !== undefined || (this.part.last && this.part.isShared && this.watched)) return done(refusal ?? error)
+      if (refusal !== undefined || (this.part.last && this.part.mayBeEdited)) return done(refusal ?? error)
       this.adopt(parsed)
       this.conclude(contract, isFinal, done)
     })
@@ -195,28 +208,21 @@ export class Body {
 
   private readOrHold(isFinal: boolean, isValidatedNext: boolean): unknown {
     const { stream, chain, position } = this
-    const { endpoint } = chain
+    const { scope } = chain.endpoint
     const isLeft = leavesToParsers(chain)
     stream.offer(isLeft)
-    if (endpoint.scope.isOn && endpoint.scope.settings.request.rawBody && stream.bytes) this.req.rawBody = stream.bytes
+    if (scope.isOn && scope.settings.request.rawBody && stream.bytes) this.req.rawBody = stream.bytes
 
-    const hasContent = this.parsed === undefined ? stream.wasFetched : !this.isHalfParsed
-    const ahead = hasContent && !position.isAtLastHandler ? position.ahead : undefined
-    // A handler may call a parser by itself.
-    const mayBeParsed = stream.isOffered || this.isHalfParsed
-    const wantsParsed = stream.wasFetched || asksForBody(endpoint) || this.readings.isGuardedBy(endpoint)
-    // Middleware may rewrite the URL, and so lead to a route with a `readOnly` rule.
-    const mayMeetSettings =
-      ahead !== undefined && (ahead.chain !== undefined || (isReadOnlyUsed() && (!ahead.isClear || ahead.isUnsure())))
-    if (mayMeetSettings || (mayBeParsed && wantsParsed && (this.state !== 'untouched' || !chain.isOff))) {
-      this.watch()
-    }
+    const hasSource = this.parsed === undefined ? stream.wasFetched : !this.isHalfParsed
+    const ahead = hasSource && !position.isAtLastHandler ? position.ahead : undefined
+    if (this.mayMeetParser || (ahead !== undefined && mayMeetSettings(ahead))) this.watch()
     if (!isFinal && ((isLeft && this.isAwaitingParser) || ahead?.isWaitedFor === true)) {
-      if (hasContent) this.hold()
+      if (hasSource) this.hold()
       return undefined
     }
     const later = this.state === 'untouched' ? undefined : this.readNow(isValidatedNext)
     if (this.error === undefined || isFinal || ahead?.chain === undefined) return this.error
+    // The settings ahead cannot read it either, and the request would have been theirs to answer.
     if (later !== undefined) position.failUnder(ahead.chain)
     return later
   }
@@ -237,7 +243,7 @@ export class Body {
     this.error = this.readUnder(this.chain.endpoint, isValidatedNext)
     const further = this.error === undefined || position.isAtLastHandler ? undefined : position.ahead.chain
     const later = further === undefined ? this.error : this.readUnder(further.endpoint, false)
-    this.part.isShared ||= this.watched === undefined
+    this.part.mayBeEdited ||= this.watched === undefined
     if (this.stream.wasFetched) this.setPlaceholder()
     return later
   }
@@ -333,31 +339,37 @@ export class Body {
     // A parser assigns its result once the stream has ended. Any assignment before that is an edit.
     if (!this.isAwaitingParser || (this.stream.wasFetched && !this.req.readableEnded)) {
       if (!this.isHalfParsed) this.use()
-      this.part.snapshot?.watchIn(value)
+      this.part.watch?.add(value)
       this.own = value
     }
-    this.part.isShared = true
+    this.part.mayBeEdited = true
     ;(this.watched as { value: unknown }).value = value
   }
 
   private share(): void {
-    const { position, part, mediaType } = this
-    const ahead = part.last && (isReadOnlyUsed() || !position.isAtLastHandler) ? position.ahead : undefined
-    const further = ahead?.chain?.endpoint
-    const isGuarded = further !== undefined && hasReadOnly(further, mediaType)
-    const mayBeGuarded =
-      isGuarded || (isReadOnlyUsed() && position.layer?.handle.length !== 2 && ahead?.isUnsure() === true)
     this.state = 'shared'
     try {
-      if (further === undefined && !mayBeGuarded) return
-      this.keepParsed()
-      const snapshot = part.takeSnapshot()
-      const root = isGuarded && ahead?.isChainOfRoute ? guardsFor(further, mediaType) : undefined
-      if (mayBeGuarded) snapshot?.watchAll(this.value, root)
+      if (this.part.last !== undefined) this.prepareForEdits()
     } catch {
       // Whoever asks for the body expects no error. The route's own reading raises it.
-    } finally {
-      part.isShared = true
     }
+    this.part.mayBeEdited = true
+  }
+
+  /** Takes the snapshot if settings lie ahead, and watches the fields that they may make read-only. */
+  private prepareForEdits(): void {
+    const { position, part, mediaType } = this
+    // A handler of `(req, res)` cannot pass the request on.
+    if (position.layer?.handle.length === 2 || (position.isAtLastHandler && !isReadOnlyUsed())) return
+    const { ahead } = position
+    const further = ahead.chain?.endpoint
+    const isGuarded = further !== undefined && hasReadOnly(further, mediaType)
+    const mayBeGuarded = isGuarded || (isReadOnlyUsed() && ahead.isUnsure())
+    if (further === undefined && !mayBeGuarded) return
+    this.keepParsed()
+    const snapshot = part.takeSnapshot()
+    if (snapshot === undefined || !mayBeGuarded) return
+    const root = isGuarded && ahead.isChainOfRoute ? guardsFor(further, mediaType) : undefined
+    ;(part.watch ??= new ReadOnlyWatch()).start(this.value, snapshot, root)
   }
 }

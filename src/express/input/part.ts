@@ -7,6 +7,7 @@ import type { ReadOptions } from '../../read/reading.js'
 import { cached, identityOf } from '../../support/cache.js'
 import { Edits } from './edits/edits.js'
 import { Location } from './edits/location.js'
+import { ReadOnlyWatch } from './edits/read-only.js'
 import { comparer, Snapshot } from './edits/snapshot.js'
 
 export interface PartValue {
@@ -25,6 +26,7 @@ export interface PartReader {
   read(options: Pick<ReadOptions, 'amend' | 'conversions'>): PartValue
 }
 
+const NO_WATCH = new ReadOnlyWatch()
 const keys = new WeakMap<Reader, string>()
 
 export function keyOf(reader: Reader | undefined, scope: Scope): string {
@@ -40,12 +42,12 @@ function rootOf({ root, onlyGuards }: PartReader): Location {
 export class Part {
   /** What was read last. */
   last: PartValue | undefined = undefined
-  /** The app's code has had the value, and may have edited it. */
-  isShared = false
+  /** The app's code or a validator has had the value. */
+  mayBeEdited = false
+  watch: ReadOnlyWatch | undefined = undefined
   private reader: PartReader | undefined = undefined
   private amend: ReadOptions['amend'] = undefined
-  snapshot: Snapshot | undefined = undefined
-  private earlierSnapshot: Snapshot | undefined = undefined
+  private snapshot: Snapshot | undefined = undefined
   private failure: { key: string; error: unknown } | undefined = undefined
 
   constructor(
@@ -72,8 +74,8 @@ export class Part {
   takeSnapshot(): Snapshot | undefined {
     const { reader, last } = this
     if (this.snapshot !== undefined || reader === undefined || last === undefined) return this.snapshot
-    const { value, result } = this.isShared ? this.run(reader, this.amend) : last
-    return (this.snapshot = new Snapshot(value, result?.reading.recipes, this.earlierSnapshot))
+    const { value, result } = this.mayBeEdited ? this.run(reader, this.amend) : last
+    return (this.snapshot = new Snapshot(value, result?.reading.recipes))
   }
 
   private run(reader: PartReader, amend: ReadOptions['amend']): PartValue {
@@ -82,23 +84,23 @@ export class Part {
 
   private readAgain(reader: PartReader, current: unknown): unknown {
     const { reader: earlier, amend: amendEarlier } = this
-    const snapshot = this.isShared ? this.takeSnapshot() : undefined
-    snapshot?.close()
+    const snapshot = this.mayBeEdited ? this.takeSnapshot() : undefined
+    this.watch?.stop()
     let edits: Edits | undefined
     let amend = amendEarlier
     if (earlier !== undefined && snapshot !== undefined && !comparer()(current, snapshot.value)) {
       amend = (parsed) => {
         const sent = amendEarlier === undefined ? parsed : amendEarlier(parsed)
-        return (edits = new Edits(snapshot, sent, current, rootOf(earlier), rootOf(reader))).input
+        return (edits = new Edits(snapshot, this.watch ?? NO_WATCH, sent, current, rootOf(earlier), rootOf(reader)))
+          .input
       }
     }
     this.last = this.run(reader, amend)
     this.reader = reader
     this.amend = amend
-    this.earlierSnapshot = snapshot ?? this.earlierSnapshot
     this.snapshot = undefined
     // The code-side values are edits still, for any settings after these.
-    this.isShared = edits !== undefined
+    this.mayBeEdited = edits !== undefined
     return edits === undefined ? this.last.value : edits.applyTo(this.last.value)
   }
 }

@@ -87,7 +87,7 @@ export class Query {
       const current = part.last && req.query
       const value = part.read({ key, root: reader?.root, read }, current)
       if (value !== current) this.set(value)
-      part.isShared = true
+      part.mayBeEdited = true
       return undefined
     } catch (error) {
       return error

@@ -19,7 +19,8 @@ import {
 } from '../../../support/objects.js'
 import { Fields, Origin } from './origins.js'
 import type { Location } from './location.js'
-import { comparer, CONCEALED, isAlike, type Snapshot } from './snapshot.js'
+import { isAlike, type ReadOnlyWatch } from './read-only.js'
+import { comparer, CONCEALED, type Snapshot } from './snapshot.js'
 
 const REMOVED = Symbol('removed')
 
@@ -50,6 +51,7 @@ export class Edits {
   /** `sent` is what the snapshot was read from, under the plan at `earlier`. */
   constructor(
     private readonly snapshot: Snapshot,
+    private readonly watch: ReadOnlyWatch,
     sent: unknown,
     edited: unknown,
     earlier: Location,
@@ -140,8 +142,7 @@ export class Edits {
       const same = origin.members.get(name)
       const key = same?.key ?? place.keyOf(name)
       const at = place.member(key)
-      const isServers =
-        at.isReadOnly && this.snapshot.wasAssigned(name, member) && !(same && isAlike(member, same.read))
+      const isServers = at.isReadOnly && this.watch.wasAssigned(name, member) && !(same && isAlike(member, same.read))
       if (same === undefined && Object.hasOwn(read, name) && read[name] !== CONCEALED) {
         // A field that `path`, `flatten` or `rest` has made has no key on the wire, so it is edited as a whole.
         if (this.isSame(member, read[name])) continue
@@ -151,7 +152,7 @@ export class Edits {
         const known = same ?? this.originOf(member)
         const source = isServers ? undefined : (known ?? (at.isUnknown ? undefined : sourceOf(name, member, at)))
         if (source === undefined) {
-          if (at.isReadOnly && !isServers && this.snapshot.wasRead(name, member, at.isInList)) this.refuse(at)
+          if (at.isReadOnly && !isServers && this.watch.wasRead(name, member, at.isInList)) this.refuse(at)
           this.setLater(at.named(name, place), member)
           if (context.isWhole) setOwn(input, key, member)
           continue
@@ -167,16 +168,17 @@ export class Edits {
   }
 
   private setLater(place: Location, value: unknown): void {
-    const { snapshot } = this
+    const { watch } = this
     // An instance is searched too, as for `req.body = plainToInstance(User, req.body.user)`.
     const searched = isRecord(value) ? { ...value } : value
     for (const node of place.nodes) {
       forEachReadOnly(node, searched, (holder, name) => {
         if (
-          !snapshot.wasAssigned(name, holder[name]) &&
-          snapshot.wasRead(name, holder[name], place.isInList || isArray(value))
-        )
+          !watch.wasAssigned(name, holder[name]) &&
+          watch.wasRead(name, holder[name], place.isInList || isArray(value))
+        ) {
           this.refuse(place)
+        }
       })
     }
     this.codeSide.push({ place, value })

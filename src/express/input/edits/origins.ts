@@ -67,8 +67,9 @@ export class Fields {
   private index(): Map<string, Map<unknown, Origin>> {
     const byName = new Map<string, Map<unknown, Origin>>()
     for (const origin of this.origins.flatMap((each) => each.all(true))) {
-      if (!isArray(origin.outer?.read))
+      if (!isArray(origin.outer?.read)) {
         cached(byName, fold(origin.place.name), () => new Map()).set(origin.read, origin)
+      }
     }
     return byName
   }
