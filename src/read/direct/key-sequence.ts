@@ -2,6 +2,7 @@ import { FunctionSource, quote } from '../../support/codegen.js'
 import type { Members } from '../../support/objects.js'
 import { GIVE_UP, type Input } from './input.js'
 import type { Field, Slot } from './slot.js'
+import type { UsualOrder } from './usual-order.js'
 
 /** So many of the keys that have followed are compared as bytes, before the key is made a string and looked up. */
 const MAX_GUESSES = 4
@@ -25,6 +26,8 @@ export class KeySequence {
   nextGuess: KeySequence | undefined = undefined
   /** The first key of the object that was last seen under this key. */
   firstInside: KeySequence | undefined = undefined
+  /** That of the undeclared objects under this key. */
+  orderInside: UsualOrder | undefined = undefined
   build: Build | undefined = undefined
   uses = 0
   /** The last key with its quotes and colon: the length, the two ends, and eight bytes at a time between them. */

@@ -2,6 +2,7 @@ import { cached } from '../../support/cache.js'
 import { MAX_CACHED_KEY_LENGTH, MAX_CACHED_KEYS } from '../../support/limits.js'
 import { KeySequence } from './key-sequence.js'
 import type { Slot } from './slot.js'
+import { UsualOrder } from './usual-order.js'
 
 /** An object with more keys than this is a table of data, whose order will not come again. */
 const MAX_SEQUENCE_LENGTH = 96
@@ -14,11 +15,15 @@ const BYTES_FOR_EACH_SEQUENCE = 256
 /** One odd body must leave room for the usual ones. */
 const MAX_SEQUENCES_OF_A_BODY = MAX_CACHED_KEYS / 4
 
+/** So many places without a schema may get generated code. */
+const MAX_UNDECLARED_ORDERS = 128
+
 /** The orders of keys that one plan has met. It is bounded, in all and for each body, because clients choose them. */
 export class KnownKeys {
   private readonly starts = new Map<Slot, KeySequence>()
   private size = 0
   private misses = 0
+  private orders = 0
   private sequencesLeft = 0
   private compilationsLeft = 0
 
@@ -53,6 +58,15 @@ export class KnownKeys {
     this.sequencesLeft--
     this.size++
     return sequence.addFollower(key)
+  }
+
+  /** The usual order of the undeclared objects that stand under a key, or at the top. */
+  orderUnder(around: KeySequence, slot: Slot): UsualOrder | undefined {
+    const { orderInside } = around
+    if (orderInside !== undefined) return orderInside.slot === slot ? orderInside : undefined
+    if (this.orders >= MAX_UNDECLARED_ORDERS || slot.hasDataKeys) return undefined
+    this.orders++
+    return (around.orderInside = new UsualOrder(slot))
   }
 
   noteUse(sequence: KeySequence): void {

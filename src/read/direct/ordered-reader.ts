@@ -58,9 +58,9 @@ export function literalSource(keys: readonly KeySequence[], present: number): st
 
 /**
  * Compiles the reader for objects that have some of these keys, in this order. At the first key that does not fit, it
- * leaves the rest of the object to the pass.
+ * leaves the rest of the object to the pass, and tells it which `order` has missed.
  */
-export function compileOrder(keys: readonly KeySequence[], assemble: Assemble): OrderedReader {
+export function compileOrder(order: object, keys: readonly KeySequence[], assemble: Assemble): OrderedReader {
   const code = new FunctionSource()
   const all = (1 << keys.length) - 1
   const values = keys.map((_, index) => `value${index}`).join()
@@ -87,6 +87,6 @@ export function compileOrder(keys: readonly KeySequence[], assemble: Assemble): 
     }
     const object = present === ${all} ? ${literalSource(keys, all)} : ${code.refer(assemble)}(present, ${values});
     for (; swaps !== undefined; swaps = swaps.sibling) swaps.container = object;
-    return isClosed ? object : pass.outOfOrder(${code.refer(keys[0]?.owner)}, object);
+    return isClosed ? object : pass.outOfOrder(${code.refer(order)}, object);
   }`) as OrderedReader
 }

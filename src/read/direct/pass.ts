@@ -13,6 +13,7 @@ import { takeValueText } from './skip.js'
 import type { Slot } from './slot.js'
 import { asciiText, readString } from './strings.js'
 import { peekTimestamp, TIMESTAMP_LENGTH } from './timestamps.js'
+import type { UsualOrder } from './usual-order.js'
 
 const NULL_BYTES = 0x6c6c756e
 const TRUE_BYTES = 0x65757274
@@ -28,7 +29,7 @@ export type Parse = (text: string, sources: Sources | undefined) => unknown
 
 /**
  * One pass over one body. What it does not read itself it hands to the general reader, value by value. The readers that
- * are generated for declared objects call its public methods.
+ * are generated for a usual order of keys call its public methods.
  */
 export class Pass {
   /** What must be put in place after validation. */
@@ -53,7 +54,7 @@ export class Pass {
   ) {}
 
   document(slot: Slot): unknown {
-    const value = this.value(slot, undefined)
+    const value = this.value(slot, this.keys.startOf(slot))
     this.input.peek()
     if (this.input.at !== this.input.length || this.swap !== undefined) throw GIVE_UP
     return value
@@ -184,19 +185,19 @@ export class Pass {
 
   object(slot: Slot, around: KeySequence | undefined): Members {
     if (!this.open(CLOSE_OBJECT)) return {}
-    const { order } = slot
-    if (order?.reader === undefined) return this.members(slot, around)
+    const order = slot.order ?? (around && this.keys.orderUnder(around, slot))
+    if (order?.reader === undefined) return this.members(slot, around, order)
     order.noteUse()
     return order.reader(this, this.input)
   }
 
   /** For the generated reader, at a key that it did not expect. */
-  outOfOrder(slot: Slot, object: Members): Members {
-    slot.order?.noteMiss()
-    return this.restOfObject(slot, object, this.key())
+  outOfOrder(order: UsualOrder, object: Members): Members {
+    order.noteMiss()
+    return this.restOfObject(order.slot, object, this.key())
   }
 
-  private members(slot: Slot, around: KeySequence | undefined): Members {
+  private members(slot: Slot, around: KeySequence | undefined, order: UsualOrder | undefined): Members {
     const { input, values } = this
     const start = this.top
     let swaps: Swap | undefined
@@ -228,7 +229,7 @@ export class Pass {
 
     const object = sequence === undefined ? {} : (sequence.build?.(values, start) ?? this.assemble(sequence, start))
     this.top = start
-    if (sequence !== undefined) slot.order?.observe(sequence, this.keys)
+    if (sequence !== undefined) order?.observe(sequence, this.keys)
     for (; swaps !== undefined; swaps = swaps.sibling) swaps.container = object
     return rest === undefined ? object : this.restOfObject(slot, object, rest)
   }

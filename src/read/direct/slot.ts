@@ -38,7 +38,7 @@ export class Slot {
   readonly readsObjects: boolean
   /** The keys of its objects are data, which will not come again. */
   readonly hasDataKeys: boolean
-  /** Without a schema, objects of every kind come through one slot, and have no usual order. */
+  /** Without a schema, objects of every kind come through one slot, so the key around them keeps their order. */
   readonly order: UsualOrder | undefined
   private readonly mayReadArrays: boolean
   private madeItems: Slot | null | undefined = undefined
@@ -62,7 +62,7 @@ export class Slot {
     this.readsObjects = isPlain && shape?.admits('object') !== false && isKeyByKey(node)
     this.hasDataKeys =
       this.readsObjects && node.unnamedMember(node.objectShape?.additional).keepsKey && node.named.size === 0
-    this.order = node.objectShape === undefined || this.hasDataKeys ? undefined : new UsualOrder()
+    this.order = node.objectShape === undefined || this.hasDataKeys ? undefined : new UsualOrder(this)
     this.mayReadArrays = isPlain && shape?.admits('array') !== false && node.arrayShape?.tuple === undefined
   }
 

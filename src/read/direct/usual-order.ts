@@ -3,6 +3,7 @@ import type { Members } from '../../support/objects.js'
 import type { KeySequence } from './key-sequence.js'
 import type { KnownKeys } from './known-keys.js'
 import { compileOrder, literalSource, MAX_ORDERED_KEYS, type Assemble, type OrderedReader } from './ordered-reader.js'
+import type { Slot } from './slot.js'
 
 /** The order is made from so many objects, since each may lack some keys. */
 const SAMPLES = 32
@@ -25,13 +26,15 @@ function merge(newer: readonly KeySequence[], older: readonly KeySequence[]): Ke
   return order
 }
 
-/** Learns the order in which clients send the keys of a declared object, and learns again if that stops paying. */
+/** Learns the order in which clients send the keys of an object, and learns again if that stops paying. */
 export class UsualOrder {
   reader: OrderedReader | undefined = undefined
   private credit = 0
   private keys: KeySequence[] = []
   private wait = SAMPLES
   private seen = 0
+
+  constructor(readonly slot: Slot) {}
 
   /** Notes an object that was read without generated code. */
   observe(last: KeySequence, known: KnownKeys): void {
@@ -40,7 +43,7 @@ export class UsualOrder {
       this.keys = last.size <= MAX_ORDERED_KEYS ? merge(last.keys, this.keys) : []
     } else if (known.mayCompile()) {
       const isFit = this.keys.length > 0 && this.keys.length <= MAX_ORDERED_KEYS
-      if (isFit) this.reader = compileOrder(this.keys, assemblerOf(this.keys, known))
+      if (isFit) this.reader = compileOrder(this, this.keys, assemblerOf(this.keys, known))
       else this.keys = []
       this.credit = MAX_CREDIT
       this.seen = 0
