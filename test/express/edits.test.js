@@ -1,3 +1,4 @@
+import { inspect } from 'node:util'
 import t from 'tap'
 import { table } from 'wireshape/converters'
 import wireshape, { errorHandler } from 'wireshape/express'
@@ -131,15 +132,38 @@ const ROWS = {
       { a: [{ b: 1, is_admin: 1 }] },
       [{ b: 1 }],
     ],
+    [
+      {},
+      guard,
+      ({ body }) => [body.isAdmin].forEach((sent) => ((body.isAdmin = 0), (body.isAdmin = !!sent))),
+      { is_admin: 1 },
+      {},
+    ],
     [{}, guard, ({ body }) => Object.freeze(body), { a: 1, is_admin: true }, { a: 1 }],
     [{}, guard, (req) => (req.body = Object.assign(new Card(), req.body.user)), { user: { is_admin: true } }, REFUSED],
     [{}, guard, ({ body }) => Object.assign(body, body.user), { user: { is_admin: true } }, REFUSED],
     [{}, guard, (req) => (req.body = { isAdmin: req.body.a.isAdmin }), { a: { b: 1, is_admin: true } }, REFUSED],
-    [{}, guard, (req) => (req.body = trimmed(req.body.user)), { user: { a: 1, is_admin: 'yes ' } }, REFUSED],
-    [{}, guard, (req) => (req.body = { isAdmin: req.body.isAdmin.trim() }), { is_admin: 'yes ' }, REFUSED],
+    [{}, guard, (req) => (req.body = trimmed(req.body.user)), { user: { a: 1, is_admin: 'yes ' } }, { a: 1 }],
+    [{}, guard, (req) => (req.body = { isAdmin: req.body.isAdmin.trim() }), { is_admin: 'yes ' }, {}],
+    [{}, guard, (req) => (req.body = { isAdmin: req.body.isAdmin.toLowerCase() }), { is_admin: 'YES' }, REFUSED],
+    [
+      {},
+      guard,
+      ({ body }) => (Object.assign(body, JSON.parse(body.a)), delete body.a),
+      { is_admin: 0, a: '{"isAdmin":1}' },
+      REFUSED,
+    ],
     [{}, guard, ({ body }) => ((body.ownerId = body.owner), delete body.owner), { owner: 9 }, REFUSED],
   ],
   "no body takes the server's value away, or changes it": [
+    [
+      {},
+      guard,
+      (req) => (req.body = { a: req.body.a, ownerId: 7 }),
+      { a: 1, b: { owner_id: 9 } },
+      { a: 1, ownerId: 7 },
+    ],
+    [{}, guard, (req) => ((req.body = { ownerId: req.body.ownerId }).ownerId = 7), { owner_id: 9 }, { ownerId: 7 }],
     [{}, [{}, dated], ({ body }) => (body.user_agent = { a_b: 1 }), {}, { user_agent: { a_b: 1 } }],
     [{}, [priced], ({ body }) => (body.price = 500), { a: { price: 500 } }, { a: { price: 50000 }, price: 500 }],
     [{}, guard, ({ body }) => (body.ownerId = 7), { team: { owner_id: 7 } }, { team: { ownerId: 7 }, ownerId: 7 }],
@@ -240,7 +264,21 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     const own = edit(({ body }) => (body.ownerId = 7))
     const body = object({ paidAt: dateTime, name: string })
     const last = wireshape(...guard)
+    const log = edit(({ body }) => t.match(inspect(body.team), '{ ownerId: 7 }'))
+    const redefine = edit((req) => Object.defineProperty(req, 'body', { value: { ...req.body } }))
     const STACKS = {
+      'after a logger': [[wireshape(), log, own, last], 7],
+      'after a logger, behind a function': [[wireshape(), log, own, (req, res, next) => last(req, res, next)], 7],
+      'just before a logger': [[wireshape(), own, log, last]],
+      'by a spread, before a logger': [
+        [wireshape(), edit((req) => (req.body = { ...req.body, ownerId: 7 })), log, last],
+        9,
+      ],
+      'before a logger': [[wireshape(), own, wireshape({ dates: 'iso' }), log, last]],
+      'before a logger, under compat': [
+        [wireshape({ compat: true }), express.json(), own, wireshape({ dates: 'iso' }), log, last],
+      ],
+      'after req.body was defined anew': [[wireshape(), redefine, own, last], 9],
       'after a validation': [[wireshape({}, { body }), own, last], 9],
       'before more settings': [[wireshape(), own, last, edit(({ body }) => body.name), wireshape({}, { body })], 9],
       'behind a function': [[wireshape(), own, (req, res, next) => last(req, res, next)], 7],
@@ -258,7 +296,7 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
       ],
     }
     for (const [name, [handlers, ownerId]] of Object.entries(STACKS)) {
-      const got = await (await serve(t, ...handlers))({ paidAt: stamp, isAdmin: true, ownerId })
+      const got = await (await serve(t, ...handlers))({ paidAt: stamp, isAdmin: true, ownerId, team: { ownerId: 7 } })
       t.strictSame([got.ownerId, got.isAdmin], [7, undefined], name)
     }
   })

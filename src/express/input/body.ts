@@ -128,6 +128,7 @@ export class Body {
     const isFinal = contract !== undefined || (stream.isOffered && position.isPastParsers(leavesToParsers(chain)))
     const conclude = (): void => this.conclude(contract, isFinal, done)
     try {
+      if (this.state === 'shared') this.noticeRedefinition()
       this.noticeParser()
       if (!this.claim(isFinal)) return stream.isSent ? conclude() : done()
     } catch (error) {
@@ -327,11 +328,18 @@ export class Body {
     Object.defineProperty(req, 'body', Body.ACCESSOR)
   }
 
+  /** celebrate sets `req.body` by `Object.defineProperty`, which takes the accessor's place. */
+  private noticeRedefinition(): void {
+    const descriptor = Object.getOwnPropertyDescriptor(this.req, 'body') ?? { value: undefined }
+    if ('value' in descriptor && Reflect.defineProperty(this.req, 'body', Body.ACCESSOR)) this.replace(descriptor.value)
+  }
+
   private use(): unknown {
     if (this.stream.isReleased || this.isHalfParsed) this.noticeParser()
     // Code that comes after a parser expects an object. The error is raised in place of its answer.
     if (this.state === 'held' && this.readNow(false) !== undefined && this.parsed !== undefined) this.set({})
     if (this.state === 'read') this.share()
+    this.part.watch?.enter(this.position.layer, this.value)
     return this.value
   }
 

@@ -85,7 +85,7 @@ export class Part {
   private readAgain(reader: PartReader, current: unknown): unknown {
     const { reader: earlier, amend: amendEarlier } = this
     const snapshot = this.mayBeEdited ? this.takeSnapshot() : undefined
-    this.watch?.stop()
+    this.watch?.stop(current)
     let edits: Edits | undefined
     let amend = amendEarlier
     if (earlier !== undefined && snapshot !== undefined && !comparer()(current, snapshot.value)) {

@@ -19,7 +19,7 @@ import {
 } from '../../../support/objects.js'
 import { Fields, Origin } from './origins.js'
 import type { Location } from './location.js'
-import { isAlike, type ReadOnlyWatch } from './read-only.js'
+import { isAlike, mayBeReadOnly, type ReadOnlyWatch } from './read-only.js'
 import { comparer, CONCEALED, type Snapshot } from './snapshot.js'
 
 const REMOVED = Symbol('removed')
@@ -127,14 +127,29 @@ export class Edits {
     const input: Members = {}
     for (const key of origin.otherKeys) setOwn(input, key, (origin.sent as Members)[key])
 
-    /** Where a new key may have its value from. It may also be the server's, and the client have guessed it. */
-    const sourceOf = (name: string, member: unknown, at: Location): Origin | undefined => {
+    /** Where a new key may have its value from. */
+    const sourceOf = (name: string, member: unknown): Origin | undefined => {
       const named = taken.find(name, member)
       if (named !== undefined && this.isSame(member, named.read)) return named
       const isRespelled = named !== undefined && (!isOriginal || named.outer === origin)
       const from = isRespelled ? named.place : renamed.get(member)
-      const isClients = from !== undefined || taken.hasKeyOf(member) || (origin.place.isUnread && !at.isReadOnly)
+      const isWireSide = origin.place.isUnread && !mayBeReadOnly(name)
+      const isClients = from !== undefined || isWireSide || taken.hasKeyOf(member)
       return isClients ? new Origin(from ?? origin.place.member(name)) : undefined
+    }
+
+    /** Whether a new key at a read-only place is the server's. If that cannot be told, the request is refused. */
+    const isServers = (name: string, member: unknown, at: Location): boolean => {
+      const { assigned, asked, seen } = this.watch
+      const named = taken.find(name, member)
+      const isTaken = named !== undefined && isAlike(member, named.read)
+      // req.body = { ...req.body.user }
+      const isLifted =
+        !isOriginal && gone.length === origin.members.size && named !== undefined && cameAlong(value, named)
+      if (isTaken && !isLifted) this.refuse(at)
+      if (assigned.has(name, member) && (isLifted || !seen.has(name, member))) return true
+      if (isTaken || asked.has(name, member)) return false
+      return isLifted || asked.hasName(name) || seen.has(name, member) || renamed.has(member) ? this.refuse(at) : true
     }
 
     for (const name of new Set([...Object.keys(value), ...Object.keys(read)])) {
@@ -142,45 +157,36 @@ export class Edits {
       const same = origin.members.get(name)
       const key = same?.key ?? place.keyOf(name)
       const at = place.member(key)
-      const isServers = at.isReadOnly && this.watch.wasAssigned(name, member) && !(same && isAlike(member, same.read))
+      const isOverwritten = at.isReadOnly && this.watch.assigned.has(name, member) && !isAlike(member, read[name])
       if (same === undefined && Object.hasOwn(read, name) && read[name] !== CONCEALED) {
         // A field that `path`, `flatten` or `rest` has made has no key on the wire, so it is edited as a whole.
         if (this.isSame(member, read[name])) continue
-        if (at.isReadOnly && member !== REMOVED && !isServers) this.refuse(at)
+        if (at.isReadOnly && member !== REMOVED && !isOverwritten) this.refuse(at)
         this.setLater(at.named(name, place), member)
       } else if (member !== REMOVED) {
-        const known = same ?? this.originOf(member)
-        const source = isServers ? undefined : (known ?? (at.isUnknown ? undefined : sourceOf(name, member, at)))
-        if (source === undefined) {
-          if (at.isReadOnly && !isServers && this.watch.wasRead(name, member, at.isInList)) this.refuse(at)
+        const known = same && isOverwritten ? undefined : (same ?? this.originOf(member))
+        const source = known ?? (at.isUnknown || at.isReadOnly ? undefined : sourceOf(name, member))
+        const isMoved = context.isMoved || same === undefined
+        if (source !== undefined) {
+          setOwn(input, key, this.inputOf(member, source, at, { ...context, isMoved, taken }))
+        } else if (!at.isReadOnly || isServers(name, member, at)) {
           this.setLater(at.named(name, place), member)
           if (context.isWhole) setOwn(input, key, member)
-          continue
         }
-        // req.body = { ...req.body.user }
-        const isLifted = !isOriginal && gone.length === origin.members.size
-        if (known === undefined && at.isReadOnly && !(isLifted && hasSibling(value, source))) this.refuse(at)
-        const isMoved = context.isMoved || same === undefined
-        setOwn(input, key, this.inputOf(member, source, at, { ...context, isMoved, taken }))
       }
     }
     return input
   }
 
   private setLater(place: Location, value: unknown): void {
-    const { watch } = this
+    const { assigned, asked, seen } = this.watch
     // An instance is searched too, as for `req.body = plainToInstance(User, req.body.user)`.
     const searched = isRecord(value) ? { ...value } : value
-    for (const node of place.nodes) {
-      forEachReadOnly(node, searched, (holder, name) => {
-        if (
-          !watch.wasAssigned(name, holder[name]) &&
-          watch.wasRead(name, holder[name], place.isInList || isArray(value))
-        ) {
-          this.refuse(place)
-        }
-      })
+    const check = (holder: Members, name: string): void => {
+      const isClients = asked.has(name, holder[name]) || seen.has(name, holder[name])
+      if (isClients && !assigned.has(name, holder[name])) this.refuse(place)
     }
+    for (const node of place.nodes) forEachReadOnly(node, searched, check)
     this.codeSide.push({ place, value })
   }
 
@@ -195,7 +201,7 @@ export class Edits {
 }
 
 /** Whether an object has another of the fields that stood beside one of the client's. */
-function hasSibling(holder: Members, source: Origin): boolean {
+function cameAlong(holder: Members, source: Origin): boolean {
   const isSibling = (name: string): boolean => (source.outer?.members.get(name) ?? source) !== source
   return Object.keys(holder).some(isSibling)
 }

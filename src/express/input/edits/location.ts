@@ -9,7 +9,6 @@ export class Location {
   /** `path` rules reach into it. */
   isGroup = false
   isReadOnly = false
-  isInList = false
   /** The schema does not list it. */
   isUnknown = false
   /** More than one under a union. None without a plan. */
@@ -24,7 +23,6 @@ export class Location {
   ) {
     this.nodes = [...new Set(nodes.flatMap(possibleNodes))]
     this.isReadOnly = outer?.isReadOnly ?? false
-    this.isInList = outer?.isInList ?? false
   }
 
   /** In code names. */
@@ -55,7 +53,7 @@ export class Location {
 
   item(index: number): Location {
     const items = this.nodes.map((node) => node.item(index))
-    return Object.assign(new Location(items, this.renames, this, String(index)), { isInList: true })
+    return new Location(items, this.renames, this, String(index))
   }
 
   member(key: string): Location {

@@ -3,6 +3,7 @@ import { cached } from '../../../support/cache.js'
 import { isArray, isObject, isPlainObject, listOf, type Members } from '../../../support/objects.js'
 import { isJsonText } from '../../../values/raw-json.js'
 import { Location } from './location.js'
+import { plainly } from './read-only.js'
 import { CONCEALED } from './snapshot.js'
 
 /** A value of the snapshot, with what the client sent for it. Both are undefined where only its place is known. */
@@ -55,7 +56,7 @@ export class Fields {
   /** One that has this value if there is such, and else any of that name. */
   find(name: string, value: unknown): Origin | undefined {
     const named = (this.byName ??= this.index()).get(fold(name))
-    return named?.get(value) ?? named?.values().next().value ?? this.outer?.find(name, value)
+    return named?.get(plainly(value)) ?? named?.values().next().value ?? this.outer?.find(name, value)
   }
 
   /** For a new object or list: `body.profile = { ...body.user }; delete body.user`. */
@@ -68,7 +69,7 @@ export class Fields {
     const byName = new Map<string, Map<unknown, Origin>>()
     for (const origin of this.origins.flatMap((each) => each.all(true))) {
       if (!isArray(origin.outer?.read)) {
-        cached(byName, fold(origin.place.name), () => new Map()).set(origin.read, origin)
+        cached(byName, fold(origin.place.name), () => new Map()).set(plainly(origin.read), origin)
       }
     }
     return byName

@@ -1,4 +1,4 @@
-import { isDeepStrictEqual } from 'node:util'
+import { inspect, isDeepStrictEqual } from 'node:util'
 import type { Endpoint } from '../../../http/endpoint.js'
 import { guardsFor, hasReadOnly } from '../../../http/parsed-body.js'
 import { schemasIn } from '../../../http/route-schemas.js'
@@ -28,8 +28,12 @@ export function isReadOnlyUsed(): boolean {
   return readOnlyNames.size > 0
 }
 
+export function mayBeReadOnly(name: string): boolean {
+  return readOnlyNames.has(fold(name))
+}
+
 /** Without what a validator coerces or a sanitizer trims. */
-function plainly(value: unknown): unknown {
+export function plainly(value: unknown): unknown {
   return isObject(value) ? value : String(value).trim()
 }
 
@@ -37,103 +41,166 @@ export function isAlike(value: unknown, other: unknown): boolean {
   return isDeepStrictEqual(plainly(value), plainly(other))
 }
 
-/** What is read in a list counts only for another list: items often have a field such as `id` of their own. */
-type Kind = 'concealed' | 'shown' | 'listed'
+/** Keeps `console.log` from printing `[Getter/Setter]`. */
+const PRINTS_VALUES = {
+  configurable: true,
+  value(this: object): object {
+    return { ...this }
+  },
+}
+
+/** Values by the name of their field, as far as they are alike. An object may have been cloned, so all count as one. */
+class Values {
+  private readonly byName = new Map<string, Set<unknown>>()
+
+  add(name: string, value: unknown): void {
+    cached(this.byName, fold(name), () => new Set()).add(isObject(value) || plainly(value))
+  }
+
+  has(name: string, value: unknown): boolean {
+    return this.byName.get(fold(name))?.has(isObject(value) || plainly(value)) === true
+  }
+
+  hasName(name: string): boolean {
+    return this.byName.has(fold(name))
+  }
+}
+
+interface Watching {
+  /** The guards ahead, if they are known. */
+  readonly root: Node | undefined
+  readonly snapshot: Snapshot
+  readonly fields: [Members, string][]
+  readonly copies: Map<unknown, Members>
+}
+
+/** Gives each object with its copy in the snapshot: by place where need be, for it may have been rebuilt. */
+function pair(watching: Watching, value: unknown, atPlace: unknown, found: [Members, Members][] = []): typeof found {
+  const copy = (watching.snapshot.copies.get(value) ?? atPlace) as Members
+  if (!(isArray(value) || isPlainObject(value)) || !isObject(copy)) return found
+  watching.copies.set(value, copy)
+  if (!isArray(value)) found.push([value, copy])
+  for (const [key, member] of Object.entries(value)) {
+    if (Object.hasOwn(copy, key)) pair(watching, member, copy[key], found)
+  }
+  return found
+}
+
+function isAsRead(holder: Members, copy: Members | undefined, name: string): copy is Members {
+  return copy !== undefined && Object.hasOwn(copy, name) && isAlike(holder[name], copy[name])
+}
+
+function isPlain(holder: Members, name: string): boolean {
+  return Object.getOwnPropertyDescriptor(holder, name)?.writable === true
+}
 
 /**
  * Sees middleware read and assign the fields that have a read-only name. No comparison could tell whose value it is
  * after `req.body.ownerId = 7`, if the client has sent a 7 too.
  */
 export class ReadOnlyWatch {
-  private readonly seen = new Map<string, Set<unknown>>()
-  private readonly assigned = new Map<string, Set<unknown>>()
-  /** While it is watching: the fields, and the snapshot's copy of each object. */
-  private current: { fields: [Members, string][]; copies: Map<unknown, Members> } | undefined = undefined
+  /** What middleware has assigned without having read the field. */
+  readonly assigned = new Values()
+  /** The client's values in concealed fields, which middleware has asked for by name. */
+  readonly asked = new Values()
+  /** The client's values that it has read elsewhere, and may have copied: `Object.assign(req.body, req.body.user)`. */
+  seen = new Values()
+  /** What stood in a read-only field before anything like it was read, and so is no copy. */
+  private readonly setEarlier = new Values()
+  private current: Watching | undefined = undefined
+  private layer: unknown = undefined
 
   /**
    * Takes the fields that `root` will drop out of sight, so that `{ ...req.body }` leaves them behind. They can still be
-   * read by name, and what is assigned after that is dropped with them. Fields of the same names elsewhere stay in
-   * sight, and are watched because middleware may lift them: `req.body = req.body.user`.
+   * read by name, and what is assigned after that is dropped with them.
    */
   start(body: unknown, snapshot: Snapshot, root: Node | undefined): void {
     if (this.current !== undefined) return
-    const { copies } = (this.current = { fields: [], copies: new Map<unknown, Members>() })
-    const objects: [unknown, Kind][] = []
-    // By place where need be, for a validator may have replaced the objects that were copied.
-    const pair = (value: unknown, atPlace: unknown, kind: Kind): void => {
-      const copy = (snapshot.copies.get(value) ?? atPlace) as Members
-      if (!(isArray(value) || isPlainObject(value)) || !isObject(copy)) return
-      copies.set(value, copy)
-      objects.push([value, kind])
-      for (const [key, member] of Object.entries(value)) {
-        if (Object.hasOwn(copy, key)) pair(member, copy[key], isArray(value) ? 'listed' : kind)
-      }
-    }
+    const { copies } = (this.current = { root, snapshot, fields: [], copies: new Map<unknown, Members>() })
     const conceal = (holder: Members, name: string): void => {
-      const copy = copies.get(holder) ?? {}
-      const isClients = Object.hasOwn(copy, name) && isAlike(holder[name], copy[name])
-      if (isClients && !this.wasAssigned(name, holder[name]) && this.watch(holder, name, 'concealed')) {
-        copy[name] = CONCEALED
-      }
+      const copy = copies.get(holder)
+      if (isAsRead(holder, copy, name) && this.watch(holder, name, true)) copy[name] = CONCEALED
     }
-    pair(body, snapshot.value, 'shown')
+    pair(this.current, body, snapshot.value)
     if (root !== undefined) forEachReadOnly(root, body, conceal)
-    for (const [object, kind] of objects) this.add(object, kind)
   }
 
-  /** Watches one more object, such as one that is assigned to `req.body`. Those inside it may be the app's own. */
-  add(object: unknown, kind: Kind = 'shown'): void {
+  /**
+   * For each middleware that uses the body. It watches the fields that stay in sight, since they may be lifted, also in
+   * the copy that a sanitizer has made. What an earlier one has read is forgotten, unless it is in a read-only field now.
+   */
+  enter(layer: unknown, body: unknown): void {
+    const { current } = this
+    if (current === undefined || (layer ?? current) === this.layer) return
+    const kept = this.seenInPlace(body, current.root)
+    for (const [holder, copy] of pair(current, body, current.snapshot.value)) {
+      const names = Object.keys(holder).filter((name) => mayBeReadOnly(name) && isAsRead(holder, copy, name))
+      for (const name of names) this.watch(holder, name, false)
+    }
+    this.seen = kept
+    this.layer = layer ?? current
+  }
+
+  /** For what is assigned to `req.body`. The objects inside it may be the app's own. */
+  add(object: unknown): void {
     if (this.current === undefined || !isPlainObject(object)) return
-    for (const name of Object.keys(object)) if (readOnlyNames.has(fold(name))) this.watch(object, name, kind)
+    for (const name of Object.keys(object)) if (mayBeReadOnly(name)) this.watch(object, name, false)
   }
 
   /** Makes the fields plain again, and removes the concealed ones for good. */
-  stop(): void {
-    const { fields = [] } = this.current ?? {}
-    this.current = undefined
+  stop(body: unknown): void {
+    const { fields = [], copies, root } = this.current ?? {}
+    if (root !== undefined) this.seen = this.seenInPlace(body, root)
+    this.current = this.layer = undefined
     for (const [holder, name] of fields) {
-      if (!Object.getOwnPropertyDescriptor(holder, name)?.enumerable) Reflect.deleteProperty(holder, name)
-      else Reflect.defineProperty(holder, name, { value: holder[name], writable: true })
+      const { enumerable, writable } = Object.getOwnPropertyDescriptor(holder, name) ?? {}
+      const copy = copies?.get(holder)
+      // It was set anew. To a comparison, the client's own value would look untouched.
+      if (writable && copy !== undefined && Object.is(copy[name], holder[name])) copy[name] = CONCEALED
+      if (enumerable) Reflect.defineProperty(holder, name, { value: holder[name], writable: true })
+      else Reflect.deleteProperty(holder, name)
+      Reflect.deleteProperty(holder, inspect.custom)
     }
   }
 
-  /** Whether middleware has given a field this value, without having read the client's. */
-  wasAssigned(name: string, value: unknown): boolean {
-    return this.assigned.get(name)?.has(value) === true
+  /** The values that were seen, and are in read-only fields now. To read a field that was moved there is to see it. */
+  private seenInPlace(body: unknown, root: Node | undefined): Values {
+    const { seen } = this
+    const kept = new Values()
+    const sort = (holder: Members, name: string): void => {
+      const justSeen = (this.seen = new Values())
+      const value = holder[name]
+      ;(seen.has(name, value) || justSeen.has(name, value) ? kept : this.setEarlier).add(name, value)
+    }
+    this.seen = new Values()
+    if (root !== undefined) forEachReadOnly(root, body, sort)
+    return kept
   }
 
-  /** Whether middleware has read this value in a field of that name, or has asked for a concealed one. */
-  wasRead(name: string, value: unknown, isInList: boolean): boolean {
-    const isIn = (kind: Kind): boolean => this.seen.get(`${kind} ${fold(name)}`)?.has(plainly(value)) === true
-    return this.seen.has(`concealed ${fold(name)}`) || isIn('shown') || (isInList && isIn('listed'))
-  }
-
-  private watch(holder: Members, name: string, kind: Kind): boolean {
+  private watch(holder: Members, name: string, isConcealed: boolean): boolean {
     const { current } = this
-    if (Object.getOwnPropertyDescriptor(holder, name)?.writable !== true) return false
+    if (!isPlain(holder, name)) return false
+    const isClients = isAsRead(holder, current?.copies.get(holder), name)
     let value = holder[name]
-    let isJustRead = false
+    let readIn: Values | undefined
+    const record = (): Values => (isConcealed ? this.asked : this.seen)
     const get = (): unknown => {
       // Only a frozen object still has the accessor then.
-      if (current !== this.current) return kind === 'concealed' ? undefined : value
-      if (!this.wasAssigned(name, value)) {
-        cached(this.seen, `${kind} ${fold(name)}`, () => new Set()).add(plainly(value))
-      }
-      isJustRead = true
+      if (current !== this.current) return isConcealed ? undefined : value
+      readIn = record()
+      if (isConcealed || (isClients && !this.setEarlier.has(name, value))) readIn.add(name, value)
       return value
     }
     const set = (given: unknown): void => {
-      const copy = current?.copies.get(holder)
-      // `Object.assign(body, body.user)` assigns what it has read. Where that was read to make this object, it is no news.
-      const isCopied = this.wasRead(name, given, false) && (copy !== undefined || !Object.is(value, given))
+      // Where the value was read to make this very object, to assign it again is no copying.
+      const isCopied = this.seen.has(name, given) && (isClients || !Object.is(value, given))
       value = given
-      if (isJustRead) return void (isJustRead = false)
-      if (!isCopied) cached(this.assigned, name, () => new Set()).add(given)
-      // To a comparison, the client's own value would look untouched.
-      if (copy !== undefined && Object.is(copy[name], given)) copy[name] = CONCEALED
+      if (readIn === record()) return
+      if (!isCopied) this.assigned.add(name, given)
       defineOwn(holder, name, given)
     }
     current?.fields.push([holder, name])
-    return Reflect.defineProperty(holder, name, { enumerable: kind !== 'concealed', get, set })
+    if (!isConcealed) Reflect.defineProperty(holder, inspect.custom, PRINTS_VALUES)
+    return Reflect.defineProperty(holder, name, { enumerable: !isConcealed, get, set })
   }
 }
