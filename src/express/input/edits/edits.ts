@@ -19,7 +19,7 @@ import {
 } from '../../../support/objects.js'
 import { Fields, Origin } from './origins.js'
 import type { Location } from './location.js'
-import { isAlike, mayBeReadOnly, type ReadOnlyWatch } from './read-only.js'
+import { fieldsOf, isAlike, mayBeReadOnly, type ReadOnlyWatch } from './read-only.js'
 import { comparer, CONCEALED, type Snapshot } from './snapshot.js'
 
 const REMOVED = Symbol('removed')
@@ -180,13 +180,11 @@ export class Edits {
 
   private setLater(place: Location, value: unknown): void {
     const { assigned, asked, seen } = this.watch
-    // An instance is searched too, as for `req.body = plainToInstance(User, req.body.user)`.
-    const searched = isRecord(value) ? { ...value } : value
     const check = (holder: Members, name: string): void => {
       const isClients = asked.has(name, holder[name]) || seen.has(name, holder[name])
       if (isClients && !assigned.has(name, holder[name])) this.refuse(place)
     }
-    for (const node of place.nodes) forEachReadOnly(node, searched, check)
+    for (const node of place.nodes) forEachReadOnly(node, fieldsOf(value), check)
     this.codeSide.push({ place, value })
   }
 

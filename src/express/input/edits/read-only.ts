@@ -7,7 +7,7 @@ import type { Node } from '../../../plan/node.js'
 import { placesOf } from '../../../plan/plan.js'
 import { forEachReadOnly } from '../../../read/tree/read-only.js'
 import { cached } from '../../../support/cache.js'
-import { defineOwn, isArray, isObject, isPlainObject, type Members } from '../../../support/objects.js'
+import { defineOwn, isArray, isObject, isPlainObject, isRecord, type Members } from '../../../support/objects.js'
 import { CONCEALED, type Snapshot } from './snapshot.js'
 
 /** Of all middleware, in one spelling. While there is none, it never matters who has set a value. */
@@ -90,6 +90,11 @@ function isAsRead(holder: Members, copy: Members | undefined, name: string): cop
   return copy !== undefined && Object.hasOwn(copy, name) && isAlike(holder[name], copy[name])
 }
 
+/** An instance is searched too, as for `req.body = plainToInstance(User, req.body.user)`. */
+export function fieldsOf(value: unknown): unknown {
+  return isRecord(value) && !isPlainObject(value) ? { ...(value as object) } : value
+}
+
 function isPlain(holder: Members, name: string): boolean {
   return Object.getOwnPropertyDescriptor(holder, name)?.writable === true
 }
@@ -150,7 +155,7 @@ export class ReadOnlyWatch {
   /** Makes the fields plain again, and removes the concealed ones for good. */
   stop(body: unknown): void {
     const { fields = [], copies, root } = this.current ?? {}
-    if (root !== undefined) this.seen = this.seenInPlace(body, root)
+    if (root !== undefined) this.seen = this.seenInPlace(body, root, this.seen)
     this.current = this.layer = undefined
     for (const [holder, name] of fields) {
       const { enumerable, writable } = Object.getOwnPropertyDescriptor(holder, name) ?? {}
@@ -164,16 +169,15 @@ export class ReadOnlyWatch {
   }
 
   /** The values that were seen, and are in read-only fields now. To read a field that was moved there is to see it. */
-  private seenInPlace(body: unknown, root: Node | undefined): Values {
+  private seenInPlace(body: unknown, root: Node | undefined, kept = new Values()): Values {
     const { seen } = this
-    const kept = new Values()
     const sort = (holder: Members, name: string): void => {
       const justSeen = (this.seen = new Values())
       const value = holder[name]
       ;(seen.has(name, value) || justSeen.has(name, value) ? kept : this.setEarlier).add(name, value)
     }
     this.seen = new Values()
-    if (root !== undefined) forEachReadOnly(root, body, sort)
+    if (root !== undefined) forEachReadOnly(root, fieldsOf(body), sort)
     return kept
   }
 
