@@ -25,7 +25,7 @@ function isNextSource({ bytes }: KeySequence): string {
   return offsets.map(testAt).join(' && ')
 }
 
-/** Goes straight to the reader for the kind of value that is declared. */
+/** Goes straight to the reader for the kind of value that is declared, or else for text and numbers. */
 function valueSource(code: FunctionSource, key: KeySequence, value: string): string {
   const { slot } = key
   if (slot === undefined) return 'pass.drop();'
@@ -34,7 +34,11 @@ function valueSource(code: FunctionSource, key: KeySequence, value: string): str
   const shortcuts: [boolean, string, string][] = [
     [slot.takesTimestamps, `byte === ${QUOTE}`, `pass.timestamp(${self})`],
     [slot.keepsText && shape?.admits('string') !== false, `byte === ${QUOTE}`, `${code.refer(readString)}(input)`],
-    [slot.keepsPrimitives && slot.node.leaf.kind === 'number', '(byte - 0x30) >>> 0 < 10', `pass.number(${self})`],
+    [
+      slot.keepsPrimitives && (slot.node.leaf.kind === 'number' || shape === undefined),
+      '(byte - 0x30) >>> 0 < 10',
+      `pass.number(${self})`,
+    ],
     [slot.readsObjects && objectShape !== undefined, `byte === ${OPEN_OBJECT}`, `pass.object(${self}, undefined)`],
     [
       arrayShape !== undefined && slot.items !== null,
@@ -42,10 +46,10 @@ function valueSource(code: FunctionSource, key: KeySequence, value: string): str
       `pass.array(${code.refer(slot.items)}, undefined)`,
     ],
   ]
-  const [, test, read] = shortcuts.find(([applies]) => applies) ?? [true, 'false', 'undefined']
+  const tests = shortcuts.map(([applies, test, read]) => (applies ? `${test} ? ${read} : ` : '')).join('')
   const swap = `if (pass.swap !== undefined) swaps = pass.takeSwap(pass.swap, ${quote(key.name)}, swaps);`
   return `if ((byte = bytes[at]) === 0x20) byte = bytes[input.at = ++at];
-    ${value} = ${test} ? ${read} : pass.value(${self}, ${code.refer(key)});
+    ${value} = ${tests}pass.value(${self}, ${code.refer(key)});
     ${slot.isValidatedAsText || slot.isNullAtRisk ? swap : ''}`
 }
 
