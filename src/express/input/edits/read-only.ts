@@ -8,6 +8,7 @@ import { placesOf } from '../../../plan/plan.js'
 import { forEachReadOnly } from '../../../read/tree/read-only.js'
 import { cached } from '../../../support/cache.js'
 import { defineOwn, isArray, isObject, isPlainObject, isRecord, type Members } from '../../../support/objects.js'
+import { isDate } from '../../../values/kinds.js'
 import { CONCEALED, type Snapshot } from './snapshot.js'
 
 /** Of all middleware, in one spelling. While there is none, it never matters who has set a value. */
@@ -49,16 +50,27 @@ const PRINTS_VALUES = {
   },
 }
 
-/** Values by the name of their field, as far as they are alike. An object may have been cloned, so all count as one. */
+const outlines = new WeakMap<object, string>()
+
+/** The same for an object and its clone. It is of one level, and leaves out the fields that may be watched. */
+function outlineOf(value: unknown): unknown {
+  if (!isObject(value)) return plainly(value)
+  return cached(outlines, value, () => {
+    const members = Object.keys(value).flatMap((key) => (mayBeReadOnly(key) ? [] : [(value as Members)[key]]))
+    return `object ${isDate(value) ? value.getTime() : members.map((each) => isObject(each) || String(each).trim()).join()}`
+  })
+}
+
+/** Values by the name of their field, as far as they are alike. */
 class Values {
   private readonly byName = new Map<string, Set<unknown>>()
 
   add(name: string, value: unknown): void {
-    cached(this.byName, fold(name), () => new Set()).add(isObject(value) || plainly(value))
+    cached(this.byName, fold(name), () => new Set()).add(outlineOf(value))
   }
 
   has(name: string, value: unknown): boolean {
-    return this.byName.get(fold(name))?.has(isObject(value) || plainly(value)) === true
+    return this.byName.get(fold(name))?.has(outlineOf(value)) === true
   }
 
   hasName(name: string): boolean {
@@ -71,19 +83,20 @@ interface Watching {
   readonly root: Node | undefined
   readonly snapshot: Snapshot
   readonly fields: [Members, string][]
-  readonly copies: Map<unknown, Members>
+  readonly copies: Map<Members, Members>
+  /** To read their fields is no copying: `body.total = sumBy(body.items, 'total')`. */
+  readonly inLists: Set<unknown>
 }
 
-/** Gives each object with its copy in the snapshot: by place where need be, for it may have been rebuilt. */
-function pair(watching: Watching, value: unknown, atPlace: unknown, found: [Members, Members][] = []): typeof found {
+/** Finds the copy of each object in the snapshot: by place where need be, for it may have been rebuilt. */
+function pair(watching: Watching, value: unknown, atPlace: unknown, isInList = false): void {
   const copy = (watching.snapshot.copies.get(value) ?? atPlace) as Members
-  if (!(isArray(value) || isPlainObject(value)) || !isObject(copy)) return found
-  watching.copies.set(value, copy)
-  if (!isArray(value)) found.push([value, copy])
+  if (!(isArray(value) || isPlainObject(value)) || !isObject(copy)) return
+  if (!isArray(value)) watching.copies.set(value, copy)
+  if (isInList) watching.inLists.add(value)
   for (const [key, member] of Object.entries(value)) {
-    if (Object.hasOwn(copy, key)) pair(watching, member, copy[key], found)
+    if (Object.hasOwn(copy, key)) pair(watching, member, copy[key], isInList || isArray(value))
   }
-  return found
 }
 
 function isAsRead(holder: Members, copy: Members | undefined, name: string): copy is Members {
@@ -121,7 +134,13 @@ export class ReadOnlyWatch {
    */
   start(body: unknown, snapshot: Snapshot, root: Node | undefined): void {
     if (this.current !== undefined) return
-    const { copies } = (this.current = { root, snapshot, fields: [], copies: new Map<unknown, Members>() })
+    const { copies } = (this.current = {
+      root,
+      snapshot,
+      fields: [],
+      copies: new Map<Members, Members>(),
+      inLists: new Set(),
+    })
     const conceal = (holder: Members, name: string): void => {
       const copy = copies.get(holder)
       if (isAsRead(holder, copy, name) && this.watch(holder, name, true)) copy[name] = CONCEALED
@@ -138,7 +157,8 @@ export class ReadOnlyWatch {
     const { current } = this
     if (current === undefined || (layer ?? current) === this.layer) return
     const kept = this.seenInPlace(body, current.root)
-    for (const [holder, copy] of pair(current, body, current.snapshot.value)) {
+    pair(current, body, current.snapshot.value)
+    for (const [holder, copy] of current.copies) {
       const names = Object.keys(holder).filter((name) => mayBeReadOnly(name) && isAsRead(holder, copy, name))
       for (const name of names) this.watch(holder, name, false)
     }
@@ -168,13 +188,13 @@ export class ReadOnlyWatch {
     }
   }
 
-  /** The values that were seen, and are in read-only fields now. To read a field that was moved there is to see it. */
+  /** The values that were seen, and are in read-only fields now. A field of the client's that was moved there counts. */
   private seenInPlace(body: unknown, root: Node | undefined, kept = new Values()): Values {
     const { seen } = this
     const sort = (holder: Members, name: string): void => {
-      const justSeen = (this.seen = new Values())
       const value = holder[name]
-      ;(seen.has(name, value) || justSeen.has(name, value) ? kept : this.setEarlier).add(name, value)
+      const isMoved = !isPlain(holder, name) && isAsRead(holder, this.current?.copies.get(holder), name)
+      ;(isMoved || seen.has(name, value) ? kept : this.setEarlier).add(name, value)
     }
     this.seen = new Values()
     if (root !== undefined) forEachReadOnly(root, fieldsOf(body), sort)
@@ -185,6 +205,7 @@ export class ReadOnlyWatch {
     const { current } = this
     if (!isPlain(holder, name)) return false
     const isClients = isAsRead(holder, current?.copies.get(holder), name)
+    const counts = isClients && !current?.inLists.has(holder)
     let value = holder[name]
     let readIn: Values | undefined
     const record = (): Values => (isConcealed ? this.asked : this.seen)
@@ -192,7 +213,7 @@ export class ReadOnlyWatch {
       // Only a frozen object still has the accessor then.
       if (current !== this.current) return isConcealed ? undefined : value
       readIn = record()
-      if (isConcealed || (isClients && !this.setEarlier.has(name, value))) readIn.add(name, value)
+      if (isConcealed || (counts && !this.setEarlier.has(name, value))) readIn.add(name, value)
       return value
     }
     const set = (given: unknown): void => {
