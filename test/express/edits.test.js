@@ -15,6 +15,7 @@ const guard = [
   { fields: { isAdmin: readOnly, ownerId: readOnly, 'profile.isAdmin': readOnly, 'items.ownerId': readOnly } },
 ]
 const priced = { fields: { '**.price': { convert: cents } } }
+const gathered = { fields: { others: { rest: true } } }
 const REFUSED = Symbol('400')
 
 class Card {}
@@ -58,6 +59,14 @@ const ROWS = {
     ],
     [priced, [{ fields: { pay: { flatten: true } } }, dated], ({ body }) => body.price++, { price: 1 }, { price: 101 }],
     [
+      { fields: { price: { convert: cents, raw: false } } },
+      [{}, dated],
+      ({ body }) => body.price++,
+      { price: 1 },
+      { price: 101 },
+    ],
+    [priced, [gathered], ({ body }) => body.a.price++, { a: { price: 1 } }, { others: { a: { price: 101 } } }],
+    [
       { fields: { rows: { convert: table() } } },
       [{}, dated],
       ({ body }) => body.rows.push({ a: 2 }),
@@ -99,6 +108,15 @@ const ROWS = {
       ({ body }) => body.a.price++,
       { a: { price: 1 } },
       { total: 101 },
+    ],
+    [{}, [gathered], ({ body }) => (body.a = date), { a: 1 }, { others: { a: date } }],
+    [{}, [gathered], ({ body }) => (body.a.by = 7), { a: { b: 1 } }, { others: { a: { b: 1, by: 7 } } }],
+    [
+      {},
+      [{ fields: { a: { convert: { read: (value) => new Map(Object.entries(value)) } } } }],
+      ({ body }) => (body.a.by = 7),
+      { a: {} },
+      ({ a }) => a.get('by') === 7 && Object.keys(a).length === 0,
     ],
     [{}, [{ unknown: 'reject' }, dated], ({ body }) => delete body.csrf, { csrf: 1 }, {}],
     [{}, [{ unknown: 'drop' }, dated], ({ body }) => (body.a = date), { a: 1 }, {}],
@@ -142,6 +160,13 @@ const ROWS = {
     [{}, guard, ({ body }) => Object.freeze(body), { a: 1, is_admin: true }, { a: 1 }],
     [{}, guard, (req) => (req.body = Object.assign(new Card(), req.body.user)), { user: { is_admin: true } }, REFUSED],
     [{}, guard, ({ body }) => Object.assign(body, body.user), { user: { is_admin: true } }, REFUSED],
+    [
+      {},
+      guard,
+      (req) => Object.assign((req.body = { ...req.body, ...req.body.a }), req.body.a),
+      { a: { is_admin: true } },
+      REFUSED,
+    ],
     [{}, guard, (req) => (req.body = { isAdmin: req.body.a.isAdmin }), { a: { b: 1, is_admin: true } }, REFUSED],
     [{}, guard, (req) => (req.body = trimmed(req.body.user)), { user: { a: 1, is_admin: 'yes ' } }, { a: 1 }],
     [{}, guard, (req) => (req.body = { isAdmin: req.body.isAdmin.trim() }), { is_admin: 'yes ' }, {}],
@@ -154,6 +179,7 @@ const ROWS = {
       REFUSED,
     ],
     [{}, guard, ({ body }) => ((body.ownerId = body.owner), delete body.owner), { owner: 9 }, REFUSED],
+    [{}, guard, ({ body }) => ((body.ownerId = body.owner), delete body.owner), { owner: 9, owner_id: 1 }, REFUSED],
   ],
   "no body takes the server's value away, or changes it": [
     [
@@ -181,6 +207,13 @@ const ROWS = {
     [{}, [{}, dated], ({ body }) => (body.user_agent = { a_b: 1 }), {}, { user_agent: { a_b: 1 } }],
     [{}, [priced], ({ body }) => (body.price = 500), { a: { price: 500 } }, { a: { price: 50000 }, price: 500 }],
     [{}, guard, ({ body }) => (body.ownerId = 7), { team: { owner_id: 7 } }, { team: { ownerId: 7 }, ownerId: 7 }],
+    [
+      {},
+      guard,
+      ({ body }) => ((body.ownerId = 7), JSON.stringify(body)),
+      { owner_id: 1, team: { owner_id: 7 } },
+      { team: { ownerId: 7 }, ownerId: 7 },
+    ],
     [{}, guard, (req) => ((req.body = req.body.a).ownerId = 7), { a: { b: 1, owner_id: 7 } }, { b: 1, ownerId: 7 }],
     [
       {},
@@ -312,6 +345,30 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     for (const [name, [handlers, ownerId]] of Object.entries(STACKS)) {
       const got = await (await serve(t, ...handlers))({ paidAt: stamp, isAdmin: true, ownerId, team: { ownerId: 7 } })
       t.strictSame([got.ownerId, got.isAdmin], [7, undefined], name)
+    }
+  })
+
+  t.test(`${version}: a client's value that is copied ahead of a route out of sight is refused`, async (t) => {
+    const last = wireshape(...guard)
+    const hidden = (req, res, next) => last(req, res, next)
+    const merge = edit(({ body }) => Object.assign(body, body.data))
+    const filter = edit(({ body }) => (body.items &&= body.items.filter(Boolean)))
+    const STACKS = {
+      'behind a function': [merge, filter, hidden],
+      "after a route's last handler": [express.Router().post('/', merge), filter, last],
+      'after both': [express.Router().post('/', merge), hidden],
+      'after both, and more settings': [
+        express.Router().post('/', merge),
+        (...args) => wireshape({ lenient: true })(...args),
+        filter,
+        hidden,
+      ],
+    }
+    for (const [name, handlers] of Object.entries(STACKS)) {
+      const post = await serve(t, wireshape(), ...handlers)
+      t.equal(await post({ data: { isAdmin: true } }), REFUSED, name)
+      const got = await post({ data: { profile: { isAdmin: true }, items: [{ ownerId: 9 }] } })
+      if (got !== REFUSED) t.strictSame([got.profile, got.items], [{}, [{}]], name)
     }
   })
 

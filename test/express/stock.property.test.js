@@ -317,9 +317,8 @@ function readOnlyProperty(express) {
     const names = stack.flat(Infinity).map((name) => name.replace(', later', ''))
     const has = (...some) => some.some((name) => names.includes(name))
     const copiesWrapper = has('merge data', 'copy data to profile', 'unwrap by spread', 'copy', 'copy trimmed')
-    // The limits in the manual: the route is not the first that matches or is out of sight, and a copy of a wrapper.
+    // The limits in the manual: a client's guess of the server's value, in a wrapper or ahead of a route out of sight.
     const isUnannounced = has('function') || names.filter((name) => name === 'route').length > 1
-    fc.pre(!(isUnannounced && has('merge data', 'copy data to profile')))
     const mayGuess = !isUnannounced && !(copiesWrapper && body.data)
     const text = JSON.stringify(body)
     const sent = { text: mayGuess ? text : text.replaceAll(`"owner_id":"${SERVER}"`, '"owner_id":"client"') }

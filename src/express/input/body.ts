@@ -11,7 +11,7 @@ import type { Ahead } from '../router/lookahead.js'
 import type { Position } from '../router/position.js'
 import type { InputPart } from '../schemas/part-validator.js'
 import type { RouteContract } from '../schemas/route-contract.js'
-import { isReadOnlyUsed, ReadOnlyWatch } from './edits/read-only.js'
+import { isReadOnlyUsed } from './edits/read-only-names.js'
 import { parserError } from './parser-errors.js'
 import { Part } from './part.js'
 import { Readings } from './readings.js'
@@ -378,6 +378,6 @@ export class Body {
     const snapshot = part.takeSnapshot()
     if (snapshot === undefined || !mayBeGuarded) return
     const root = isGuarded && ahead.isChainOfRoute ? guardsFor(further, mediaType) : undefined
-    ;(part.watch ??= new ReadOnlyWatch()).start(this.value, snapshot, root)
+    part.ensureWatch().start(this.value, snapshot, root)
   }
 }

@@ -7,7 +7,7 @@ import type { ReadOptions } from '../../read/reading.js'
 import { cached, identityOf } from '../../support/cache.js'
 import { Edits } from './edits/edits.js'
 import { Location } from './edits/location.js'
-import { ReadOnlyWatch } from './edits/read-only.js'
+import { ReadOnlyWatch } from './edits/read-only-watch.js'
 import { comparer, Snapshot } from './edits/snapshot.js'
 
 export interface PartValue {
@@ -26,7 +26,6 @@ export interface PartReader {
   read(options: Pick<ReadOptions, 'amend' | 'conversions'>): PartValue
 }
 
-const NO_WATCH = new ReadOnlyWatch()
 const keys = new WeakMap<Reader, string>()
 
 export function keyOf(reader: Reader | undefined, scope: Scope): string {
@@ -78,6 +77,10 @@ export class Part {
     return (this.snapshot = new Snapshot(value, result?.reading.recipes))
   }
 
+  ensureWatch(): ReadOnlyWatch {
+    return (this.watch ??= new ReadOnlyWatch(this.mayBeEdited ? this.snapshot : undefined))
+  }
+
   private run(reader: PartReader, amend: ReadOptions['amend']): PartValue {
     return reader.read({ amend, conversions: this.conversions.startReading() })
   }
@@ -89,10 +92,11 @@ export class Part {
     let edits: Edits | undefined
     let amend = amendEarlier
     if (earlier !== undefined && snapshot !== undefined && !comparer()(current, snapshot.value)) {
+      const watch = this.ensureWatch()
       amend = (parsed) => {
         const sent = amendEarlier === undefined ? parsed : amendEarlier(parsed)
-        return (edits = new Edits(snapshot, this.watch ?? NO_WATCH, sent, current, rootOf(earlier), rootOf(reader)))
-          .input
+        edits = new Edits(snapshot, watch, sent, current, rootOf(earlier), rootOf(reader))
+        return edits.input
       }
     }
     this.last = this.run(reader, amend)

@@ -50,27 +50,24 @@ interface Visitor {
   visit(stop: Stop): boolean
 }
 
-/** Visits the layers that match a request, in the order in which they would run. */
-function walk(stack: readonly Layer[], method: string, path: string, visitor: Visitor, outer?: Stop): boolean {
+/** Visits the layers that match a request, in the order in which they would run. `route` is given with its handlers. */
+function walk(
+  stack: readonly Layer[],
+  method: string,
+  path: string,
+  visitor: Visitor,
+  outer?: Stop,
+  route?: Route,
+): boolean {
   for (const layer of stack) {
-    const { route } = layer
-    const handlers = route && handlersOf(route, method)
-    const match = handlers?.length === 0 ? undefined : isAtRoot(layer) ? '' : matchOf(layer, path)?.path
+    const handlers = layer.route && handlersOf(layer.route, method)
+    const match = handlers?.length === 0 ? undefined : route || isAtRoot(layer) ? '' : matchOf(layer, path)?.path
     if (match === undefined) continue
-    const taken = route ? '' : match.endsWith('/') ? match.slice(0, -1) : match
-    const stop = { layer, route: undefined, outer, taken }
-    const inside = route ? undefined : stackInside(layer)
-    if (visitor.visit(stop) || (route && walkRoute(route, method, path, visitor, stop))) return true
-    if (inside !== undefined && walk(inside, method, path.slice(taken.length) || '/', visitor, stop)) return true
-  }
-  return false
-}
-
-function walkRoute(route: Route, method: string, path: string, visitor: Visitor, outer?: Stop): boolean {
-  for (const layer of handlersOf(route, method)) {
-    const stop = { layer, route, outer, taken: '' }
-    const inside = stackInside(layer)
-    if (visitor.visit(stop) || (inside !== undefined && walk(inside, method, path, visitor, stop))) return true
+    const taken = handlers ? '' : match.endsWith('/') ? match.slice(0, -1) : match
+    const stop = { layer, route, outer, taken }
+    const inside = handlers ?? stackInside(layer)
+    if (visitor.visit(stop)) return true
+    if (inside && walk(inside, method, path.slice(taken.length) || '/', visitor, stop, layer.route)) return true
   }
   return false
 }
@@ -166,7 +163,7 @@ export function lookAhead(req: Request, app: Application, start: Start): Ahead {
   let search = new Search(method, start)
   // In the route that is to answer, nothing is left to match.
   const isInRoute = start.route !== undefined && !takesAnyMethod(start.route) && start.chain.exclusions === undefined
-  if (isInRoute) walkRoute(start.route, method, req.path, search)
+  if (isInRoute) walk(handlersOf(start.route, method), method, req.path, search, undefined, start.route)
   if (!search.hasStarted || search.chains.at(-1)?.exclusions) walkApp(app, req, (search = new Search(method, start)))
   // Middleware that is behind a function of the app's is out of sight. If it is the first, all lies ahead.
   const isInSight = search.hasStarted && (start.layer === undefined || stepOf(start.layer.handle) === start.step)

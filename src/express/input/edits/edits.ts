@@ -6,7 +6,6 @@
  */
 import { Fault } from '../../../errors/fault.js'
 import { toWirePath } from '../../../plan/wire-path.js'
-import { forEachReadOnly } from '../../../read/tree/read-only.js'
 import {
   defineOwn,
   getMember,
@@ -17,12 +16,14 @@ import {
   setOwn,
   type Members,
 } from '../../../support/objects.js'
-import { Fields, Origin } from './origins.js'
+import { isAlike } from './field-map.js'
 import type { Location } from './location.js'
-import { fieldsOf, isAlike, mayBeReadOnly, type ReadOnlyWatch } from './read-only.js'
+import { NewKeys, Removed } from './new-keys.js'
+import { Origin } from './origin.js'
+import type { ReadOnlyWatch } from './read-only-watch.js'
 import { comparer, CONCEALED, type Snapshot } from './snapshot.js'
 
-const REMOVED = Symbol('removed')
+const ABSENT = Symbol('absent')
 
 /** What is known of a value from the objects around it. */
 interface Context {
@@ -30,8 +31,8 @@ interface Context {
   readonly isMoved: boolean
   /** The new settings make something else of an object around it, so it cannot be set afterwards. */
   readonly isWhole: boolean
-  /** What middleware has taken out of those objects. A new key with one of these names may have come from there. */
-  readonly taken: Fields
+  /** What middleware has taken out of those objects. */
+  readonly removed: Removed
 }
 
 /**
@@ -44,7 +45,7 @@ interface Context {
 export class Edits {
   /** For the new settings to read. */
   readonly input: unknown
-  private readonly codeSide: { place: Location; value: unknown }[] = []
+  private readonly codeSide: { place: Location; value: unknown; isWhole: boolean }[] = []
   private readonly origins = new Map<unknown, Origin>()
   private readonly isSame = comparer()
 
@@ -59,18 +60,19 @@ export class Edits {
   ) {
     const root = new Origin(earlier, undefined, snapshot.value, sent)
     for (const origin of root.all()) if (isObject(origin.read)) this.origins.set(origin.read, origin)
-    this.input = this.inputOf(edited, root, later, { isMoved: false, isWhole: false, taken: new Fields([]) })
+    this.input = this.inputOf(edited, root, later, { isMoved: false, isWhole: false, removed: new Removed([]) })
   }
 
   /** Gives the new reading with the code-side values in it. */
   applyTo(reading: unknown): unknown {
     const top = { reading }
-    for (const { place, value } of this.codeSide) {
+    for (const { place, value, isWhole } of this.codeSide) {
       const path = ['reading', ...place.path]
       const name = path.pop() as string
       const holder = path.reduce<unknown>((outer, key) => (isObject(outer) ? getMember(outer, key) : outer), top)
-      if (!isObject(holder) || Object.isFrozen(holder)) continue
-      if (value === REMOVED) Reflect.deleteProperty(holder, name)
+      // It has gone with an unknown key, or is in what a converter or `raw` has made.
+      if (!isObject(holder) || (isWhole && (!isPlainObject(holder) || Object.isFrozen(holder)))) continue
+      if (value === ABSENT) Reflect.deleteProperty(holder, name)
       else defineOwn(holder, name, value)
     }
     return top.reading
@@ -81,35 +83,33 @@ export class Edits {
     return this.origins.get(this.snapshot.copies.get(value))
   }
 
+  /** What the new settings are to read at `place`. `expected` is what stood there. */
   private inputOf(value: unknown, expected: Origin, place: Location, context: Context): unknown {
     const origin = this.originOf(value) ?? expected
+    if (place.isReadOnly) return isAlike(value, origin.read) ? origin.sent : this.refuse(place)
+
     const isReordered = origin.outer === expected.outer && isArray(origin.outer?.read)
     const isMoved = context.isMoved || (origin !== expected && !isReordered)
-    const isVariant = isObject(value) && origin.members.size > 0 && origin.place.nodes.some(({ rule }) => rule.variants)
-    const isContainer = isArray(value) || isPlainObject(value) || isVariant
-    const isRich = !isContainer && (isObject(value) || typeof value === 'bigint')
-    const isConverted = isRich || origin.isConverted || (origin.sent === undefined && origin.place.converts(value))
-    const mayReadOtherwise = isMoved && (isConverted ? !place.converts(origin.sent) : isContainer)
-
-    if (place.isReadOnly) return isAlike(value, origin.read) ? origin.sent : this.refuse(place)
-    if (!mayReadOtherwise && this.isSame(value, origin.read)) return origin.sent
-    if (isConverted && context.isWhole) {
-      return isRich || !place.converts(value)
-        ? value
-        : this.refuse(place, 'was edited inside a field that is converted')
+    const kind = origin.kindOf(value)
+    // `req.body = req.body.user` takes a converted `user.price` to where the route may have no converter.
+    const isReadAlike = !isMoved || kind === 'single' || (kind !== 'container' && place.converts(origin.sent))
+    if (isReadAlike && this.isSame(value, origin.read)) return origin.sent
+    if (kind === 'single') return value
+    if (kind === 'container') return this.containerOf(value, origin, place, { ...context, isMoved })
+    if (context.isWhole) {
+      const isConvertedAgain = kind === 'converted' && place.converts(value)
+      return isConvertedAgain ? this.refuse(place, 'was edited inside a field that is converted') : value
     }
-    if (isConverted) {
-      if (!place.isUnknown || place.nodes[0]?.plan.unknown === 'keep') this.setLater(place, value)
-      // It keeps the value's place, and no converter takes it.
-      return null
-    }
-    if (!isContainer) return value
+    if (!place.isUnknown || place.nodes[0]?.plan.unknown === 'keep') this.setLater(place, value, context)
+    // It keeps the value's place, and no converter takes it.
+    return null
+  }
 
-    const isWhole = context.isWhole || place.isGroup || place.converts(value)
-    const inside = { isMoved, isWhole, taken: context.taken }
+  private containerOf(value: unknown, origin: Origin, place: Location, context: Context): unknown {
+    const inside = { ...context, isWhole: context.isWhole || place.isGroup || place.converts(value) }
     if (!isArray(value) && isRecord(origin.read)) return this.objectOf(value as Members, origin, place, inside)
     // After `items.filter(…).map((item) => ({ ...item }))`, nothing tells which item is which.
-    const rebuilt = { ...inside, taken: new Fields([origin], context.taken) }
+    const rebuilt = { ...inside, removed: new Removed([origin], context.removed) }
     if (!isArray(value)) return this.objectOf(value as Members, new Origin(origin.place), place, rebuilt)
     return value.map((item, index) => {
       const old = isArray(origin.read) ? origin.members.get(String(index)) : undefined
@@ -118,74 +118,49 @@ export class Edits {
     })
   }
 
-  private objectOf(value: Members, origin: Origin, place: Location, context: Context): Members {
+  private objectOf(object: Members, origin: Origin, place: Location, context: Context): Members {
     const read = (origin.read ?? {}) as Members
-    const gone = [...origin.members.values()].filter((member) => !Object.hasOwn(value, member.place.name))
-    const taken = gone.length === 0 ? context.taken : new Fields(gone, context.taken)
-    const renamed = new Map(gone.map((member) => [member.read, member.place]))
-    const isOriginal = this.originOf(value) !== undefined
+    const newKeys = new NewKeys(object, origin, this.originOf(object) !== undefined, context.removed)
     const input: Members = {}
     for (const key of origin.otherKeys) setOwn(input, key, (origin.sent as Members)[key])
 
-    /** Where a new key may have its value from. */
-    const sourceOf = (name: string, member: unknown): Origin | undefined => {
-      const named = taken.find(name, member)
-      if (named !== undefined && this.isSame(member, named.read)) return named
-      const isRespelled = named !== undefined && (!isOriginal || named.outer === origin)
-      const from = isRespelled ? named.place : renamed.get(member)
-      const isWireSide = origin.place.isUnread && !mayBeReadOnly(name)
-      const isClients = from !== undefined || isWireSide || taken.hasKeyOf(member)
-      return isClients ? new Origin(from ?? origin.place.member(name)) : undefined
-    }
-
-    /** Whether a new key at a read-only place is the server's. If that cannot be told, the request is refused. */
-    const isServers = (name: string, member: unknown, at: Location): boolean => {
-      const { assigned, asked, seen } = this.watch
-      const named = taken.find(name, member)
-      const isTaken = named !== undefined && isAlike(member, named.read)
-      // req.body = { ...req.body.user }
-      const isLifted =
-        !isOriginal && gone.length === origin.members.size && named !== undefined && cameAlong(value, named)
-      if (isTaken && !isLifted) this.refuse(at)
-      if (assigned.has(name, member) && (isLifted || !seen.has(name, member))) return true
-      if (isTaken || asked.has(name, member)) return false
-      return isLifted || asked.hasName(name) || seen.has(name, member) || renamed.has(member) ? this.refuse(at) : true
-    }
-
-    for (const name of new Set([...Object.keys(value), ...Object.keys(read)])) {
-      const member = Object.prototype.propertyIsEnumerable.call(value, name) ? value[name] : REMOVED
-      const same = origin.members.get(name)
-      const key = same?.key ?? place.keyOf(name)
+    for (const name of new Set([...Object.keys(object), ...Object.keys(read)])) {
+      const value = Object.prototype.propertyIsEnumerable.call(object, name) ? object[name] : ABSENT
+      const old = origin.members.get(name)
+      const key = old?.key ?? place.keyOf(name)
       const at = place.member(key)
-      const isOverwritten = at.isReadOnly && this.watch.assigned.has(name, member) && !isAlike(member, read[name])
-      if (same === undefined && Object.hasOwn(read, name) && read[name] !== CONCEALED) {
-        // A field that `path`, `flatten` or `rest` has made has no key on the wire, so it is edited as a whole.
-        if (this.isSame(member, read[name])) continue
-        if (at.isReadOnly && member !== REMOVED && !isOverwritten) this.refuse(at)
-        this.setLater(at.named(name, place), member)
-      } else if (member !== REMOVED) {
-        const known = same && isOverwritten ? undefined : (same ?? this.originOf(member))
-        const source = known ?? (at.isUnknown || at.isReadOnly ? undefined : sourceOf(name, member))
-        const isMoved = context.isMoved || same === undefined
-        if (source !== undefined) {
-          setOwn(input, key, this.inputOf(member, source, at, { ...context, isMoved, taken }))
-        } else if (!at.isReadOnly || isServers(name, member, at)) {
-          this.setLater(at.named(name, place), member)
-          if (context.isWhole) setOwn(input, key, member)
-        }
+      const isOverwritten = at.isReadOnly && this.watch.wasAssigned(name, value) && !isAlike(value, read[name])
+
+      // A field that `path`, `flatten` or `rest` has made has no key on the wire, so it is edited as a whole.
+      if (old === undefined && Object.hasOwn(read, name) && read[name] !== CONCEALED) {
+        if (this.isSame(value, read[name])) continue
+        if (at.isReadOnly && value !== ABSENT && !isOverwritten) this.refuse(at)
+        this.setLater(at.named(name, place), value, context)
+        continue
+      }
+      if (value === ABSENT) continue
+
+      const known = old && isOverwritten ? undefined : (old ?? this.originOf(value))
+      const source = known ?? (at.isUnknown || at.isReadOnly ? undefined : newKeys.originOf(name, value, this.isSame))
+      if (source !== undefined) {
+        const inside = { ...context, isMoved: context.isMoved || old === undefined, removed: newKeys.removed }
+        setOwn(input, key, this.inputOf(value, source, at, inside))
+      } else if (!at.isReadOnly || this.isServers(at, name, value, newKeys)) {
+        this.setLater(at.named(name, place), value, context)
+        if (context.isWhole) setOwn(input, key, value)
       }
     }
     return input
   }
 
-  private setLater(place: Location, value: unknown): void {
-    const { assigned, asked, seen } = this.watch
-    const check = (holder: Members, name: string): void => {
-      const isClients = asked.has(name, holder[name]) || seen.has(name, holder[name])
-      if (isClients && !assigned.has(name, holder[name])) this.refuse(place)
-    }
-    for (const node of place.nodes) forEachReadOnly(node, fieldsOf(value), check)
-    this.codeSide.push({ place, value })
+  private isServers(place: Location, name: string, value: unknown, newKeys: NewKeys): boolean {
+    const owner = this.watch.ownerOf(name, value, newKeys.resemblanceOf(name, value), place.path.length === 1)
+    return (owner ?? this.refuse(place)) === 'server'
+  }
+
+  private setLater(place: Location, value: unknown, { isWhole }: Context): void {
+    if (place.nodes.some((node) => this.watch.hasCopiesIn(node, value, this.snapshot))) this.refuse(place)
+    this.codeSide.push({ place, value, isWhole })
   }
 
   /** To keep a read-only value could let the client's in, and to drop it could lose the server's. */
@@ -196,10 +171,4 @@ export class Edits {
     const [root] = this.later.nodes
     throw new Fault('INVALID_VALUE', reason, root === undefined ? path : toWirePath(root, path))
   }
-}
-
-/** Whether an object has another of the fields that stood beside one of the client's. */
-function cameAlong(holder: Members, source: Origin): boolean {
-  const isSibling = (name: string): boolean => (source.outer?.members.get(name) ?? source) !== source
-  return Object.keys(holder).some(isSibling)
 }

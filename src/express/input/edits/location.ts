@@ -1,5 +1,5 @@
 import type { Node } from '../../../plan/node.js'
-import { Spellings } from '../../../plan/spellings.js'
+import { Spellings, type Target } from '../../../plan/spellings.js'
 import { possibleNodes } from '../../../read/tree/read-only.js'
 
 /** Where a value of the input goes under one plan, and what the plan does with it there. */
@@ -48,7 +48,10 @@ export class Location {
 
   /** Whether a converter or `raw` makes something else of this value. */
   converts(value: unknown): boolean {
-    return this.renames && this.nodes.some((node) => node.rule.raw ?? node.withKindOf(value).conversion !== undefined)
+    return (
+      this.renames &&
+      this.nodes.some((node) => node.rule.raw === true || node.withKindOf(value).conversion !== undefined)
+    )
   }
 
   item(index: number): Location {
@@ -57,17 +60,24 @@ export class Location {
   }
 
   member(key: string): Location {
-    const targets = this.nodes.map((node) => Spellings.of(node).resolve(key))
+    const { renames } = this
+    const targets = this.nodes.map((node) => targetOf(node, key))
     const target = targets.find(({ kind }) => kind !== 'unknown') ?? targets[0]
     const members = targets.flatMap((each) => (each.kind === 'group' ? [] : [each.member]))
     const nodes = members.map(({ node }) => node)
-    const own = new Location(nodes, this.renames, this, this.renames ? (target?.name ?? key) : key)
+    const own = new Location(nodes, renames, this, renames ? (target?.name ?? key) : key)
     own.isReadOnly ||= members.some(({ rule }) => rule.readOnly)
-    const place = target?.kind === 'flattened' && this.renames ? own.member(target.innerKey) : own
-    const goesToRest = target?.kind === 'unknown' && this.nodes.some((node) => Spellings.of(node).rest !== undefined)
-    place.isGroup ||= this.renames && target?.kind === 'group'
-    place.isMoved = this.renames && (place !== own || place.isGroup || goesToRest)
-    place.isUnknown = target?.kind === 'unknown' && !goesToRest
+    own.isGroup = renames && target?.kind === 'group'
+    const place = renames && target?.kind === 'flattened' ? own.member(target.innerKey) : own
+    place.isMoved = place !== own || place.isGroup
+    place.isUnknown = target?.kind === 'unknown'
     return place
   }
+}
+
+/** A `rest` field gathers its keys as a flattened one does. */
+function targetOf(node: Node, key: string): Target {
+  const spellings = Spellings.of(node)
+  const target = spellings.resolve(key)
+  return target.kind === 'unknown' && spellings.rest ? { kind: 'flattened', innerKey: key, ...spellings.rest } : target
 }
