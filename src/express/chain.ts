@@ -1,4 +1,5 @@
 import { Endpoint } from '../http/endpoint.js'
+import { excludeMatcher } from '../http/exclude.js'
 import { RouteSchemas } from '../http/route-schemas.js'
 import { Scope, type Layer } from '../http/scope.js'
 import { guardsOf } from '../settings/guards-only.js'
@@ -40,6 +41,7 @@ export class Chain {
   readonly isOff: boolean
   private readonly longer = new WeakMap<Step, Chain>()
   private excluded: Chain | undefined = undefined
+  private mayExclude: ((path: string) => boolean) | undefined = undefined
   private excludedByRequest: Chain | undefined = undefined
 
   private constructor(
@@ -70,17 +72,14 @@ export class Chain {
 
   /** What `exclude` leaves at a URL that the app has declared. */
   at(declaredUrl: string): Chain {
-    return this.excludes(declaredUrl) ? (this.excluded ??= new Chain(this.layered.excluded, this.steps, 'off')) : this
+    if (this.isOff || !this.layered.scope.excludes(declaredUrl)) return this.atRequested(declaredUrl)
+    return (this.excluded ??= new Chain(this.layered.excluded, this.steps, 'off'))
   }
 
-  /** What `exclude` leaves at a path that the client has chosen: every guard. */
+  /** What `exclude` leaves at a path that the client has chosen: every guard. Express takes `/Hooks` for `/hooks`. */
   atRequested(path: string): Chain {
-    if (!this.excludes(path)) return this
+    if (!(this.mayExclude ??= excludeMatcher(this.exclusions, { ignoresCase: true }))(path)) return this
     return (this.excludedByRequest ??= new Chain(this.withGuardsAlone(), this.steps, 'off by request'))
-  }
-
-  private excludes(url: string): boolean {
-    return !this.isOff && this.layered.scope.excludes(url)
   }
 
   private withGuardsAlone(): Endpoint {

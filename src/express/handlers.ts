@@ -7,7 +7,7 @@ import { BLANK, Chain, stepOf } from './chain.js'
 import { ExpressExchange } from './exchange.js'
 import { fromParserError } from './input/parser-errors.js'
 import type { Middleware } from './middleware.js'
-import { sendError } from './output/failures.js'
+import { removeBodyHeaders, sendError } from './output/failures.js'
 import { finishJson } from './output/finish.js'
 import { matchOf, stackOfApp } from './router/layers.js'
 import { routedPath } from './router/lookahead.js'
@@ -44,7 +44,7 @@ export function notFound(): Middleware {
     const { envelope } = exchange.endpoint.scope
     const message = notFoundMessage(req.method, req.originalUrl)
     const bare = (): Buffer => Buffer.from(JSON.stringify({ message, error: statusText(404), statusCode: 404 }))
-    res.status(404)
+    removeBodyHeaders(res.status(404))
     finishJson(
       exchange,
       envelope

@@ -3,6 +3,7 @@ import { once } from 'node:events'
 import { Agent, request } from 'node:http'
 import { text } from 'node:stream/consumers'
 import { pipeline } from 'node:stream/promises'
+import { gzipSync } from 'node:zlib'
 import t from 'tap'
 import { fail, WireError } from 'wireshape'
 import wireshape, { errorHandler, notFound } from 'wireshape/express'
@@ -245,6 +246,64 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     const call = await listen(t, app.post('/off', wireshape(false), express.json({ verify }), answer))
     t.equal((await call('POST /', signed('good'))).text, '{"a_b":1} aB')
     t.equal((await call('POST /off', signed('good'))).text, '{"a_b":1} a_b')
+    const zipped = (signature) => ({ body: gzipSync('{"a_b":1}'), headers: { signature, 'content-encoding': 'gzip' } })
+    t.match((await call('POST /off', zipped('good'))).text, / a_b$/)
+    t.equal((await call('POST /off', zipped('bad'))).status, 403)
+  })
+
+  t.test(`${version}: no case of a path's letters takes an excluded route's parser away`, async (t) => {
+    const parser = express.json({ verify })
+    const MOUNTS = {
+      'a router': (app) => app.use('/hooks', express.Router().post('/pay', parser, echo)),
+      'a sub-app': (app) => app.use('/hooks', express().post('/pay', parser, echo)),
+      middleware: (app) => app.use('/hooks', parser, echo),
+      'a list of paths': (app) => app.post(['/other', '/hooks/pay'], parser, echo),
+    }
+    for (const [name, mount] of Object.entries(MOUNTS)) {
+      const call = await listen(t, mount(create().use(wireshape({ ...settings, exclude: ['/hooks'] }))))
+      t.equal((await call('POST /Hooks/PAY', signed('bad'))).status, 403, name)
+      t.equal((await call('POST /Hooks/PAY', signed('good'))).summary, '200 {"a_b":1}', name)
+    }
+  })
+
+  t.test(`${version}: a wrapper of app.response.send gets no hidden field, and no failure`, async (t) => {
+    const nesting = (key) => {
+      const app = create()
+      const { send: own } = express.response
+      app.response.send = function (body) {
+        return own.call(this, typeof body === 'object' && !Buffer.isBuffer(body) ? { [key]: body } : body)
+      }
+      return app
+    }
+    const data = (_, res) => res.send({ id: 1, pin: 2 })
+    const app = nesting('outer').use(wireshape({ fields: { pin: { hidden: true } } }))
+    app.use('/inner', nesting('inner').get('/', data)).get('/', data)
+    app.get('/error', (_, res) => res.send(Object.assign(new Error('No'), { id: 1, pin: 2 })))
+    app.get('/failure', (_, res) => res.send(fail('No', { status: 402 })))
+    const call = await listen(t, app.use(errorHandler()))
+    t.equal((await call('GET /')).text, '{"outer":{"id":1}}')
+    t.equal((await call('GET /inner')).text, '{"inner":{"id":1}}')
+    t.equal((await call('GET /error')).text, '{"outer":{"id":1}}')
+    t.equal((await call('GET /failure')).status, 402)
+  })
+
+  t.test(`${version}: a failure has none of the headers that were set for another body`, async (t) => {
+    const label = (_req, res, next) => next(void res.type('html').set('Content-Range', 'bytes 0-1/5'))
+    const app = create().use(wireshape({ logger: memoryLogger().logger }), label)
+    const call = await listen(
+      t,
+      app.get('/error', (_req, _res, next) => next(fail('No'))).use(notFound(), errorHandler()),
+    )
+    for (const path of ['/missing', '/error']) {
+      const { headers } = await call(`GET ${path}`)
+      t.strictSame([headers['content-type'], headers['content-range']], ['application/json; charset=utf-8', undefined])
+    }
+  })
+
+  t.test(`${version}: a router that is mounted in itself answers what cannot be written`, async (t) => {
+    const router = express.Router().get('/', (_, res) => res.json(cyclic))
+    const app = create().use(wireshape({ logger: memoryLogger().logger }), router.use('/v1', router))
+    t.match((await (await listen(t, app))('GET /v1')).summary, /^500 [^]*<pre>Internal Server Error/)
   })
 
   t.test(`${version}: a connection is used again after any body, and each request ends`, async (t) => {

@@ -60,7 +60,9 @@ function unhide(req: Message): void {
 /** Whoever listened before has seen every byte, and must not see it twice, nor wait for the end. */
 function dismissListeners(req: IncomingMessage): void {
   const ends = req.listeners('end')
-  req.removeAllListeners('data').removeAllListeners('end')
+  // After `removeAllListeners`, Node would still take the stream for one that is listened to, and let it flow away.
+  for (const listener of req.rawListeners('data')) req.off('data', listener as () => void)
+  req.removeAllListeners('end')
   for (const listener of ends) listener.call(req)
 }
 

@@ -13,6 +13,11 @@ import { finishJson } from './finish.js'
 /** These describe some other body: the handler's, or in an API client's error the upstream's. */
 const BODY_HEADERS = ['content-type', 'content-length', 'content-encoding', 'transfer-encoding']
 
+/** For a failure that is sent in the place of what was being prepared. */
+export function removeBodyHeaders(res: Response): void {
+  for (const header of ['Content-Disposition', 'Content-Range', 'ETag', ...BODY_HEADERS]) res.removeHeader(header)
+}
+
 /** Express's own last handler shows the client an error's stack, and so its message. */
 function forFinalHandler(cause: unknown): Error {
   return Object.assign(new Error(statusText(500), { cause }), { stack: statusText(500) })
@@ -58,7 +63,7 @@ export function sendError(exchange: ExpressExchange, thrown: unknown, finish = f
   }
   res.status(isInternal(error) ? 500 : statusOfError(error, res.statusCode))
   exchange.report(error)
-  for (const header of ['Content-Disposition', 'ETag', ...BODY_HEADERS]) res.removeHeader(header)
+  removeBodyHeaders(res)
   let body: Body
   try {
     const headers = isRecord(error) && isRecord(error.headers) ? Object.entries(error.headers) : []

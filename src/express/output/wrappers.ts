@@ -14,7 +14,7 @@ export type JsonMethod = 'json' | 'jsonp'
 export type Outcome = { value: unknown } | { text: string }
 
 /** Whether a method is not Express's own, which the furthest prototype has. */
-export function isWrapper(res: Response, name: JsonMethod, method: unknown): boolean {
+export function isWrapper(res: Response, name: JsonMethod | 'send', method: unknown): boolean {
   let stock = method
   for (let holder = prototypeOf(res); holder !== null; holder = prototypeOf(holder)) {
     if (Object.hasOwn(holder, name)) stock = Reflect.get(holder, name)
@@ -49,7 +49,8 @@ export class WrapperGuard {
   attach(json: Method, jsonp: Method): void {
     const { res } = this
     this.own = { json, jsonp }
-    const send: unknown = Object.hasOwn(res, 'send') ? undefined : Reflect.get(res, 'send')
+    const given: unknown = Reflect.get(res, 'send')
+    const send = isWrapper(res, 'send', given) ? undefined : given
     this.methods = { json: (res.json = json), jsonp: (res.jsonp = jsonp), send }
   }
 
@@ -89,8 +90,10 @@ export class WrapperGuard {
 
   private coverOf(name: JsonMethod | 'send'): Method {
     const { res } = this
-    const wrapper = Reflect.get(res, name) as Method
+    const own: unknown = Object.hasOwn(res, name) ? Reflect.get(res, name) : undefined
     return (...args) => {
+      // One on `app.response` changes as the request enters or leaves a sub-app.
+      const wrapper = (own ?? Reflect.get(prototypeOf(res) ?? {}, name)) as Method
       const [payload] = args
       const { data, options } = unwrap(payload)
       const isData = name !== 'send' || (isObject(data) && !ArrayBuffer.isView(data))
@@ -108,7 +111,8 @@ export class WrapperGuard {
 
   private filter(data: unknown): unknown {
     const { endpoint, status, mediaType, context } = this.exchange
-    if (!endpoint.scope.isOn || isAsyncIterable(data) || data instanceof Error) return data
+    const isFailure = endpoint.scope.envelope ? data instanceof Error : data instanceof Failure
+    if (!endpoint.scope.isOn || isAsyncIterable(data) || isFailure) return data
     // The schema may describe what the wrapper makes of the data, so here only its guards apply.
     const node = endpoint.responsePlan(status, mediaType ?? JSON_TYPE).node.loose
     if (!node.plan.guards.withholds) return data

@@ -82,9 +82,10 @@ export function stackInside(layer: Layer): readonly Layer[] | undefined {
 
 /** Whether the request's app, or one around it, has an error handler anywhere. */
 export function hasErrorHandler({ app }: Request): boolean {
-  const isIn = (stack: readonly Layer[]): boolean =>
-    stack.some((layer) => layer.handle.length === 4 || isIn(stackInside(layer) ?? []))
-  return appsAround(app).map(stackOfApp).some(isIn)
+  // A set, since a router may be mounted in itself.
+  const layers = new Set(appsAround(app).flatMap(stackOfApp))
+  for (const layer of layers) for (const inner of stackInside(layer) ?? []) layers.add(inner)
+  return [...layers].some(({ handle }) => handle.length === 4)
 }
 
 export function matchOf(layer: Layer, path: string): Match | undefined {

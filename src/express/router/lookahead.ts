@@ -88,7 +88,8 @@ export function afterExclusions(chain: Chain, req: Request, app: Application, ro
   const { baseUrl } = req
   const asSent = excludeAt(chain, req, baseUrl, route)
   // Finding the declared mount costs as much as routing, and matters only where it may change the answer.
-  if (baseUrl === '' || (asSent === chain && !chain.exclusions?.join().includes(':'))) return asSent
+  const mayDiffer = asSent !== chain || /[A-Z]/.test(baseUrl) || chain.exclusions?.join().includes(':')
+  if (baseUrl === '' || !mayDiffer) return asSent
   let mount = UNKNOWN_MOUNT
   const visit = (stop: Stop): boolean => {
     const isFound = route ? stop.route === route : stop.layer === layer
