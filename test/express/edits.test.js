@@ -1,3 +1,4 @@
+import { parse } from 'node:querystring'
 import { inspect } from 'node:util'
 import t from 'tap'
 import { table } from 'wireshape/converters'
@@ -16,7 +17,9 @@ const guard = [
 ]
 const priced = { fields: { '**.price': { convert: cents } } }
 const gathered = { fields: { others: { rest: true } } }
+const flat = { fields: { at: { flatten: { prefix: 'at' } } } }
 const REFUSED = Symbol('400')
+const isRefusedAsConverted = (text) => text.includes('was edited inside a field that is converted')
 
 class Card {}
 
@@ -118,6 +121,25 @@ const ROWS = {
       { a: {} },
       ({ a }) => a.get('by') === 7 && Object.keys(a).length === 0,
     ],
+    [{}, [priced], ({ body }) => body.items.push({ price: 5 }), { items: [] }, { items: [{ price: 500 }] }],
+    [{}, [{}, dated], (req) => (req.body = Object.fromEntries(req.body)), [['paid_at', stamp]], { paidAt: date }],
+    [
+      {},
+      [{ unknown: 'drop' }, dated],
+      (req) => (req.body = { ...req.body.a }),
+      { a: { b: 1, items: [] } },
+      { items: [] },
+    ],
+    [
+      flat,
+      [priced],
+      ({ body }) => (body.at.city = 'Oslo'),
+      { at_city: '', at_price: 1 },
+      { at: { city: 'Oslo', price: 100 } },
+    ],
+    [flat, [priced], ({ body }) => body.at.price++, { at_price: 1 }, isRefusedAsConverted],
+    [gathered, guard, ({ body }) => (body.others.a = 2), { a: 1, is_admin: true }, { others: { a: 2 } }],
+    [gathered, guard, ({ body }) => (body.others.a = 2), { is_admin: true }, isRefusedAsConverted],
     [{}, [{ unknown: 'reject' }, dated], ({ body }) => delete body.csrf, { csrf: 1 }, {}],
     [{}, [{ unknown: 'drop' }, dated], ({ body }) => (body.a = date), { a: 1 }, {}],
     [
@@ -157,6 +179,24 @@ const ROWS = {
       { is_admin: 1 },
       {},
     ],
+    [{}, guard, (req) => (req.body = { ...req.body.a }), { a: { is_admin: true } }, {}],
+    [
+      {},
+      guard,
+      (req) => (req.body = { ...req.body.a }),
+      { a: { b: { is_admin: 1 }, is_admin: 1 } },
+      { b: { isAdmin: 1 } },
+    ],
+    [{}, guard, (req) => (req.body = Object.fromEntries(req.body)), [['is_admin', true]], REFUSED],
+    [{}, guard, ({ body }) => (body.profile = parse(body.profile)), { profile: 'a=1&isAdmin=1' }, REFUSED],
+    [
+      {},
+      guard,
+      ({ body }) => (body.items = body.items.split(' ').map((each) => ({ ...parse(each) }))),
+      { items: 'ownerId=9' },
+      REFUSED,
+    ],
+    [{}, guard, ({ body }) => Object.assign(body, JSON.parse(body.text)), { text: '{"isAdmin":true}' }, REFUSED],
     [{}, guard, ({ body }) => Object.freeze(body), { a: 1, is_admin: true }, { a: 1 }],
     [{}, guard, (req) => (req.body = Object.assign(new Card(), req.body.user)), { user: { is_admin: true } }, REFUSED],
     [{}, guard, ({ body }) => Object.assign(body, body.user), { user: { is_admin: true } }, REFUSED],
@@ -167,7 +207,7 @@ const ROWS = {
       { a: { is_admin: true } },
       REFUSED,
     ],
-    [{}, guard, (req) => (req.body = { isAdmin: req.body.a.isAdmin }), { a: { b: 1, is_admin: true } }, REFUSED],
+    [{}, guard, (req) => (req.body = { isAdmin: req.body.a.isAdmin }), { a: { b: 1, is_admin: true } }, {}],
     [{}, guard, (req) => (req.body = trimmed(req.body.user)), { user: { a: 1, is_admin: 'yes ' } }, { a: 1 }],
     [{}, guard, (req) => (req.body = { isAdmin: req.body.isAdmin.trim() }), { is_admin: 'yes ' }, {}],
     [{}, guard, (req) => (req.body = { isAdmin: req.body.isAdmin.toLowerCase() }), { is_admin: 'YES' }, REFUSED],
@@ -214,6 +254,29 @@ const ROWS = {
       { owner_id: 1, team: { owner_id: 7 } },
       { team: { ownerId: 7 }, ownerId: 7 },
     ],
+    [{}, guard, (req) => ((req.body = { ...req.body.a }).ownerId = 7), { a: { owner_id: 7 } }, { ownerId: 7 }],
+    [
+      {},
+      guard,
+      (req) => (req.body = { ...req.body.a, ownerId: 7 }),
+      { a: { b: 1, team: { b: 2, owner_id: 7 } } },
+      { b: 1, team: { b: 2, ownerId: 7 }, ownerId: 7 },
+    ],
+    [{}, guard, (req) => (req.body = { ...req.body, ownerId: 7 }), ['a'], REFUSED],
+    [
+      {},
+      guard,
+      ({ body }) => (body.ownerId = 7),
+      { a: '['.repeat(20_000) + ']'.repeat(20_000) },
+      ({ ownerId }) => ownerId === 7,
+    ],
+    [
+      {},
+      [priced],
+      (req) => (req.body = { a: req.body.a, price: 500 }),
+      { a: 1, b: { price: 1 } },
+      { a: 1, price: 500 },
+    ],
     [{}, guard, (req) => ((req.body = req.body.a).ownerId = 7), { a: { b: 1, owner_id: 7 } }, { b: 1, ownerId: 7 }],
     [
       {},
@@ -223,7 +286,7 @@ const ROWS = {
       { b: 1, ownerId: 7 },
     ],
     [{}, guard, ({ body }) => (delete body.csrf, (body.ownerId = 7)), { csrf: 7 }, REFUSED],
-    [{}, guard, ({ body }) => (delete body.csrf, (body.ownerId = 7)), { csrf: { owner_id: 7 } }, REFUSED],
+    [{}, guard, ({ body }) => (delete body.csrf, (body.ownerId = 7)), { csrf: { owner_id: 7 } }, { ownerId: 7 }],
     [{}, guard, ({ body }) => (delete body.csrf, (body.ownerId = 7)), { csrf: { owner_id: 9, a: 1 } }, { ownerId: 7 }],
     [
       {},
@@ -312,6 +375,7 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     const body = object({ paidAt: dateTime, name: string })
     const last = wireshape(...guard)
     const log = edit(({ body }) => t.match(inspect(body.team), '{ ownerId: 7 }'))
+    const without = ({ ownerId: _, ...rest }) => rest
     const redefine = edit((req) => Object.defineProperty(req, 'body', { value: { ...req.body } }))
     const STACKS = {
       'after a logger': [[wireshape(), log, own, last], 7],
@@ -325,6 +389,7 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
       'before a logger, under compat': [
         [wireshape({ compat: true }), express.json(), own, wireshape({ dates: 'iso' }), log, last],
       ],
+      "after the client's was stripped": [[wireshape(), edit((req) => (req.body = without(req.body))), own, last], 7],
       'after req.body was defined anew': [[wireshape(), redefine, own, last], 9],
       'after a validation': [[wireshape({}, { body }), own, last], 9],
       'before more settings': [[wireshape(), own, last, edit(({ body }) => body.name), wireshape({}, { body })], 9],

@@ -378,6 +378,6 @@ export class Body {
     const snapshot = part.takeSnapshot()
     if (snapshot === undefined || !mayBeGuarded) return
     const root = isGuarded && ahead.isChainOfRoute ? guardsFor(further, mediaType) : undefined
-    part.ensureWatch().start(this.value, snapshot, root)
+    part.startWatch(this.value, snapshot, root)
   }
 }

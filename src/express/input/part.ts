@@ -77,8 +77,15 @@ export class Part {
     return (this.snapshot = new Snapshot(value, result?.reading.recipes))
   }
 
-  ensureWatch(): ReadOnlyWatch {
-    return (this.watch ??= new ReadOnlyWatch(this.mayBeEdited ? this.snapshot : undefined))
+  /** To be called before the app's code gets the value. */
+  startWatch(value: unknown, snapshot: Snapshot, guards: Node | undefined): void {
+    this.watchOver(snapshot).start(value, snapshot, guards)
+  }
+
+  private watchOver(snapshot: Snapshot): ReadOnlyWatch {
+    const watch = (this.watch ??= new ReadOnlyWatch())
+    if (this.mayBeEdited) watch.assumeRead(snapshot)
+    return watch
   }
 
   private run(reader: PartReader, amend: ReadOptions['amend']): PartValue {
@@ -88,11 +95,11 @@ export class Part {
   private readAgain(reader: PartReader, current: unknown): unknown {
     const { reader: earlier, amend: amendEarlier } = this
     const snapshot = this.mayBeEdited ? this.takeSnapshot() : undefined
-    this.watch?.stop(current)
+    const watch = snapshot && this.watchOver(snapshot)
+    watch?.stop(current)
     let edits: Edits | undefined
     let amend = amendEarlier
-    if (earlier !== undefined && snapshot !== undefined && !comparer()(current, snapshot.value)) {
-      const watch = this.ensureWatch()
+    if (earlier && snapshot && watch && !comparer()(current, snapshot.value)) {
       amend = (parsed) => {
         const sent = amendEarlier === undefined ? parsed : amendEarlier(parsed)
         edits = new Edits(snapshot, watch, sent, current, rootOf(earlier), rootOf(reader))

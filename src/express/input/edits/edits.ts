@@ -18,12 +18,13 @@ import {
 } from '../../../support/objects.js'
 import { isAlike } from './field-map.js'
 import type { Location } from './location.js'
-import { NewKeys, Removed } from './new-keys.js'
-import { Origin } from './origin.js'
+import { Movable, NewKeys, type Resemblance } from './new-keys.js'
+import { allIn, Origin } from './origin.js'
 import type { ReadOnlyWatch } from './read-only-watch.js'
 import { comparer, CONCEALED, type Snapshot } from './snapshot.js'
 
 const ABSENT = Symbol('absent')
+const CONVERTED = 'was edited inside a field that is converted'
 
 /** What is known of a value from the objects around it. */
 interface Context {
@@ -31,8 +32,26 @@ interface Context {
   readonly isMoved: boolean
   /** The new settings make something else of an object around it, so it cannot be set afterwards. */
   readonly isWhole: boolean
-  /** What middleware has taken out of those objects. */
-  readonly removed: Removed
+  /** Middleware has built the object around it from this value of the client's, or as a new item of its list. */
+  readonly madeFrom?: Origin | undefined
+  readonly movable: Movable
+}
+
+/** A value to set in the new reading. */
+interface Edit {
+  readonly place: Location
+  readonly value: unknown
+  readonly isWhole: boolean
+  /** What the new reading must have there, or the route's rules would be passed by. */
+  readonly over?: unknown
+}
+
+function memberOf(object: Members, name: string): unknown {
+  return Object.prototype.propertyIsEnumerable.call(object, name) && object[name] !== CONCEALED ? object[name] : ABSENT
+}
+
+function keysOf(...objects: Members[]): Set<string> {
+  return new Set(objects.flatMap(Object.keys))
 }
 
 /**
@@ -45,7 +64,7 @@ interface Context {
 export class Edits {
   /** For the new settings to read. */
   readonly input: unknown
-  private readonly codeSide: { place: Location; value: unknown; isWhole: boolean }[] = []
+  private readonly codeSide: Edit[] = []
   private readonly origins = new Map<unknown, Origin>()
   private readonly isSame = comparer()
 
@@ -59,17 +78,22 @@ export class Edits {
     private readonly later: Location,
   ) {
     const root = new Origin(earlier, undefined, snapshot.value, sent)
-    for (const origin of root.all()) if (isObject(origin.read)) this.origins.set(origin.read, origin)
-    this.input = this.inputOf(edited, root, later, { isMoved: false, isWhole: false, removed: new Removed([]) })
+    for (const origin of allIn([root])) if (isObject(origin.read)) this.origins.set(origin.read, origin)
+    // Nobody sees the JSON in a string being read, so it counts even while the string is still there.
+    const movable = new Movable(() => allIn([root], { opensText: true }).filter(({ isInText }) => isInText))
+    this.input = this.inputOf(edited, root, later, { isMoved: false, isWhole: false, movable })
   }
 
   /** Gives the new reading with the code-side values in it. */
   applyTo(reading: unknown): unknown {
     const top = { reading }
-    for (const { place, value, isWhole } of this.codeSide) {
+    for (const { place, value, isWhole, over } of this.codeSide) {
       const path = ['reading', ...place.path]
       const name = path.pop() as string
       const holder = path.reduce<unknown>((outer, key) => (isObject(outer) ? getMember(outer, key) : outer), top)
+      if (over !== undefined && !(isRecord(holder) && this.isSame(memberOf(holder, name), over))) {
+        this.refuse(place, CONVERTED)
+      }
       // It has gone with an unknown key, or is in what a converter or `raw` has made.
       if (!isObject(holder) || (isWhole && (!isPlainObject(holder) || Object.isFrozen(holder)))) continue
       if (value === ABSENT) Reflect.deleteProperty(holder, name)
@@ -98,7 +122,7 @@ export class Edits {
     if (kind === 'container') return this.containerOf(value, origin, place, { ...context, isMoved })
     if (context.isWhole) {
       const isConvertedAgain = kind === 'converted' && place.converts(value)
-      return isConvertedAgain ? this.refuse(place, 'was edited inside a field that is converted') : value
+      return isConvertedAgain ? this.refuse(place, CONVERTED) : value
     }
     if (!place.isUnknown || place.nodes[0]?.plan.unknown === 'keep') this.setLater(place, value, context)
     // It keeps the value's place, and no converter takes it.
@@ -107,10 +131,17 @@ export class Edits {
 
   private containerOf(value: unknown, origin: Origin, place: Location, context: Context): unknown {
     const inside = { ...context, isWhole: context.isWhole || place.isGroup || place.converts(value) }
-    if (!isArray(value) && isRecord(origin.read)) return this.objectOf(value as Members, origin, place, inside)
+    if (!isArray(value) && isRecord(origin.read)) {
+      return this.objectOf(value as Members, origin, place, { ...inside, madeFrom: undefined })
+    }
     // After `items.filter(…).map((item) => ({ ...item }))`, nothing tells which item is which.
-    const rebuilt = { ...inside, removed: new Removed([origin], context.removed) }
-    if (!isArray(value)) return this.objectOf(value as Members, new Origin(origin.place), place, rebuilt)
+    const rebuilt = { ...inside, movable: this.withRemoved([origin], context.movable) }
+    if (!isArray(value)) {
+      const madeFrom = origin.sent === undefined ? (context.madeFrom ?? (origin.outer && origin)) : origin
+      return this.objectOf(value as Members, new Origin(origin.place), place, { ...rebuilt, madeFrom })
+    }
+    // body.tags = body.tags.split(',').map(parseTag)
+    if (origin.isOpaque && !isArray(origin.read)) rebuilt.madeFrom = origin
     return value.map((item, index) => {
       const old = isArray(origin.read) ? origin.members.get(String(index)) : undefined
       const around = this.originOf(item) === undefined ? rebuilt : inside
@@ -119,33 +150,34 @@ export class Edits {
   }
 
   private objectOf(object: Members, origin: Origin, place: Location, context: Context): Members {
+    const { madeFrom } = context
     const read = (origin.read ?? {}) as Members
-    const newKeys = new NewKeys(object, origin, this.originOf(object) !== undefined, context.removed)
+    const gone = [...origin.members.values()].filter((member) => !Object.hasOwn(object, member.place.name))
+    const movable = this.withRemoved(gone, context.movable)
+    const newKeys = new NewKeys({ object, origin, gone, isOriginal: !!this.originOf(object), madeFrom, movable })
     const input: Members = {}
     for (const key of origin.otherKeys) setOwn(input, key, (origin.sent as Members)[key])
 
-    for (const name of new Set([...Object.keys(object), ...Object.keys(read)])) {
-      const value = Object.prototype.propertyIsEnumerable.call(object, name) ? object[name] : ABSENT
+    for (const name of keysOf(object, read)) {
+      const value = memberOf(object, name)
       const old = origin.members.get(name)
       const key = old?.key ?? place.keyOf(name)
       const at = place.member(key)
-      const isOverwritten = at.isReadOnly && this.watch.wasAssigned(name, value) && !isAlike(value, read[name])
-
-      // A field that `path`, `flatten` or `rest` has made has no key on the wire, so it is edited as a whole.
-      if (old === undefined && Object.hasOwn(read, name) && read[name] !== CONCEALED) {
-        if (this.isSame(value, read[name])) continue
-        if (at.isReadOnly && value !== ABSENT && !isOverwritten) this.refuse(at)
-        this.setLater(at.named(name, place), value, context)
+      if (old === undefined && memberOf(read, name) !== ABSENT) {
+        this.editRearranged(at, at.named(name, place), value, read[name], context)
         continue
       }
       if (value === ABSENT) continue
 
-      const known = old && isOverwritten ? undefined : (old ?? this.originOf(value))
-      const source = known ?? (at.isUnknown || at.isReadOnly ? undefined : newKeys.originOf(name, value, this.isSame))
+      const known = old && this.isOverwritten(at, name, value, old.read) ? undefined : (old ?? this.originOf(value))
+      const isLifted = (): boolean => madeFrom !== undefined || newKeys.resemblanceOf(name, value) === 'lifted'
+      // To take the server's value for the client's would drop it there, so a likeness alone is not enough.
+      const mayBeDropped = at.isReadOnly || (at.isUnknown && known === undefined && !isLifted())
+      const source = known ?? (mayBeDropped ? undefined : newKeys.originOf(name, value, this.isSame))
       if (source !== undefined) {
-        const inside = { ...context, isMoved: context.isMoved || old === undefined, removed: newKeys.removed }
+        const inside = { ...context, isMoved: context.isMoved || old === undefined, movable }
         setOwn(input, key, this.inputOf(value, source, at, inside))
-      } else if (!at.isReadOnly || this.isServers(at, name, value, newKeys)) {
+      } else if (!at.isReadOnly || this.isServers(at, name, value, newKeys.resemblanceOf(name, value))) {
         this.setLater(at.named(name, place), value, context)
         if (context.isWhole) setOwn(input, key, value)
       }
@@ -153,14 +185,42 @@ export class Edits {
     return input
   }
 
-  private isServers(place: Location, name: string, value: unknown, newKeys: NewKeys): boolean {
-    const owner = this.watch.ownerOf(name, value, newKeys.resemblanceOf(name, value), place.path.length === 1)
-    return (owner ?? this.refuse(place)) === 'server'
+  /** A field that `path`, `flatten` or `rest` has made has no key on the wire, so its edits can only be set afterwards. */
+  private editRearranged(at: Location, place: Location, value: unknown, read: unknown, context: Context): void {
+    if (this.isSame(value, read)) return
+    if (at.isReadOnly && value !== ABSENT) {
+      if (read !== ABSENT && !this.isOverwritten(at, place.name, value, read)) this.refuse(at)
+      if (this.isServers(at, place.name, value, 'none')) this.setLater(place, value, context)
+    } else if (isPlainObject(value) && isPlainObject(read)) {
+      for (const name of keysOf(value, read)) {
+        const inner = place.member(place.keyOf(name))
+        this.editRearranged(inner, inner.named(name, place), memberOf(value, name), memberOf(read, name), context)
+      }
+    } else {
+      this.setLater(place, value, context, read)
+    }
   }
 
-  private setLater(place: Location, value: unknown, { isWhole }: Context): void {
+  /** A field that nobody has read cannot have been copied. */
+  private withRemoved(origins: readonly Origin[], outer: Movable): Movable {
+    const mayBeCopied = ({ place, read, isInText }: Origin): boolean =>
+      isInText || this.watch.mayHaveRead(place.name, read)
+    return origins.length === 0
+      ? outer
+      : new Movable(() => allIn(origins, { opensText: true }).filter(mayBeCopied), outer)
+  }
+
+  private isOverwritten(place: Location, name: string, value: unknown, read: unknown): boolean {
+    return place.isReadOnly && this.watch.wasAssigned(name, value) && !isAlike(value, read)
+  }
+
+  private isServers(place: Location, name: string, value: unknown, resemblance: Resemblance): boolean {
+    return (this.watch.ownerOf(name, value, resemblance, place.path.length === 1) ?? this.refuse(place)) === 'server'
+  }
+
+  private setLater(place: Location, value: unknown, { isWhole }: Context, over?: unknown): void {
     if (place.nodes.some((node) => this.watch.hasCopiesIn(node, value, this.snapshot))) this.refuse(place)
-    this.codeSide.push({ place, value, isWhole })
+    this.codeSide.push({ place, value, isWhole, over })
   }
 
   /** To keep a read-only value could let the client's in, and to drop it could lose the server's. */

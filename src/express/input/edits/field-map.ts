@@ -14,6 +14,7 @@ export function isAlike(value: unknown, other: unknown): boolean {
   return isDeepStrictEqual(asText(value), asText(other))
 }
 
+/** An object keeps its first key, by which it is still found after middleware has changed it. */
 const keysOfObjects = new WeakMap<object, string>()
 
 /** The same for an object and its clone. It is of one level, and does not read the fields that may be watched. */

@@ -5,7 +5,7 @@ import { possibleNodes } from '../../../read/tree/read-only.js'
 /** Where a value of the input goes under one plan, and what the plan does with it there. */
 export class Location {
   /** Its key on the wire has no field of its own: `path`, `flatten` or `rest` move it. */
-  isMoved = false
+  isRearranged = false
   /** `path` rules reach into it. */
   isGroup = false
   isReadOnly = false
@@ -41,7 +41,7 @@ export class Location {
     return node === undefined || node.member(name).placement !== undefined ? name : node.wireName(name)
   }
 
-  /** The same place under a name that the app's code has chosen. */
+  /** For a value that is set under a name that the app's code has chosen, whatever the plan makes of that key. */
   named(name: string, outer: Location): Location {
     return new Location(this.nodes, this.renames, outer, name)
   }
@@ -69,7 +69,7 @@ export class Location {
     own.isReadOnly ||= members.some(({ rule }) => rule.readOnly)
     own.isGroup = renames && target?.kind === 'group'
     const place = renames && target?.kind === 'flattened' ? own.member(target.innerKey) : own
-    place.isMoved = place !== own || place.isGroup
+    place.isRearranged = place !== own || place.isGroup
     place.isUnknown = target?.kind === 'unknown'
     return place
   }

@@ -1,83 +1,112 @@
-/** Finds where a key that middleware has added may have its value from: among what it has removed. */
+/** Finds where a key that middleware has added may have its value from. */
 import { isArray, isPlainObject, listOf, type Members } from '../../../support/objects.js'
 import { FieldMap, isAlike } from './field-map.js'
 import { Origin } from './origin.js'
 import { mayBeReadOnly } from './read-only-names.js'
 
-/** How a new key resembles what has been removed. */
+/** What speaks for a new key being the client's. */
 export type Resemblance =
-  /** It has come with its neighbours, and nothing else is left: `req.body = { ...req.body.user }`. */
+  /** It has come with its neighbours, and none of the old keys is left: `req.body = { ...req.body.user }`. */
   | 'lifted'
-  /** The same, but its value is another: `req.body = { ...req.body.user, ownerId: 7 }`. */
-  | 'lifted and changed'
-  /** It may be a copy, or equal by chance: `delete req.body.token; req.body.ownerId = 7`. */
+  /** It may be made from the client's data, or be the server's: `req.body = { ...req.body.user, ownerId: 7 }`. */
+  | 'doubtful'
+  /** It has the value of something that was removed, perhaps by chance: `delete req.body.tag; req.body.ownerId = 7`. */
   | 'same value'
   | 'none'
 
-/** The client's fields inside what middleware has taken out of an object, and out of those around it. */
-export class Removed {
-  private fields: FieldMap<Origin> | undefined = undefined
+/** The client's fields that middleware may have moved into an object: those that it has removed there, or further out. */
+export class Movable {
+  private index: FieldMap<Origin> | undefined = undefined
 
   constructor(
-    private readonly origins: readonly Origin[],
-    private readonly outer?: Removed,
+    private readonly list: () => readonly Origin[],
+    private readonly outer?: Movable,
   ) {}
 
-  /** One that has this value if there is such, and else any of that name. */
   find(name: string, value: unknown): Origin | undefined {
-    const fields = (this.fields ??= this.index())
-    return fields.get(name, value) ?? fields.getAny(name) ?? this.outer?.find(name, value)
+    return this.fields.get(name, value) ?? this.outer?.find(name, value)
   }
 
-  private index(): FieldMap<Origin> {
-    const fields = new FieldMap<Origin>()
-    for (const origin of this.origins.flatMap((each) => each.all(true))) {
-      if (!isArray(origin.outer?.read)) fields.set(origin.place.name, origin.read, origin)
+  findByName(name: string): Origin | undefined {
+    return this.fields.getAny(name) ?? this.outer?.findByName(name)
+  }
+
+  /** Of two equal fields, the one nearer to the top counts. */
+  private get fields(): FieldMap<Origin> {
+    if (this.index !== undefined) return this.index
+    const index = new FieldMap<Origin>()
+    for (const origin of this.list()) {
+      const { place, read, outer } = origin
+      if (!isArray(outer?.read) && !index.get(place.name, read)) index.set(place.name, read, origin)
     }
-    return fields
+    return (this.index = index)
   }
 }
 
-/** For one object, which stands where `origin` stood. It `isOriginal` unless middleware has built it. */
-export class NewKeys {
-  readonly removed: Removed
-  /** For `body.price = body.cost; delete body.cost`. */
-  private readonly byValue: Map<unknown, Origin>
-  /** Its keys, if middleware has built it and none of the old ones is left. */
-  private readonly inStead: readonly string[]
+/** What is known of an object that has new keys. */
+export interface Holder {
+  readonly object: Members
+  /** What stood in its place. */
+  readonly origin: Origin
+  /** The client's fields that it no longer has. */
+  readonly gone: readonly Origin[]
+  /** Middleware has not built it. */
+  readonly isOriginal: boolean
+  /** The client's value that it is made from, if that was no object: `body.user = qs.parse(body.user)`. */
+  readonly madeFrom: Origin | undefined
+  readonly movable: Movable
+}
 
-  constructor(
-    object: Members,
-    private readonly origin: Origin,
-    private readonly isOriginal: boolean,
-    around: Removed,
-  ) {
-    const gone = [...origin.members.values()].filter(({ place }) => !Object.hasOwn(object, place.name))
-    this.removed = gone.length === 0 ? around : new Removed(gone, around)
-    this.byValue = new Map(gone.map((member) => [member.read, member]))
-    this.inStead = !isOriginal && gone.length === origin.members.size ? Object.keys(object) : []
+export class NewKeys {
+  /** For `body.price = body.cost; delete body.cost`. */
+  private readonly goneByValue: Map<unknown, Origin>
+  /** The object's keys, if middleware has built it. */
+  private readonly built: ReadonlySet<string>
+
+  constructor(private readonly holder: Holder) {
+    this.goneByValue = new Map(holder.gone.map((member) => [member.read, member]))
+    this.built = new Set(holder.isOriginal ? [] : Object.keys(holder.object))
   }
 
   /** Undefined for a value of the server's. */
   originOf(name: string, value: unknown, isSame: (value: unknown, copy: unknown) => boolean): Origin | undefined {
-    const { origin, removed } = this
-    const named = removed.find(name, value)
-    if (named !== undefined && isSame(value, named.read)) return named
-    const from = named !== undefined && (!this.isOriginal || named.outer === origin) ? named : this.byValue.get(value)
+    const { origin, movable, madeFrom } = this.holder
+    const alike = movable.find(name, value)
+    if (alike !== undefined && isSame(value, alike.read)) return alike
+    const named = alike ?? movable.findByName(name)
+    const isMoved =
+      named && (named === alike || named.outer === origin || this.hasNeighbours(named) || this.isLifted(named))
+    const from = isMoved ? named : this.goneByValue.get(value)
     // body.profile = { ...body.user }; delete body.user
-    const hasRemovedKey = (each: unknown): boolean =>
-      isPlainObject(each) && Object.keys(each).some((key) => removed.find(key, undefined))
+    const hasMovedKey = (each: unknown): boolean =>
+      isPlainObject(each) && Object.keys(each).some((key) => movable.findByName(key))
     const isWireSide = origin.place.isUnread && !mayBeReadOnly(name)
-    const isClients = from !== undefined || isWireSide || listOf(value).some(hasRemovedKey)
+    const isClients = from !== undefined || madeFrom !== undefined || isWireSide || listOf(value).some(hasMovedKey)
     return isClients ? new Origin(from?.place ?? origin.place.member(name)) : undefined
   }
 
   resemblanceOf(name: string, value: unknown): Resemblance {
-    const named = this.removed.find(name, value)
+    const { movable, madeFrom } = this.holder
+    const named = movable.find(name, value) ?? movable.findByName(name)
     const isSameValue = named !== undefined && isAlike(value, named.read)
-    const isLifted =
-      named !== undefined && this.inStead.some((key) => (named.outer?.members.get(key) ?? named) !== named)
-    if (isLifted) return isSameValue ? 'lifted' : 'lifted and changed'
-    return isSameValue || this.byValue.has(value) ? 'same value' : 'none'
+    if (named !== undefined && this.isLifted(named)) return isSameValue ? 'lifted' : 'doubtful'
+    if (isSameValue || this.goneByValue.has(value)) return 'same value'
+    return madeFrom?.isOpaque ? 'doubtful' : 'none'
+  }
+
+  private hasNeighbours(field: Origin): boolean {
+    const { built } = this
+    const { members } = field.outer ?? field
+    // Either may be wide, and this is asked for each key.
+    for (const key of built.size < members.size ? built : members.keys()) {
+      if (built.has(key) && (members.get(key) ?? field) !== field) return true
+    }
+    return false
+  }
+
+  private isLifted(field: Origin): boolean {
+    const { gone, origin } = this.holder
+    // A lone field must have been seen being read, which one in a string cannot be.
+    return gone.length === origin.members.size && (this.built.size === 1 ? !field.isInText : this.hasNeighbours(field))
   }
 }

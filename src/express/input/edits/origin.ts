@@ -3,12 +3,17 @@ import { isJsonText } from '../../../values/raw-json.js'
 import { Location } from './location.js'
 import { CONCEALED } from './snapshot.js'
 
+/** Nothing limits the depth of the JSON in a string, and no middleware lifts a field from further down. */
+const MAX_DEPTH_IN_TEXT = 64
+
 /** A value of the snapshot, with what the client sent for it. Both are undefined where only its place is known. */
 export class Origin {
   /** By code name. */
   readonly members = new Map<string, Origin>()
   /** The keys that were sent and have no member: the earlier settings have dropped or moved them. */
   readonly otherKeys: string[] = []
+  /** How deep it is in the JSON that a string of the client's holds, or else 0. */
+  private readonly depthInText: number
 
   constructor(
     readonly place: Location,
@@ -17,11 +22,13 @@ export class Origin {
     readonly sent?: unknown,
     readonly key = '',
   ) {
+    this.depthInText = outer?.isInText || typeof outer?.read === 'string' ? outer.depthInText + 1 : 0
+    if (this.depthInText > MAX_DEPTH_IN_TEXT) return
     if (!isObject(read) || !(isArray(sent) || isPlainObject(sent)) || place.converts(sent)) return
     for (const [key, inner] of Object.entries(sent)) {
       const at = isArray(sent) ? place.item(Number(key)) : place.member(key)
       const value = (read as Members)[at.name]
-      if (at.isMoved || !Object.hasOwn(read, at.name)) this.otherKeys.push(key)
+      if (at.isRearranged || !Object.hasOwn(read, at.name)) this.otherKeys.push(key)
       else if (value !== CONCEALED) this.members.set(at.name, new Origin(at, this, value, inner, key))
     }
   }
@@ -35,15 +42,31 @@ export class Origin {
     return isContainer ? 'container' : 'single'
   }
 
-  /** This and all inside it. With `opensText` also the JSON in a string, as for `JSON.parse(req.body.payload)`. */
-  all(opensText = false, found: Origin[] = []): Origin[] {
-    const { read } = this
-    const isJson = opensText && typeof read === 'string' && /^\s*[{[]/.test(read) && isJsonText(read)
-    const parsed: unknown = isJson ? JSON.parse(read) : undefined
-    found.push(this)
-    for (const member of (isJson ? new Origin(new Location([], false), this, parsed, parsed) : this).members.values()) {
-      member.all(opensText, found)
-    }
-    return found
+  get isInText(): boolean {
+    return this.depthInText > 0
   }
+
+  /** Middleware may make any keys of it, unlike of JSON text, whose keys are known. */
+  get isOpaque(): boolean {
+    return isArray(this.read) || (typeof this.read === 'string' && !holdsJson(this.read))
+  }
+
+  /** What `JSON.parse(req.body.payload)` would give. */
+  get parsed(): Origin | undefined {
+    const parsed: unknown = holdsJson(this.read) ? JSON.parse(this.read) : undefined
+    return parsed === undefined ? undefined : new Origin(new Location([], false), this, parsed, parsed)
+  }
+}
+
+function holdsJson(value: unknown): value is string {
+  return typeof value === 'string' && /^\s*[{[]/.test(value) && isJsonText(value)
+}
+
+/** These and all inside them, level by level. */
+export function allIn(origins: readonly Origin[], { opensText = false } = {}): Origin[] {
+  const all = [...origins]
+  for (const origin of all) {
+    for (const member of ((opensText && origin.parsed) || origin).members.values()) all.push(member)
+  }
+  return all
 }

@@ -20,6 +20,8 @@ type Source =
   | 'assigned'
   /** As a new key, and nothing like it was read: `req.body = { ...req.body, ownerId: 7 }`. */
   | 'added'
+  /** From the client's own read-only field, by name: `req.body = { role: req.body.role }`. */
+  | 'sent'
   /** From a middleware that has read the same name and value elsewhere in the body. */
   | 'copied'
   /** The same, over an equal value in a new body: `req.body = { ...req.body.user }; req.body.ownerId = 7`. */
@@ -39,7 +41,8 @@ interface Watching {
   readonly snapshot: Snapshot
   readonly pairs: Map<Members, Pair>
   readonly fields: [Members, string][]
-  layer?: unknown
+  /** The middleware that used the body last. Null before the first. */
+  layer: unknown
   /** The watch itself is reading the fields. */
   isPaused?: boolean
 }
@@ -55,8 +58,9 @@ const PRINTS_VALUES = {
 /** An object that middleware has rebuilt is paired by its place. */
 function pair(watching: Watching, value: unknown, atPlace: unknown, isInList = false): void {
   const copy = (watching.snapshot.copies.get(value) ?? atPlace) as Members
-  if (!(isArray(value) || isPlainObject(value)) || !isObject(copy)) return
-  if (!isArray(value)) watching.pairs.set(value, { copy, isInList })
+  const isVariant = isObject(value) && watching.snapshot.copies.has(value)
+  if (!(isArray(value) || isPlainObject(value) || isVariant) || !isObject(copy)) return
+  if (!isArray(value)) watching.pairs.set(value as Members, { copy, isInList })
   for (const [key, member] of Object.entries(value)) {
     if (Object.hasOwn(copy, key)) pair(watching, member, copy[key], isInList || isArray(value))
   }
@@ -75,29 +79,44 @@ export class ReadOnlyWatch {
   private readonly sources = new FieldMap<Source>()
   /** The concealed values that middleware has asked for by name: `req.body.role`. */
   private readonly asked = new FieldMap<true>()
+  /** Those may be in what the current middleware has made: it has asked for one, or has put a new body in place. */
+  private mayUseAsked = false
   /** The client's other values that the current middleware has read. */
-  private read: FieldMap<true>
+  private read = new FieldMap<true>()
   /** Those that any has read, in lists too. They all count where the guards ahead were not known. */
   private readonly everRead = new FieldMap<true>()
   private current: Watching | undefined = undefined
 
-  /** `unwatched` is a body that the app's code has had already, and so may have read whole. */
-  constructor(unwatched: Snapshot | undefined) {
-    for (const copy of (unwatched?.copies.values() ?? []) as Iterable<Members>) {
+  /** For a body that the app's code has had while nobody watched. */
+  assumeRead({ copies }: Snapshot): void {
+    if (this.current !== undefined) return
+    for (const copy of copies.values() as Iterable<Members>) {
       for (const name of Object.keys(copy).filter(mayBeReadOnly)) this.everRead.set(name, copy[name], true)
     }
     this.read = this.everRead
   }
 
-  /** Undefined where it could be either's. `resemblance` is that of a new key to what middleware has removed. */
+  mayHaveRead(name: string, value: unknown): boolean {
+    return !mayBeReadOnly(name) || this.everRead.get(name, value) === true
+  }
+
+  /** Undefined where it could be either's. */
   ownerOf(name: string, value: unknown, resemblance: Resemblance, isAtTop: boolean): 'server' | 'client' | undefined {
-    const source = this.sourceOf(name, value)
-    if (source === 'reassigned') return isAtTop && resemblance === 'lifted' ? 'server' : undefined
-    if (source !== 'assigned' && this.asked.get(name, value)) return 'client'
-    if (resemblance === 'same value') return undefined
-    if (source === 'assigned') return 'server'
-    if (resemblance === 'lifted') return 'client'
-    return source === 'added' && resemblance === 'none' && !this.asked.getAny(name) ? 'server' : undefined
+    switch (this.sourceOf(name, value)) {
+      case 'sent':
+        return 'client'
+      case 'assigned':
+        // body.ownerId = body.owner; delete body.owner
+        return resemblance === 'same value' ? undefined : 'server'
+      case 'reassigned':
+        // Only the top of a new body is watched in time to see that.
+        return isAtTop && resemblance !== 'none' ? 'server' : undefined
+      case 'copied':
+        return resemblance === 'lifted' ? 'client' : undefined
+      case 'added':
+        // It may have been read where that is not seen: req.body = JSON.parse(req.body.payload)
+        return resemblance === 'none' ? 'server' : resemblance === 'lifted' ? 'client' : undefined
+    }
   }
 
   wasAssigned(name: string, value: unknown): boolean {
@@ -109,9 +128,8 @@ export class ReadOnlyWatch {
     let isFound = false
     forEachField(node, value, (holder, name) => {
       const source = this.sourceOf(name, holder[name])
-      const isClients =
-        Object.hasOwn(snapshot.copies.get(holder) ?? {}, name) || this.asked.get(name, holder[name]) === true
-      isFound ||= source !== 'assigned' && (source !== 'added' || isClients)
+      isFound ||=
+        source !== 'assigned' && (source !== 'added' || Object.hasOwn(snapshot.copies.get(holder) ?? {}, name))
     })
     return isFound
   }
@@ -122,7 +140,7 @@ export class ReadOnlyWatch {
    */
   start(body: unknown, snapshot: Snapshot, root: Node | undefined): void {
     if (this.current !== undefined) return
-    const { pairs } = (this.current = { root, snapshot, pairs: new Map<Members, Pair>(), fields: [] })
+    const { pairs } = (this.current = { root, snapshot, pairs: new Map<Members, Pair>(), fields: [], layer: null })
     pair(this.current, body, snapshot.value)
     if (root === undefined) return
     forEachReadOnly(root, body, (holder, name) => {
@@ -134,8 +152,8 @@ export class ReadOnlyWatch {
   /** For each middleware that uses the body. It watches the fields that stay in sight, also in a sanitizer's copy. */
   enter(layer: unknown, body: unknown): void {
     const { current } = this
-    if (current === undefined || (layer ?? current) === current.layer) return
-    current.layer = layer ?? current
+    if (current === undefined || layer === current.layer) return
+    current.layer = layer
     current.isPaused = true
     if (current.root !== undefined) this.noteSources(current.root, body)
     pair(current, body, current.snapshot.value)
@@ -144,12 +162,16 @@ export class ReadOnlyWatch {
       for (const name of names) this.watch(holder, name, false)
     }
     this.read = new FieldMap()
-    current.isPaused = false
+    this.mayUseAsked = current.isPaused = false
   }
 
   /** For what is assigned to `req.body`. The objects inside it may be the app's own. */
   add(object: unknown): void {
-    if (this.current === undefined || !isPlainObject(object)) return
+    const { current } = this
+    this.mayUseAsked = true
+    if (current === undefined || !isPlainObject(object)) return
+    const copy = current.snapshot.value
+    if (isPlainObject(copy) && !current.pairs.has(object)) current.pairs.set(object, { copy, isInList: false })
     for (const name of Object.keys(object)) if (mayBeReadOnly(name)) this.watch(object, name, false)
   }
 
@@ -173,14 +195,19 @@ export class ReadOnlyWatch {
   }
 
   private sourceOf(name: string, value: unknown): Source {
-    return this.sources.get(name, value) ?? (this.read.get(name, value) ? 'copied' : 'added')
+    const known = this.sources.get(name, value)
+    if (known !== undefined) return known
+    // What is made from a value, as by `role.toLowerCase()`, is no longer like it.
+    if (this.mayUseAsked && this.asked.getAny(name)) return this.asked.get(name, value) ? 'sent' : 'copied'
+    return this.read.get(name, value) ? 'copied' : 'added'
   }
 
   /** Settles what the last middleware has put into read-only fields, so that the next may read what it likes. */
   private noteSources(root: Node, body: unknown): void {
     forEachField(root, body, (holder, name) => {
-      const isCopied = this.read.get(name, holder[name]) ?? (!isPlain(holder, name) && this.isAsSent(holder, name))
-      this.note(name, holder[name], isCopied ? 'copied' : 'added')
+      // req.body = req.body.user
+      const isMoved = !isPlain(holder, name) && this.isAsSent(holder, name)
+      this.note(name, holder[name], isMoved ? 'copied' : this.sourceOf(name, holder[name]))
     })
   }
 
@@ -207,6 +234,7 @@ export class ReadOnlyWatch {
       if (current !== this.current) return isConcealed ? undefined : value
       if (current?.isPaused) return value
       readIn = reads()
+      this.mayUseAsked ||= isConcealed
       if (isClients) this.everRead.set(name, value, true)
       if (counts) readIn.set(name, value, true)
       return value
