@@ -1,3 +1,4 @@
+import type { Application } from 'express'
 import { Endpoint } from '../http/endpoint.js'
 import { excludeMatcher } from '../http/exclude.js'
 import { RouteSchemas } from '../http/route-schemas.js'
@@ -72,13 +73,16 @@ export class Chain {
 
   /** What `exclude` leaves at a URL that the app has declared. */
   at(declaredUrl: string): Chain {
-    if (this.isOff || !this.layered.scope.excludes(declaredUrl)) return this.atRequested(declaredUrl)
+    if (this.isOff || !this.layered.scope.excludes(declaredUrl)) return this
     return (this.excluded ??= new Chain(this.layered.excluded, this.steps, 'off'))
   }
 
   /** What `exclude` leaves at a path that the client has chosen: every guard. Express takes `/Hooks` for `/hooks`. */
-  atRequested(path: string): Chain {
-    if (!(this.mayExclude ??= excludeMatcher(this.exclusions, { ignoresCase: true }))(path)) return this
+  atRequested(path: string, app: Application): Chain {
+    const excludes = app.enabled('case sensitive routing')
+      ? this.layered.scope.excludes
+      : (this.mayExclude ??= excludeMatcher(this.exclusions, { ignoresCase: true }))
+    if (this.isOff || !excludes(path)) return this
     return (this.excludedByRequest ??= new Chain(this.withGuardsAlone(), this.steps, 'off by request'))
   }
 

@@ -18,7 +18,7 @@ export type ErrorMiddleware = (error: unknown, ...rest: Parameters<Middleware>) 
 export function chainOf({ position, req }: ExpressExchange): Chain {
   if (position.hasMetSettings) return position.chain
   const steps = stackOfApp(req.app).flatMap((layer) => (matchOf(layer, req.path) && stepOf(layer.handle)) ?? [])
-  return steps.reduce((chain, step) => chain.with(step), Chain.EMPTY).atRequested(routedPath(req))
+  return steps.reduce((chain, step) => chain.with(step), Chain.EMPTY).atRequested(routedPath(req), req.app)
 }
 
 /** Whether the router may answer an OPTIONS request by itself, which it does only after its last middleware. */

@@ -13,7 +13,9 @@ export function excludeMatcher(
   { ignoresCase = false } = {},
 ): (url: string) => boolean {
   const expressions = exclude.map((entry) => toExpression(entry, ignoresCase ? 'i' : ''))
-  return (url) => expressions.length > 0 && expressions.some((expression) => expression.test(pathOf(url)))
+  const matches = (url: string): boolean => expressions.some((expression) => expression.test(pathOf(url)))
+  // An expression of the app's keeps its flags, since `[A-Z]` may mean what it says.
+  return (url) => expressions.length > 0 && (matches(url) || (ignoresCase && matches(url.toLowerCase())))
 }
 
 export function pathOf(url: string): string {

@@ -197,6 +197,36 @@ const ROWS = {
       REFUSED,
     ],
     [{}, guard, ({ body }) => Object.assign(body, JSON.parse(body.text)), { text: '{"isAdmin":true}' }, REFUSED],
+    [{}, guard, ({ body }) => (body.items = JSON.parse(body.items)), { items: '[{"ownerId":9}]' }, { items: [{}] }],
+    [
+      {},
+      guard,
+      ({ body }) => (body.profile = { isAdmin: JSON.parse(body.profile).is_admin }),
+      { profile: '{"is_admin":1}' },
+      { profile: {} },
+    ],
+    [
+      {},
+      guard,
+      ({ body }) => (body.profile = Object.fromEntries(JSON.parse(body.profile))),
+      { profile: '[["isAdmin",1]]' },
+      REFUSED,
+    ],
+    [
+      {},
+      guard,
+      ({ body }) => (body.items = Object.values(body.items).map((ownerId) => ({ ownerId }))),
+      { items: { a: 9 } },
+      REFUSED,
+    ],
+    [{}, guard, ({ body }) => body.items.push({ ...body.more[0] }), { items: [], more: [{ owner_id: 9 }] }, REFUSED],
+    [
+      {},
+      guard,
+      (req) => (req.body = JSON.parse(req.body.a).b),
+      { a: '{"b":{"isAdmin":1,"b":{"isAdmin":1}}}' },
+      { b: { isAdmin: 1 } },
+    ],
     [{}, guard, ({ body }) => Object.freeze(body), { a: 1, is_admin: true }, { a: 1 }],
     [{}, guard, (req) => (req.body = Object.assign(new Card(), req.body.user)), { user: { is_admin: true } }, REFUSED],
     [{}, guard, ({ body }) => Object.assign(body, body.user), { user: { is_admin: true } }, REFUSED],
@@ -276,6 +306,14 @@ const ROWS = {
       (req) => (req.body = { a: req.body.a, price: 500 }),
       { a: 1, b: { price: 1 } },
       { a: 1, price: 500 },
+    ],
+    [{}, [priced], ({ body }) => (body.price = 500), { a: '{"price":500}' }, { a: '{"price":500}', price: 500 }],
+    [
+      {},
+      guard,
+      ({ body }) => (body.ownerId = 7),
+      { a: '{"b":1,"ownerId":7}' },
+      { a: '{"b":1,"ownerId":7}', ownerId: 7 },
     ],
     [{}, guard, (req) => ((req.body = req.body.a).ownerId = 7), { a: { b: 1, owner_id: 7 } }, { b: 1, ownerId: 7 }],
     [
@@ -410,6 +448,16 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     for (const [name, [handlers, ownerId]] of Object.entries(STACKS)) {
       const got = await (await serve(t, ...handlers))({ paidAt: stamp, isAdmin: true, ownerId, team: { ownerId: 7 } })
       t.strictSame([got.ownerId, got.isAdmin], [7, undefined], name)
+    }
+  })
+
+  t.test(`${version}: a field that stays nested is not taken for the server's, whoever has read it`, async (t) => {
+    const log = edit(({ body }) => JSON.stringify(body))
+    const unwrap = edit((req) => ((req.body = { ...req.body.user }).ownerId = 7))
+    const post = await serve(t, wireshape(), log, unwrap, wireshape(...guard))
+    for (const ownerId of [7, 8]) {
+      const user = { name: 'a', team: { name: 'b', ownerId } }
+      t.strictSame(await post({ user }), { ...user, ownerId: 7 })
     }
   })
 

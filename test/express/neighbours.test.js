@@ -259,11 +259,37 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
       middleware: (app) => app.use('/hooks', parser, echo),
       'a list of paths': (app) => app.post(['/other', '/hooks/pay'], parser, echo),
     }
-    for (const [name, mount] of Object.entries(MOUNTS)) {
-      const call = await listen(t, mount(create().use(wireshape({ ...settings, exclude: ['/hooks'] }))))
-      t.equal((await call('POST /Hooks/PAY', signed('bad'))).status, 403, name)
-      t.equal((await call('POST /Hooks/PAY', signed('good'))).summary, '200 {"a_b":1}', name)
+    for (const exclude of [['/hooks'], [/^\/hooks/]]) {
+      for (const [name, mount] of Object.entries(MOUNTS)) {
+        const call = await listen(t, mount(create().use(wireshape({ ...settings, exclude }))))
+        t.equal((await call('POST /Hooks/PAY', signed('bad'))).status, 403, name)
+        t.equal((await call('POST /Hooks/PAY', signed('good'))).summary, '200 {"a_b":1}', name)
+      }
     }
+  })
+
+  t.test(`${version}: under case sensitive routing, exclude tells the cases apart`, async (t) => {
+    const app = create()
+      .enable('case sensitive routing')
+      .use(wireshape({ ...settings, exclude: ['/Users'] }))
+    const call = await listen(t, app.use('/Users', send).use('/users', express.Router().get('/', send)))
+    t.strictSame([(await call('GET /Users')).summary, (await call('GET /users')).summary], [stock, shaped])
+  })
+
+  t.test(`${version}: a wrapper gets an error's message and what a promise gives, but no hidden field`, async (t) => {
+    const wrap = (_req, res, next) => {
+      const json = res.json.bind(res)
+      res.json = async (body) => json({ message: body.message, copy: { ...(await body) } })
+      next()
+    }
+    const app = create().use(wireshape({ fields: { pin: { hidden: true } } }), wrap)
+    app.get('/error', (_, res) => res.json(Object.assign(new Error('No'), { id: 1, pin: 2 })))
+    const call = await listen(
+      t,
+      app.get('/promise', (_, res) => res.json(Promise.resolve({ id: 1, pin: 2 }))),
+    )
+    t.equal((await call('GET /error')).text, '{"message":"No","copy":{"id":1}}')
+    t.equal((await call('GET /promise')).text, '{"copy":{"id":1}}')
   })
 
   t.test(`${version}: a wrapper of app.response.send gets no hidden field, and no failure`, async (t) => {

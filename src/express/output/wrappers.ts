@@ -22,6 +22,14 @@ export function isWrapper(res: Response, name: JsonMethod | 'send', method: unkn
   return method !== stock
 }
 
+/** A copy has only what is enumerable, which an error's message and stack are not. */
+function keepMessage(error: Error, copy: Error): void {
+  for (const key of ['message', 'stack'] as const) {
+    const isCopied = Object.keys(error).includes(key)
+    if (!isCopied) Reflect.defineProperty(copy, key, { value: error[key], writable: true, configurable: true })
+  }
+}
+
 type Method = (...args: unknown[]) => Response
 
 /**
@@ -111,13 +119,15 @@ export class WrapperGuard {
 
   private filter(data: unknown): unknown {
     const { endpoint, status, mediaType, context } = this.exchange
-    const isFailure = endpoint.scope.envelope ? data instanceof Error : data instanceof Failure
-    if (!endpoint.scope.isOn || isAsyncIterable(data) || isFailure) return data
+    if (!endpoint.scope.isOn || isAsyncIterable(data) || data instanceof Failure) return data
     // The schema may describe what the wrapper makes of the data, so here only its guards apply.
     const node = endpoint.responsePlan(status, mediaType ?? JSON_TYPE).node.loose
     if (!node.plan.guards.withholds) return data
+    if (data instanceof Promise) return data.then((value) => this.filter(value))
     try {
-      return withOutput(node, context, (out) => new Filter(out).apply(node, data, ''))
+      const copy = withOutput(node, context, (out) => new Filter(out).apply(node, data, ''))
+      if (data instanceof Error && copy instanceof Error && copy !== data) keepMessage(data, copy)
+      return copy
     } catch (error) {
       // No wrapper sees into it, and the writer fails on it as it would have on the data.
       return {

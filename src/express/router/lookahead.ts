@@ -29,9 +29,12 @@ export function routedPath(req: Request): string {
 function excludeAt(chain: Chain, req: Request, mount: string, route: Route | undefined): Chain {
   const given = route?.path
   const path = isArray(given) ? given.find((each) => routedPath(req) === mount + String(each)) : given
-  const declared = chain.at(typeof path === 'string' ? mount + path : mount)
+  const url = typeof path === 'string' ? mount + path : mount
+  const declared = chain.at(url)
   const isKnown = typeof path === 'string' && !mount.includes(UNKNOWN_MOUNT)
-  return isKnown || declared !== chain ? declared : chain.atRequested(routedPath(req))
+  if (declared !== chain || (isKnown && mount === '')) return declared
+  // Where Express has not kept a mount's path, the case of its letters is the client's.
+  return chain.atRequested(isKnown ? url : routedPath(req), req.app)
 }
 
 /** A layer that matches the request, inside the routers around it. */

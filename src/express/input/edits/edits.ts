@@ -66,6 +66,7 @@ export class Edits {
   readonly input: unknown
   private readonly codeSide: Edit[] = []
   private readonly origins = new Map<unknown, Origin>()
+  private readonly inTexts: Movable
   private readonly isSame = comparer()
 
   /** `sent` is what the snapshot was read from, under the plan at `earlier`. */
@@ -79,9 +80,8 @@ export class Edits {
   ) {
     const root = new Origin(earlier, undefined, snapshot.value, sent)
     for (const origin of allIn([root])) if (isObject(origin.read)) this.origins.set(origin.read, origin)
-    // Nobody sees the JSON in a string being read, so it counts even while the string is still there.
-    const movable = new Movable(() => allIn([root], { opensText: true }).filter(({ isInText }) => isInText))
-    this.input = this.inputOf(edited, root, later, { isMoved: false, isWhole: false, movable })
+    this.inTexts = new Movable(() => allIn([root], { opensText: true }).filter(({ isInText }) => isInText))
+    this.input = this.inputOf(edited, root, later, { isMoved: false, isWhole: false, movable: new Movable(() => []) })
   }
 
   /** Gives the new reading with the code-side values in it. */
@@ -119,7 +119,7 @@ export class Edits {
     const isReadAlike = !isMoved || kind === 'single' || (kind !== 'container' && place.converts(origin.sent))
     if (isReadAlike && this.isSame(value, origin.read)) return origin.sent
     if (kind === 'single') return value
-    if (kind === 'container') return this.containerOf(value, origin, place, { ...context, isMoved })
+    if (kind === 'container') return this.containerOf(value, origin.parsed ?? origin, place, { ...context, isMoved })
     if (context.isWhole) {
       const isConvertedAgain = kind === 'converted' && place.converts(value)
       return isConvertedAgain ? this.refuse(place, CONVERTED) : value
@@ -141,7 +141,7 @@ export class Edits {
       return this.objectOf(value as Members, new Origin(origin.place), place, { ...rebuilt, madeFrom })
     }
     // body.tags = body.tags.split(',').map(parseTag)
-    if (origin.isOpaque && !isArray(origin.read)) rebuilt.madeFrom = origin
+    if (origin.sent !== undefined && !isArray(origin.read)) rebuilt.madeFrom = origin
     return value.map((item, index) => {
       const old = isArray(origin.read) ? origin.members.get(String(index)) : undefined
       const around = this.originOf(item) === undefined ? rebuilt : inside
@@ -151,10 +151,19 @@ export class Edits {
 
   private objectOf(object: Members, origin: Origin, place: Location, context: Context): Members {
     const { madeFrom } = context
+    const { watch, inTexts } = this
     const read = (origin.read ?? {}) as Members
     const gone = [...origin.members.values()].filter((member) => !Object.hasOwn(object, member.place.name))
     const movable = this.withRemoved(gone, context.movable)
-    const newKeys = new NewKeys({ object, origin, gone, isOriginal: !!this.originOf(object), madeFrom, movable })
+    const newKeys = new NewKeys({
+      object,
+      origin,
+      gone,
+      isOriginal: !!this.originOf(object),
+      madeFrom,
+      movable,
+      inTexts,
+    })
     const input: Members = {}
     for (const key of origin.otherKeys) setOwn(input, key, (origin.sent as Members)[key])
 
@@ -170,14 +179,14 @@ export class Edits {
       if (value === ABSENT) continue
 
       const known = old && this.isOverwritten(at, name, value, old.read) ? undefined : (old ?? this.originOf(value))
-      const isLifted = (): boolean => madeFrom !== undefined || newKeys.resemblanceOf(name, value) === 'lifted'
+      const resemblance = (): Resemblance => newKeys.resemblanceOf(name, value, watch.mayHaveRead(name, value))
       // To take the server's value for the client's would drop it there, so a likeness alone is not enough.
-      const mayBeDropped = at.isReadOnly || (at.isUnknown && known === undefined && !isLifted())
+      const mayBeDropped = at.isReadOnly || (at.isUnknown && !known && !madeFrom && resemblance() !== 'lifted')
       const source = known ?? (mayBeDropped ? undefined : newKeys.originOf(name, value, this.isSame))
       if (source !== undefined) {
         const inside = { ...context, isMoved: context.isMoved || old === undefined, movable }
         setOwn(input, key, this.inputOf(value, source, at, inside))
-      } else if (!at.isReadOnly || this.isServers(at, name, value, newKeys.resemblanceOf(name, value))) {
+      } else if (!at.isReadOnly || this.isServers(at, name, value, resemblance())) {
         this.setLater(at.named(name, place), value, context)
         if (context.isWhole) setOwn(input, key, value)
       }

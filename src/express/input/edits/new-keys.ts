@@ -1,5 +1,5 @@
 /** Finds where a key that middleware has added may have its value from. */
-import { isArray, isPlainObject, listOf, type Members } from '../../../support/objects.js'
+import { isArray, isObject, isPlainObject, listOf, type Members } from '../../../support/objects.js'
 import { FieldMap, isAlike } from './field-map.js'
 import { Origin } from './origin.js'
 import { mayBeReadOnly } from './read-only-names.js'
@@ -55,27 +55,30 @@ export interface Holder {
   /** The client's value that it is made from, if that was no object: `body.user = qs.parse(body.user)`. */
   readonly madeFrom: Origin | undefined
   readonly movable: Movable
+  /** The fields in the JSON of all strings. Nobody sees them being read, so they count while the string is still there. */
+  readonly inTexts: Movable
 }
 
 export class NewKeys {
   /** For `body.price = body.cost; delete body.cost`. */
   private readonly goneByValue: Map<unknown, Origin>
-  /** The object's keys, if middleware has built it. */
-  private readonly built: ReadonlySet<string>
+  private readonly keys: ReadonlySet<string>
+  /** Middleware has built the object, and none of the old keys is left. */
+  private readonly isReplaced: boolean
 
   constructor(private readonly holder: Holder) {
     this.goneByValue = new Map(holder.gone.map((member) => [member.read, member]))
-    this.built = new Set(holder.isOriginal ? [] : Object.keys(holder.object))
+    this.keys = new Set(Object.keys(holder.object))
+    this.isReplaced = !holder.isOriginal && holder.gone.length === holder.origin.members.size
   }
 
   /** Undefined for a value of the server's. */
   originOf(name: string, value: unknown, isSame: (value: unknown, copy: unknown) => boolean): Origin | undefined {
-    const { origin, movable, madeFrom } = this.holder
-    const alike = movable.find(name, value)
-    if (alike !== undefined && isSame(value, alike.read)) return alike
-    const named = alike ?? movable.findByName(name)
+    const { origin, movable, madeFrom, isOriginal } = this.holder
+    const named = this.find(name, value)
+    if (named !== undefined && isSame(value, named.read)) return named
     const isMoved =
-      named && (named === alike || named.outer === origin || this.hasNeighbours(named) || this.isLifted(named))
+      named && (named.outer === origin || isAlike(value, named.read) || (!isOriginal && this.cameAlong(named)))
     const from = isMoved ? named : this.goneByValue.get(value)
     // body.profile = { ...body.user }; delete body.user
     const hasMovedKey = (each: unknown): boolean =>
@@ -85,28 +88,46 @@ export class NewKeys {
     return isClients ? new Origin(from?.place ?? origin.place.member(name)) : undefined
   }
 
-  resemblanceOf(name: string, value: unknown): Resemblance {
-    const { movable, madeFrom } = this.holder
-    const named = movable.find(name, value) ?? movable.findByName(name)
+  /** `mayBeRead` says that middleware may have read this name and value somewhere. */
+  resemblanceOf(name: string, value: unknown, mayBeRead: boolean): Resemblance {
+    const { origin, inTexts, madeFrom } = this.holder
+    const named = this.find(name, value)
     const isSameValue = named !== undefined && isAlike(value, named.read)
-    if (named !== undefined && this.isLifted(named)) return isSameValue ? 'lifted' : 'doubtful'
+    // A lone field must have been seen being read, which one in a string cannot be.
+    const isLifted = named && this.isReplaced && (this.keys.size === 1 ? !named.isInText : this.cameAlong(named))
+    // body.user = camelcaseKeys(JSON.parse(body.user))
+    const isRespelled = named?.isInText && named.outer === origin
+    if (isLifted || isRespelled) return isSameValue ? 'lifted' : 'doubtful'
     if (isSameValue || this.goneByValue.has(value)) return 'same value'
-    return madeFrom?.isOpaque ? 'doubtful' : 'none'
+    // Object.assign(body, JSON.parse(body.data))
+    const inText = inTexts.find(name, value)
+    if (inText && (inText.outer?.members.size === 1 || this.cameAlong(inText))) return 'same value'
+    // Any key can be made of a string, a list or a dictionary.
+    return madeFrom && (mayBeRead || typeof madeFrom.read === 'string' || isObject(madeFrom.read)) ? 'doubtful' : 'none'
   }
 
-  private hasNeighbours(field: Origin): boolean {
-    const { built } = this
-    const { members } = field.outer ?? field
-    // Either may be wide, and this is asked for each key.
-    for (const key of built.size < members.size ? built : members.keys()) {
-      if (built.has(key) && (members.get(key) ?? field) !== field) return true
+  /** One that has this value if there is such, and else any of that name. */
+  private find(name: string, value: unknown): Origin | undefined {
+    const { movable } = this.holder
+    return [movable.find(name, value), movable.findByName(name)].find((field) => field && !this.isStillInside(field))
+  }
+
+  /** After `req.body = { ...req.body.user }`, `user.team.ownerId` is in `team` as before. */
+  private isStillInside({ outer: holder }: Origin): boolean {
+    for (let around = holder; this.isReplaced && around !== undefined; around = around.outer) {
+      if (this.keys.has(around.place.name) && !holder?.members.has(around.place.name)) return true
     }
     return false
   }
 
-  private isLifted(field: Origin): boolean {
-    const { gone, origin } = this.holder
-    // A lone field must have been seen being read, which one in a string cannot be.
-    return gone.length === origin.members.size && (this.built.size === 1 ? !field.isInText : this.hasNeighbours(field))
+  /** Whether another of the object's keys stood beside the field. */
+  private cameAlong(field: Origin): boolean {
+    const { keys } = this
+    const { members } = field.outer ?? field
+    // Either may be wide, and this is asked for each key.
+    for (const key of keys.size < members.size ? keys : members.keys()) {
+      if (keys.has(key) && (members.get(key) ?? field) !== field) return true
+    }
+    return false
   }
 }

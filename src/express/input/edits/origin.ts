@@ -46,11 +46,6 @@ export class Origin {
     return this.depthInText > 0
   }
 
-  /** Middleware may make any keys of it, unlike of JSON text, whose keys are known. */
-  get isOpaque(): boolean {
-    return isArray(this.read) || (typeof this.read === 'string' && !holdsJson(this.read))
-  }
-
   /** What `JSON.parse(req.body.payload)` would give. */
   get parsed(): Origin | undefined {
     const parsed: unknown = holdsJson(this.read) ? JSON.parse(this.read) : undefined
