@@ -292,6 +292,18 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     t.equal((await call('GET /promise')).text, '{"copy":{"id":1}}')
   })
 
+  t.test(`${version}: a rejected promise that passes a wrapper is a 500, and does not end the process`, async (t) => {
+    const wrap = (_req, res, next) => {
+      const json = res.json.bind(res)
+      res.json = (body) => json(body)
+      next()
+    }
+    const app = create().use(wireshape({ ...hiding, logger: memoryLogger().logger }), wrap)
+    app.get('/', (_, res) => res.json(Promise.reject(new Error('No'))))
+    const call = await listen(t, app.use(errorHandler()))
+    t.equal((await call('GET /')).status, 500)
+  })
+
   t.test(`${version}: a wrapper of app.response.send gets no hidden field, and no failure`, async (t) => {
     const nesting = (key) => {
       const app = create()

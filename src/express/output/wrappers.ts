@@ -3,6 +3,7 @@ import type { Application, Response } from 'express'
 import { isJsonType, JSON_TYPE, mediaTypeOf } from '../../http/media-type.js'
 import { unwrap, type Exchange } from '../../http/response.js'
 import { isObject, prototypeOf } from '../../support/objects.js'
+import { silence } from '../../support/promises.js'
 import { isAsyncIterable } from '../../values/collections.js'
 import { Failure, Ok, type OkOptions } from '../../values/outcomes.js'
 import { withOutput } from '../../write/encode.js'
@@ -123,7 +124,12 @@ export class WrapperGuard {
     // The schema may describe what the wrapper makes of the data, so here only its guards apply.
     const node = endpoint.responsePlan(status, mediaType ?? JSON_TYPE).node.loose
     if (!node.plan.guards.withholds) return data
-    if (data instanceof Promise) return data.then((value) => this.filter(value))
+    if (data instanceof Promise) {
+      const filtered = data.then((value) => this.filter(value))
+      // A wrapper need not await it, and a rejection that nobody handles ends the process.
+      silence(filtered)
+      return filtered
+    }
     try {
       const copy = withOutput(node, context, (out) => new Filter(out).apply(node, data, ''))
       if (data instanceof Error && copy instanceof Error && copy !== data) keepMessage(data, copy)
