@@ -304,6 +304,28 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     t.equal((await call('GET /')).status, 500)
   })
 
+  t.test(`${version}: under an envelope, an error with a hidden field stays a failure behind a wrapper`, async (t) => {
+    const wrap = (_req, res, next) => {
+      const json = res.json.bind(res)
+      res.json = (body) => json(body instanceof Error ? body : { inner: body })
+      next()
+    }
+    const error = Object.assign(new Error('No'), { status: 409, toJSON: () => ({ id: 1, pin: 2 }) })
+    const ours = wireshape({ ...settings, ...hiding })
+    for (const stack of [
+      [ours, wrap],
+      [wrap, ours],
+      [wrap, wireshape({ compat: true }), ours],
+    ]) {
+      const call = await listen(
+        t,
+        create().get('/', stack, (_, res) => res.json(error)),
+      )
+      const { status, text } = await call('GET /')
+      t.strictSame([status, text.includes('pin')], [409, false])
+    }
+  })
+
   t.test(`${version}: a wrapper of app.response.send gets no hidden field, and no failure`, async (t) => {
     const nesting = (key) => {
       const app = create()

@@ -83,7 +83,7 @@ function shapedMethod(exchange: ExpressExchange, name: JsonMethod, finish: Finis
     const earlier = own ?? (prototypeOf(res) as Response)[name]
     if (!isOn && !(payload instanceof Failure)) {
       earlier.call(res, data)
-    } else if (conventions.callsEarlierJson && !(payload instanceof Failure) && isWrapper(res, name, earlier)) {
+    } else if (conventions.callsEarlierJson && isWrapper(res, name, earlier) && !guard.passesBy(payload)) {
       // A wrapper that waits calls back where nothing would catch an error.
       let hasReturned = false
       stopCatching = catchOutcome(res, (outcome) => {

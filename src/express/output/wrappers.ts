@@ -63,6 +63,12 @@ export class WrapperGuard {
     this.methods = { json: (res.json = json), jsonp: (res.jsonp = jsonp), send }
   }
 
+  /** Whether wrappers do not get it. Under an envelope an error is a failure too, which its filtered copy may not be. */
+  passesBy(payload: unknown): boolean {
+    if (payload instanceof Failure) return true
+    return payload instanceof Error && !!this.exchange.endpoint.scope.envelope && this.filter(payload) !== payload
+  }
+
   /** What a wrapper may see of the data. */
   show(data: unknown): unknown {
     const shown = this.filter(data)
@@ -106,7 +112,7 @@ export class WrapperGuard {
       const [payload] = args
       const { data, options } = unwrap(payload)
       const isData = name !== 'send' || (isObject(data) && !ArrayBuffer.isView(data))
-      if (payload instanceof Failure) return this.own?.[name === 'send' ? 'json' : name](payload) as Response
+      if (this.passesBy(payload)) return this.own?.[name === 'send' ? 'json' : name](payload) as Response
       // To `res.send`, text is HTML.
       if (!isData) return payload instanceof Ok ? res.json(payload) : wrapper.apply(res, args)
       if (options.status !== undefined) res.status(options.status)

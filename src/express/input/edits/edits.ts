@@ -132,7 +132,10 @@ export class Edits {
   private containerOf(value: unknown, origin: Origin, place: Location, context: Context): unknown {
     const inside = { ...context, isWhole: context.isWhole || place.isGroup || place.converts(value) }
     if (!isArray(value) && isRecord(origin.read)) {
-      return this.objectOf(value as Members, origin, place, { ...inside, madeFrom: undefined })
+      return this.objectOf(value as Members, origin, place, {
+        ...inside,
+        madeFrom: origin.isInText ? origin : undefined,
+      })
     }
     // After `items.filter(…).map((item) => ({ ...item }))`, nothing tells which item is which.
     const rebuilt = { ...inside, movable: this.withRemoved([origin], context.movable) }

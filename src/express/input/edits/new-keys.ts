@@ -100,8 +100,7 @@ export class NewKeys {
     if (isLifted || isRespelled) return isSameValue ? 'lifted' : 'doubtful'
     if (isSameValue || this.goneByValue.has(value)) return 'same value'
     // Object.assign(body, JSON.parse(body.data))
-    const inText = inTexts.find(name, value)
-    if (inText && (inText.outer?.members.size === 1 || this.cameAlong(inText))) return 'same value'
+    if (inTexts.find(name, value)) return 'same value'
     // Any key can be made of a string, a list or a dictionary.
     return madeFrom && (mayBeRead || typeof madeFrom.read === 'string' || isObject(madeFrom.read)) ? 'doubtful' : 'none'
   }
