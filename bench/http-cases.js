@@ -67,8 +67,12 @@ const REQUESTS = [
 
 const CHECKED = REQUESTS.slice(2).map(([what, path, sent]) => [what, `/checked${path}`, sent])
 
+const LISTS = REQUESTS.filter(([, path]) => path === '/list')
+
 export const HTTP_CASES = [
   ['fastify', 'stock Fastify', 'with schemas', REQUESTS],
+  ['zod', 'Fastify with the Zod provider', 'Zod without compilers', LISTS],
+  ['zod-provider', 'Fastify with the Zod provider', "Zod with the provider's compilers", LISTS],
   ['express', 'stock Express 5', 'no schema', REQUESTS],
   ['express', 'Express 5 with Ajv', 'with a body schema', CHECKED],
 ].flatMap(([framework, peer, schemas, requests]) =>

@@ -1,4 +1,4 @@
-// One server of the HTTP cases. Usage: node bench/server.js fastify|express stock|wireshape [other routes]
+// One server of the HTTP cases. Usage: node bench/server.js fastify|express|zod|zod-provider stock|wireshape [other routes]
 import { once } from 'node:events'
 import { makeOrders, orderSchema, ordersSchema, SETTINGS } from './orders.js'
 import { makeShapes } from './shapes.js'
@@ -34,6 +34,27 @@ async function startFastify() {
   return app.server
 }
 
+/** Stock Fastify has the provider's compilers in either case. */
+async function startFastifyWithZod() {
+  const { zodBody, zodOrders, zodReceipt } = await import('./zod-orders.js')
+  const app = (await import('fastify')).default()
+  if (isShaped) await app.register((await import('wireshape/fastify')).default, settings)
+  for (const { url, schema, value } of routes.slice(orderRoutes.length)) {
+    app.get(url, { schema: { response: { 200: schema } } }, async () => value)
+  }
+  const { validatorCompiler, serializerCompiler } = await import('fastify-type-provider-zod')
+  await app.register(async (scope) => {
+    if (!isShaped || framework === 'zod-provider') {
+      scope.setValidatorCompiler(validatorCompiler).setSerializerCompiler(serializerCompiler)
+    }
+    const [{ url, value }] = orderRoutes
+    scope.get(url, { schema: { response: { 200: zodOrders } } }, async () => value)
+    scope.post(url, { schema: { body: zodBody, response: { 200: zodReceipt } } }, async ({ body }) => receiptFor(body))
+  })
+  await app.listen({ host: '127.0.0.1', port: 0 })
+  return app.server
+}
+
 /** What an Express app does without wireshape to validate a body, with the options that wireshape gives Ajv. */
 async function stockValidator() {
   const [{ Ajv }, { default: addFormats }] = await Promise.all([import('ajv'), import('ajv-formats')])
@@ -61,7 +82,7 @@ async function startExpress() {
 }
 
 const start = performance.now()
-const server = await (framework === 'fastify' ? startFastify() : startExpress())
+const server = await ({ fastify: startFastify, express: startExpress }[framework] ?? startFastifyWithZod)()
 process.once('disconnect', () => process.exit())
 process.on('message', () => process.send(cpuTime()))
 process.send({ port: server.address().port, startUp: performance.now() - start })

@@ -70,7 +70,7 @@ export class Describer implements Describing {
       shape.keyword('examples') ?? (shape.keyword('example') === undefined ? undefined : [shape.keyword('example')])
     const wireExamples = isArray(examples) ? examples.map(inWireForm).filter((example) => example !== undefined) : []
     const samples = {
-      default: inWireForm(shape.fallback),
+      default: inWireForm(shape.keyword('default')),
       examples: wireExamples.length > 0 ? wireExamples : undefined,
     }
     return withoutUndefined({

@@ -1,34 +1,24 @@
 import type { Application } from 'express'
-import { Endpoint } from '../http/endpoint.js'
+import { BLANK, COMPAT, Endpoint, withSchemasInForce } from '../http/endpoint.js'
 import { excludeMatcher } from '../http/exclude.js'
-import { RouteSchemas } from '../http/route-schemas.js'
-import { Scope, type Layer } from '../http/scope.js'
+import type { Layer } from '../http/scope.js'
 import { guardsOf } from '../settings/guards-only.js'
 import type { Settings } from '../settings/types.js'
 import { cached } from '../support/cache.js'
-import type { RouteContract } from './schemas/route-contract.js'
+import type { RouteContract } from '../http/schemas/route-contract.js'
+import type { RouteSchemasOption } from './schemas/schemas-option.js'
 
 /** What one `wireshape()` adds. */
 export interface Step {
   readonly layer: Layer
   readonly contract?: RouteContract | undefined
+  /** What the contract was made of. */
+  readonly option?: RouteSchemasOption | undefined
 }
 
 /** The mark is a plain property, which the packages that wrap handlers copy. */
 export function stepOf(handle: object): Step | undefined {
   return (handle as { wireshapeStep?: Step }).wireshapeStep
-}
-
-/** No settings and no schemas. */
-export const BLANK = new Endpoint(new Scope(), new RouteSchemas())
-
-const COMPAT = BLANK.scope.under({ compat: true })
-
-/** Schemas hold even where the settings are off, as they do in stock Fastify. */
-export function withSchemasInForce(endpoint: Endpoint): Endpoint {
-  const { scope, schemas } = endpoint
-  if (scope.isOn || schemas === BLANK.schemas) return endpoint
-  return endpoint.in(scope.conventions === COMPAT.conventions ? COMPAT : BLANK.scope)
 }
 
 /** The steps that hold at one place in an app. Each chain is made once, and then shared by all requests. */
@@ -56,6 +46,10 @@ export class Chain {
 
   get exclusions(): Settings['exclude'] {
     return this.isOff ? undefined : this.layered.scope.settings.response.exclude
+  }
+
+  includes(step: Step): boolean {
+    return this.steps.includes(step)
   }
 
   with(step: Step): Chain {

@@ -1,5 +1,5 @@
 import type { Request, Response } from 'express'
-import type { Endpoint } from '../http/endpoint.js'
+import { withSchemasInForce, type Endpoint } from '../http/endpoint.js'
 import { statusOfError } from '../http/failure.js'
 import { bodyLoggerOf, isLogger, logFailure, logRequestBody } from '../http/logging.js'
 import { mediaTypeOf } from '../http/media-type.js'
@@ -8,15 +8,16 @@ import type { Layer } from '../http/scope.js'
 import type { WireContext } from '../settings/rule-types.js'
 import type { Logger } from '../settings/types.js'
 import type { Layout } from '../write/bytes/layout.js'
-import { stepOf, withSchemasInForce, type Chain } from './chain.js'
+import { stepOf, type Chain } from './chain.js'
 import { Body, EXCHANGE } from './input/body.js'
+import { Params } from './input/params.js'
 import { fromParserError } from './input/parser-errors.js'
 import { Query } from './input/query.js'
 import { layoutOfApp, replacerOfApp } from './output/app-settings.js'
 import { WrapperGuard } from './output/wrappers.js'
 import { appsAround, stackOfApp, watchStack, type OnEnter, type Route } from './router/layers.js'
 import { Position } from './router/position.js'
-import type { RouteContract } from './schemas/route-contract.js'
+import type { RouteContract } from '../http/schemas/route-contract.js'
 
 type Carrier = Request & { [EXCHANGE]?: ExpressExchange }
 
@@ -31,6 +32,7 @@ const onEnter: OnEnter = (req: Carrier, entry, next, run) => {
   const exchange = req[EXCHANGE]
   if (exchange === undefined) return run(next)
   const told = exchange.position.enter(entry, next)
+  exchange.params.enter(req, exchange.position)
   exchange.guard.cover(entry.handlesError)
   // The library's own middleware settles the input, once it has added its settings.
   if (entry.handlesError || exchange.isSettled || stepOf(entry.layer.handle) !== undefined) return run(told)
@@ -43,6 +45,7 @@ export class ExpressExchange implements Exchange {
   readonly position: Position
   readonly body: Body
   readonly query: Query
+  readonly params = new Params()
   /** The settings for a failure, once one is being answered. */
   pinned: Endpoint | undefined = undefined
   /** What stands in for the app's `json replacer` in this response. */

@@ -1,16 +1,18 @@
 import type { NextFunction, Request, Response } from 'express'
 import { Problems } from '../errors/problems.js'
-import { Endpoint } from '../http/endpoint.js'
+import { BLANK, Endpoint } from '../http/endpoint.js'
 import { toError } from '../http/failure.js'
+import type { RouteContract } from '../http/schemas/route-contract.js'
 import type { Layer } from '../http/scope.js'
 import { checkSettings } from '../settings/check-settings.js'
-import { BLANK, type Step } from './chain.js'
+import type { Step } from './chain.js'
 import { ExpressExchange } from './exchange.js'
 import { noteReadOnly } from './input/edits/read-only-names.js'
 import { patchResponse } from './output/methods.js'
 import { whenMounted } from './router/mounting.js'
-import { RouteContract } from './schemas/route-contract.js'
+import { contractOf } from './schemas/contract.js'
 import type { RouteSchemasOption } from './schemas/schemas-option.js'
+import { validateRequest } from './schemas/validation.js'
 import { checkAppSoon, checkStepSoon } from './start-up.js'
 
 /**
@@ -23,19 +25,19 @@ function createStep(layer: Layer, option: RouteSchemasOption | undefined): Step 
   const problems = new Problems()
   let contract: RouteContract | undefined
   if (layer !== false) problems.collect('', () => checkSettings(layer))
-  if (option !== undefined) problems.collect('', () => (contract = new RouteContract(option)))
+  if (option !== undefined) problems.collect('', () => (contract = contractOf(option)))
   problems.throwIfAny()
 
   // The layers around this one are known only when a request comes, so what can be checked now is this one alone.
   const alone = new Endpoint(BLANK.scope.under(layer || undefined), contract?.schemas ?? BLANK.schemas)
-  const step = { layer, contract }
+  const step = { layer, contract, option }
   alone.prepare()
   noteReadOnly(alone)
   checkStepSoon(step, alone)
   return step
 }
 
-function validate(exchange: ExpressExchange, contract: RouteContract, next: NextFunction): void {
+function validate(exchange: ExpressExchange, step: Step, contract: RouteContract, next: NextFunction): void {
   const refuse = (thrown: unknown): void => {
     const error = toError(thrown, 'The request could not be validated')
     exchange.refuse(error)
@@ -43,9 +45,7 @@ function validate(exchange: ExpressExchange, contract: RouteContract, next: Next
   }
   let pending: Promise<void> | undefined
   try {
-    const { req, position, body, query } = exchange
-    const input = { body: body.forValidator(), query: query.forValidator(), mediaType: body.mediaType }
-    pending = contract.validate(req, position.chain.endpoint, input)
+    pending = validateRequest(exchange, step, contract)
   } catch (error) {
     return refuse(error)
   }
@@ -67,7 +67,7 @@ export function createMiddleware(layer: Layer, option: RouteSchemasOption | unde
     exchange.settle(contract, (error) => {
       if (error !== undefined) next(error)
       else if (contract === undefined) next()
-      else validate(exchange, contract, next)
+      else validate(exchange, step, contract, next)
     })
   }
   whenMounted(wireshape, checkAppSoon)

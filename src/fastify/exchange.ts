@@ -1,9 +1,10 @@
 import type { FastifyBaseLogger, FastifyReply, FastifyRequest } from 'fastify'
-import type { Endpoint } from '../http/endpoint.js'
+import { withSchemasInForce, type Endpoint } from '../http/endpoint.js'
 import type { FormView } from '../http/form-parts.js'
 import { JSON_HEADER, JSON_TYPE, mediaTypeOf } from '../http/media-type.js'
 import { NO_OPTIONS, type Exchange, type Serializer } from '../http/response.js'
 import type { ResponseMatch } from '../http/route-schemas.js'
+import type { PartValidator } from '../http/schemas/part-validator.js'
 import type { Layer } from '../http/scope.js'
 import type { PlainForm } from '../read/validation/plain-form.js'
 import type { Reader, ReadResult } from '../read/reader.js'
@@ -30,6 +31,8 @@ export interface Input {
   readonly result: ReadResult
   /** The schema that Fastify validates it against. */
   readonly schema: unknown
+  /** Given if wireshape validates it in Fastify's place. */
+  readonly validator: PartValidator | undefined
   /** The object that another parser made of it. */
   readonly parsed: object | undefined
   /** For a form, whose files and parts are not the reader's to see. */
@@ -159,7 +162,7 @@ export class FastifyExchange implements Exchange {
   }
 
   override(layer: Layer): void {
-    this.current = this.current.overriddenBy([layer])
+    this.current = this.inForce(this.current.overriddenBy([layer]))
     ;(this.overrides ??= []).push(layer)
   }
 
@@ -189,6 +192,10 @@ export class FastifyExchange implements Exchange {
     const { endpoint, context } = this.target
     // A not-found handler has no URL of its own to be excluded by.
     const isExcluded = context.config.url === undefined && endpoint.scope.excludes(this.request.url)
-    return (isExcluded ? endpoint.excluded : endpoint).overriddenBy(this.overrides)
+    return this.inForce((isExcluded ? endpoint.excluded : endpoint).overriddenBy(this.overrides))
+  }
+
+  private inForce(endpoint: Endpoint): Endpoint {
+    return this.target.contract === undefined ? endpoint : withSchemasInForce(endpoint)
   }
 }

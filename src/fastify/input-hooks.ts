@@ -1,3 +1,6 @@
+import { toError } from '../http/failure.js'
+import type { RouteContract } from '../http/schemas/route-contract.js'
+import { isRecord } from '../support/objects.js'
 import { FastifyExchange } from './exchange.js'
 import {
   finishInput,
@@ -9,6 +12,7 @@ import {
 } from './input.js'
 import type { Hook } from './internals.js'
 import { mayHaveBody, type Route, type Routes } from './routes.js'
+import { validateRequest } from './standard-schemas.js'
 import { deferFormatter } from './validation-errors.js'
 
 /** One of these may give the error that ends the request. */
@@ -27,6 +31,28 @@ function hookFor(routes: Routes, ...steps: Step[]): Hook {
   }
 }
 
+/** Validates by a route's Standard Schemas, right after Fastify has by the others. */
+function validationHook(routes: Routes, contract: RouteContract): Hook {
+  return function wireshape(request, reply, done) {
+    const exchange = FastifyExchange.of(routes, reply)
+    const fail = (error: unknown): void => {
+      const isInvalid = isRecord(error) && error.validationContext !== undefined
+      if (!isInvalid || !exchange.routeContext.attachValidation)
+        return done(toError(error, 'The request could not be validated'))
+      Object.assign(request, { validationError: error })
+      done()
+    }
+    let pending: Promise<void> | undefined
+    try {
+      if (!request.validationError) pending = validateRequest(exchange, contract)
+    } catch (error) {
+      return fail(error)
+    }
+    if (pending === undefined) done()
+    else pending.then(() => done(), fail)
+  }
+}
+
 /**
  * Puts the reader around a route's validation, so that the application's hooks see only code-side values. A route gets
  * these hooks only when there is work for them, which a `reply.shape` may be the first to bring.
@@ -34,9 +60,9 @@ function hookFor(routes: Routes, ...steps: Step[]): Hook {
 export function attachInputHooks(routes: Routes, route: Route): void {
   if (route.hasInputHooks) return
   route.hasInputHooks = true
-  const { context, endpoint } = route
+  const { context, endpoint, contract } = route
   const { body, querystring } = endpoint.schemas.declared
-  const isValidated = body !== undefined || querystring !== undefined
+  const isValidated = body !== undefined || querystring !== undefined || contract?.validatesRequest === true
   const isFinished = isValidated || mayHaveBody(context)
   const { preValidation, preHandler } = context
 
@@ -49,12 +75,15 @@ export function attachInputHooks(routes: Routes, route: Route): void {
   // comes after it, they are raised as soon as they are read.
   const read = isFinished ? [readParsedInput] : [readParsedInput, raiseRefusals]
   if (preValidation === null) {
-    route.isValidatedFirst = body !== undefined && !routes.internals.hasOwnValidator(context)
+    const isByAjv = !routes.internals.ownCompilersOf(context).validator && contract?.validatesBody !== true
+    route.isValidatedFirst = body !== undefined && isByAjv
     context.preValidation = [hookFor(routes, ...read, showPlainForms)]
   } else {
     const last = isValidated ? [hookFor(routes, showPlainForms)] : []
     context.preValidation = [hookFor(routes, ...read), ...watched(preValidation), ...last]
   }
   if (isValidated) deferFormatter(context)
-  if (isFinished) context.preHandler = [hookFor(routes, finishInput), ...watched(preHandler, raiseRefusals)]
+  const validation = contract?.validatesRequest ? [validationHook(routes, contract)] : []
+  if (isFinished)
+    context.preHandler = [...validation, hookFor(routes, finishInput), ...watched(preHandler, raiseRefusals)]
 }

@@ -45,7 +45,8 @@ function readQuery(exchange: FastifyExchange): void {
   const { request, endpoint } = exchange
   const { query } = request
   const schema = endpoint.schemas.declared.querystring
-  if (!isObject(query) || !endpoint.changesInput) return
+  const validator = exchange.target.contract?.query
+  if (!isObject(query) || !(endpoint.changesInput || validator !== undefined)) return
   // An object without keys may be one such as URLSearchParams, which has its content elsewhere.
   if (isEmpty(query) ? schema === undefined || !isPlainObject(query) : Symbol.iterator in query) return
   const reader = endpoint.queryReader
@@ -54,7 +55,7 @@ function readQuery(exchange: FastifyExchange): void {
     isPlainObject(query) ? query : { ...query },
     readOptionsOf(exchange, { isQuery: true }),
   )
-  exchange.query = { reader, result, schema, parsed: query, view: undefined, form: undefined }
+  exchange.query = { reader, result, schema, validator, parsed: query, view: undefined, form: undefined }
   // Hooks rely on a query being an object, also where all of it was refused.
   request.query = likeParsed(query, result.value ?? {})
 }
@@ -65,12 +66,14 @@ export function readOthersBody(exchange: FastifyExchange): void {
   const { body } = request
   if (exchange.bodyState !== 'parsed' || body === undefined) return
   exchange.bodyState = 'read'
-  if (!endpoint.hasInputWork || !isObject(body)) return
   const mediaType = mediaTypeOf(request.headers['content-type'])
+  const validator = exchange.target.contract?.bodyValidator(mediaType)
+  if (!(endpoint.hasInputWork || validator !== undefined) || !isObject(body)) return
   const { value, reader, result, view } = readParsedBody(endpoint, mediaType, body, readOptionsOf(exchange, {}))
   request.body = likeParsed(body, value)
   if (reader === undefined || result === undefined) return
-  exchange.body = { reader, result, schema: endpoint.schemas.bodyFor(mediaType), parsed: body, view, form: undefined }
+  const schema = endpoint.schemas.bodyFor(mediaType)
+  exchange.body = { reader, result, schema, validator, parsed: body, view, form: undefined }
 }
 
 export function readParsedInput(exchange: FastifyExchange): void {
@@ -85,8 +88,11 @@ function change(input: Input, value: unknown, step: (input: Input, data: unknown
 }
 
 function toPlain(input: Input, value: unknown): unknown {
+  const { validator } = input
+  // Only a guide can tell where a validator wants a Date and where its text.
+  if (validator !== undefined && validator.guide === undefined) return value
   const result = value === input.result.value ? input.result : { ...input.result, value }
-  input.form = input.reader.plainFormOf(result, describesItself(input.schema))
+  input.form = input.reader.plainFormOf(result, validator !== undefined || describesItself(input.schema))
   return input.form === undefined ? value : input.form.value
 }
 

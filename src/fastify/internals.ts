@@ -52,6 +52,15 @@ export interface RouteContext {
   onSend: unknown[] | null
 }
 
+export type Compiled = Pick<RouteContext, 'server'> &
+  Partial<Pick<RouteContext, 'validatorCompiler' | 'serializerCompiler'>>
+
+/** Which compilers the app has set for a route. */
+export interface OwnCompilers {
+  readonly validator: boolean
+  readonly serializer: boolean
+}
+
 interface AppOptions {
   ajv: { plugins: unknown[] }
   serializerOpts?: SerializerOptions
@@ -111,7 +120,7 @@ export class Internals {
     this.nextErrorHandler = find(reply, 'reply.nextErrorHandler')
   }
 
-  /** Calls back for each route of the whole app as it becomes ready, whenever it was declared. */
+  /** Calls back for each route of the whole app as it becomes ready, just before its schemas are compiled. */
   onEveryRoute(fastify: FastifyInstance, listener: (context: RouteContext) => void): void {
     const router = read(fastify, this.notFoundRouter) as {
       setContext: (instance: unknown, context: RouteContext) => void
@@ -148,14 +157,24 @@ export class Internals {
     return (read(holder, this.notFoundContext) as RouteContext | null) ?? undefined
   }
 
-  hasOwnCompiler({ serializerCompiler, server }: RouteContext): boolean {
+  ownCompilersOf({ validatorCompiler, serializerCompiler, server }: Compiled): OwnCompilers {
     const controller = read(server, this.schemaController) as SchemaController
-    return typeof serializerCompiler === 'function' || controller.isCustomSerializerCompiler
+    return {
+      validator: typeof validatorCompiler === 'function' || controller.isCustomValidatorCompiler,
+      serializer: typeof serializerCompiler === 'function' || controller.isCustomSerializerCompiler,
+    }
   }
 
-  hasOwnValidator({ validatorCompiler, server }: RouteContext): boolean {
-    const controller = read(server, this.schemaController) as SchemaController
-    return typeof validatorCompiler === 'function' || controller.isCustomValidatorCompiler
+  /** Replaces what Fastify has compiled of one response schema. */
+  setCompiledSerializer(
+    context: RouteContext,
+    status: string,
+    mediaType: string | undefined,
+    run: ReplySerializer,
+  ): void {
+    const byStatus = read(context, findSymbol(context, 'response-schema', context.server)) as Record<string, object>
+    if (mediaType === undefined) byStatus[status] = run
+    else Object.assign(byStatus[status] ?? {}, { [mediaType]: run })
   }
 
   /** What `setReplySerializer` set for a route. */

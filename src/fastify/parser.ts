@@ -41,7 +41,8 @@ function parseBody(exchange: FastifyExchange, sent: Buffer): unknown {
       readOptionsOf(exchange, { isValidatedNext }),
     )
     if (result !== undefined) {
-      exchange.body = { reader, result, schema, parsed: undefined, view: undefined, form: undefined }
+      const validator = exchange.target.contract?.bodyValidator(mediaType)
+      exchange.body = { reader, result, schema, validator, parsed: undefined, view: undefined, form: undefined }
     }
     return result?.value
   } catch (error) {

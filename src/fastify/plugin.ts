@@ -15,6 +15,7 @@ import { attachParser } from './parser.js'
 import { Routes } from './routes.js'
 import { createSend } from './send.js'
 import { createSerialize } from './serialize.js'
+import { schemasForFastify, serializersOf } from './standard-schemas.js'
 
 /** By the app's HTTP server, which all of its instances share. */
 const routesByApp = new WeakMap<object, Routes>()
@@ -27,17 +28,22 @@ export function routesOf(fastify: FastifyInstance): Routes | undefined {
 function setUpApp(fastify: FastifyInstance): Routes {
   const internals = new Internals(fastify)
   const routes = new Routes(internals)
-  const contexts = new Set<RouteContext>()
+  /** Each with the schemas that the app gave it. */
+  const contexts = new Map<RouteContext, RouteContext['schema']>()
   const instances = new Set([fastify])
   internals.addAjvPlugin(ajvPlugin)
   internals.onEveryRoute(fastify, (context) => {
-    contexts.add(context)
+    const { schema } = context
+    contexts.set(context, schema)
     instances.add(context.server)
+    if (schema && routes.hasContract(context))
+      context.schema = schemasForFastify(schema, internals.ownCompilersOf(context))
   })
   fastify.addHook('onRegister', (instance) => void instances.add(instance))
   fastify.addHook('onReady', () => {
+    for (const [context, schema] of contexts) context.schema = schema
     const notFound = [...instances].flatMap((instance) => internals.notFoundContextOf(instance) ?? [])
-    const warnings = prepareRoutes(routes, [...new Set([...contexts, ...notFound])])
+    const warnings = prepareRoutes(routes, [...new Set([...contexts.keys(), ...notFound])])
     warnings.report(warningLoggerOf(routes.scopeOf(fastify), fastify.log))
   })
   return routes
@@ -58,9 +64,14 @@ function prepareRoutes(routes: Routes, contexts: readonly RouteContext[]): Warni
         routes.shareWithNotFound(route)
         warnings.add(place, route.endpoint)
       }
-      if (context.schema !== undefined) rememberSchema(context.config, context.schema, route.endpoint)
+      if (context.schema !== undefined) rememberSchema(context.config, context.schema, route)
+      if (context.schema !== undefined && route.contract !== undefined) {
+        for (const compiled of serializersOf(context.schema, route.contract)) {
+          routes.internals.setCompiledSerializer(context, ...compiled)
+        }
+      }
       if (route.endpoint.scope.isOn) attachParser(routes, context)
-      if (route.endpoint.hasInputWork) attachInputHooks(routes, route)
+      if (route.endpoint.hasInputWork || route.contract?.validatesRequest) attachInputHooks(routes, route)
     })
   }
   problems.throwIfAny()
@@ -91,8 +102,6 @@ export function register(fastify: FastifyInstance, options: Settings): void {
     return this
   })
   fastify.addHook('onRoute', function (route) {
-    rememberOptions(route, () =>
-      routes.endpointOf({ server: this, config: { ...route.config, url: route.url }, schema: route.schema }),
-    )
+    rememberOptions(route, () => routes.plan({ ...route, server: this, config: { ...route.config, url: route.url } }))
   })
 }

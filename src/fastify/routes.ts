@@ -1,17 +1,22 @@
 import type { FastifyInstance } from 'fastify'
-import { Endpoint } from '../http/endpoint.js'
+import type { DocumentedRoute } from '../http/documented-routes.js'
+import { Endpoint, withSchemasInForce } from '../http/endpoint.js'
 import { RouteSchemas, type DeclaredSchemas } from '../http/route-schemas.js'
+import type { RouteContract } from '../http/schemas/route-contract.js'
 import { Scope, type Layer } from '../http/scope.js'
 import { SchemaIndex } from '../schema/resolver.js'
 import { checkSettings } from '../settings/check-settings.js'
 import type { Settings } from '../settings/types.js'
 import { cached } from '../support/cache.js'
 import { listOf, prototypeOf } from '../support/objects.js'
-import type { Internals, ReplySerializer, RouteContext } from './internals.js'
+import type { Compiled, Internals, ReplySerializer, RouteContext } from './internals.js'
+import { contractOf, hasContract } from './standard-schemas.js'
 
 export interface Route {
   readonly context: RouteContext
   readonly endpoint: Endpoint
+  /** Its Standard Schemas, unless the app has set compilers for them. */
+  readonly contract: RouteContract | undefined
   /** The method and the URL as declared. */
   readonly name: string
   /** What `setReplySerializer` set for it. */
@@ -21,7 +26,7 @@ export interface Route {
   isValidatedFirst: boolean
 }
 
-type Declaration = Pick<RouteContext, 'server' | 'config' | 'schema'>
+type Declaration = Compiled & Pick<RouteContext, 'config' | 'schema'>
 
 export function mayHaveBody({ config: { method } }: RouteContext): boolean {
   return method !== 'GET' && method !== 'HEAD'
@@ -56,14 +61,26 @@ export class Routes {
     )
   }
 
-  endpointOf({ server, config, schema }: Declaration, hasOwnSerializer = false): Endpoint {
+  /** Whether wireshape applies some of a route's schemas in Fastify's place. */
+  hasContract(declaration: Declaration): boolean {
+    const { server, schema } = declaration
+    if (schema === undefined || !hasContract(schema, this.internals.ownCompilersOf(declaration))) return false
+    return this.scopeOf(server) !== undefined
+  }
+
+  plan(declaration: Declaration): DocumentedRoute {
+    const { server, config, schema } = declaration
+    const own = this.internals.ownCompilersOf(declaration)
+    const contract =
+      schema && this.hasContract(declaration) ? contractOf(schema, own, this.sharedOf(server)) : undefined
     // Nest gives a list: the settings of a controller, then those of its handler.
     const layers = listOf(config.wireshape === undefined ? [] : config.wireshape).map(checkedLayer)
     const outer = this.scopeOf(server)
     const scope = outer ? layers.reduce((inner, layer) => inner.under(layer), outer) : this.root.under(false)
-    const endpoint = new Endpoint(scope, this.schemasOf(server, schema), hasOwnSerializer)
+    const endpoint = new Endpoint(scope, contract?.schemas ?? this.schemasOf(server, schema), own.serializer)
     // The declared URL decides, so that no client can choose a parameter that switches the rules off.
-    return config.url !== undefined && scope.excludes(config.url) ? endpoint.excluded : endpoint
+    const inScope = config.url !== undefined && scope.excludes(config.url) ? endpoint.excluded : endpoint
+    return { endpoint: contract === undefined ? inScope : withSchemasInForce(inScope), contract }
   }
 
   of(context: RouteContext): Route {
@@ -71,8 +88,7 @@ export class Routes {
       this.routes.get(context) ??
       cached(this.routes, context, () => {
         const { method, url } = context.config
-        const endpoint = this.endpointOf(context, this.internals.hasOwnCompiler(context))
-        return this.create(context, endpoint, url === undefined ? 'not found' : `${String(method)} ${url}`)
+        return this.create(context, this.plan(context), url === undefined ? 'not found' : `${String(method)} ${url}`)
       })
     )
   }
@@ -82,25 +98,28 @@ export class Routes {
     const notFound = this.internals.notFoundContextOf(context)
     if (notFound === undefined) return
     const schemas = this.schemasOf(notFound.server, notFound.schema)
-    this.routes.set(notFound, this.create(notFound, new Endpoint(endpoint.scope, schemas), name))
+    this.routes.set(notFound, this.create(notFound, { endpoint: new Endpoint(endpoint.scope, schemas) }, name))
   }
 
-  private create(context: RouteContext, endpoint: Endpoint, name: string): Route {
+  private create(context: RouteContext, { endpoint, contract }: DocumentedRoute, name: string): Route {
     const defaultSerializer = this.internals.defaultSerializerOf(context)
-    return { context, endpoint, name, defaultSerializer, hasInputHooks: false, isValidatedFirst: false }
+    return { context, endpoint, contract, name, defaultSerializer, hasInputHooks: false, isValidatedFirst: false }
   }
 
-  private schemasOf(server: FastifyInstance, schema: Declaration['schema']): RouteSchemas {
-    const shared = cached(
+  private sharedOf(server: FastifyInstance): SchemaIndex {
+    return cached(
       this.shared,
       server,
       () => new SchemaIndex(Object.values(server.getSchemas()), this.internals.serializerOptions),
     )
+  }
+
+  private schemasOf(server: FastifyInstance, schema: Declaration['schema']): RouteSchemas {
     const declared: DeclaredSchemas = {
       body: schema?.body,
       querystring: schema?.querystring ?? schema?.query,
       response: schema?.response,
     }
-    return new RouteSchemas(declared, shared)
+    return new RouteSchemas(declared, this.sharedOf(server))
   }
 }

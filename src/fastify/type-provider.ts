@@ -34,12 +34,32 @@ type WithDates<Schema> = Schema extends { '~kind': string }
 type Applied<Provider, Schema> = Provider & { schema: Schema }
 type Sent<Declared> = unknown extends Declared ? unknown : Sendable<Declared>
 
+type TypesOf<Schema> = Schema extends { '~standard': { types?: infer Types } } ? NonNullable<Types> : undefined
+
+/** A handler gets what a Standard Schema gives. It may send what one takes or, for a codec, what it gives. */
+interface StandardTypeProvider extends FastifyTypeProvider {
+  readonly validator: TypesOf<this['schema']> extends { output: infer Output } ? Output : unknown
+  readonly serializer: TypesOf<this['schema']> extends { input: infer Input; output: infer Output }
+    ? (unknown extends Input ? Output : Input) | Output
+    : unknown
+}
+
+type Either<Given, Fallback> = unknown extends Given ? Fallback : Given
+type TypeFor<Provider extends FastifyTypeProvider, Schema, Use extends 'validator' | 'serializer'> = Either<
+  Applied<Provider, Schema>[Use],
+  Applied<StandardTypeProvider, Schema>[Use]
+>
+
 /**
- * Wraps a type provider, for an app that has `dates` set. A handler may then return `ok()`, `fail()`, `raw()` and
- * Dates, and a TypeBox date in a body or a query is typed as the `Date` that it arrives as.
+ * Types routes by their Standard Schemas, such as Zod's, or wraps another provider in an app that has `dates` set. A
+ * handler may return `ok()`, `fail()`, `raw()` and Dates, and a TypeBox date in a body or a query is typed as the `Date`
+ * that it arrives as.
+ * @example const app = Fastify().withTypeProvider<WireTypeProvider>()
  * @example const app = Fastify().withTypeProvider<WireTypeProvider<TypeBoxTypeProvider>>()
  */
-export interface WireTypeProvider<Provider extends FastifyTypeProvider> extends FastifyTypeProvider {
-  readonly validator: Applied<Provider, WithDates<this['schema']>>['validator']
-  readonly serializer: Sent<Applied<Provider, this['schema']>['serializer']>
+export interface WireTypeProvider<
+  Provider extends FastifyTypeProvider = StandardTypeProvider,
+> extends FastifyTypeProvider {
+  readonly validator: TypeFor<Provider, WithDates<this['schema']>, 'validator'>
+  readonly serializer: Sent<TypeFor<Provider, this['schema'], 'serializer'>>
 }

@@ -1,6 +1,13 @@
 import { cached } from '../support/cache.js'
 import { shared } from '../support/copies.js'
 import type { Endpoint } from './endpoint.js'
+import type { RouteContract } from './schemas/route-contract.js'
+
+export interface DocumentedRoute {
+  readonly endpoint: Endpoint
+  /** The schemas that wireshape applies itself, which a documentation plugin cannot read. */
+  readonly contract?: RouteContract | undefined
+}
 
 /** A route's options, as a documentation plugin gets them. */
 export interface RouteOptions {
@@ -10,20 +17,20 @@ export interface RouteOptions {
 }
 
 /** Leads from a route's options to its endpoint, since a Swagger transform is told neither its app nor its scope. */
-const endpointsByOptions = shared('endpoints by options', () => new WeakMap<object, () => Endpoint>())
+const routesByOptions = shared('routes by options', () => new WeakMap<object, () => DocumentedRoute>())
 /** For a route that was declared before the plugin had loaded, and is known only by its schema. */
-const endpointsBySchema = shared('endpoints by schema', () => new WeakMap<object, Map<string, Endpoint>>())
+const routesBySchema = shared('routes by schema', () => new WeakMap<object, Map<string, DocumentedRoute>>())
 
 const keyOf = ({ method, url }: RouteOptions): string => `${String(method)} ${String(url).replace(/\/$/, '')}`
 
-export function rememberOptions(options: object, endpoint: () => Endpoint): void {
-  endpointsByOptions.set(options, endpoint)
+export function rememberOptions(options: object, find: () => DocumentedRoute): void {
+  routesByOptions.set(options, find)
 }
 
-export function rememberSchema(route: RouteOptions, schema: object, endpoint: Endpoint): void {
-  cached(endpointsBySchema, schema, () => new Map<string, Endpoint>()).set(keyOf(route), endpoint)
+export function rememberSchema(route: RouteOptions, schema: object, found: DocumentedRoute): void {
+  cached(routesBySchema, schema, () => new Map<string, DocumentedRoute>()).set(keyOf(route), found)
 }
 
-export function findEndpoint(route: RouteOptions): Endpoint | undefined {
-  return endpointsByOptions.get(route)?.() ?? endpointsBySchema.get(route.schema ?? {})?.get(keyOf(route))
+export function findRoute(route: RouteOptions): DocumentedRoute | undefined {
+  return routesByOptions.get(route)?.() ?? routesBySchema.get(route.schema ?? {})?.get(keyOf(route))
 }

@@ -5,8 +5,8 @@ import { guardsOf } from '../settings/guards.js'
 import { BoundedMap, cached } from '../support/cache.js'
 import { MAX_CACHED_STATUSES } from '../support/limits.js'
 import { JSON_TYPE, mediaTypeOf } from './media-type.js'
-import { schemasIn, type ResponseMatch, type RouteSchemas } from './route-schemas.js'
-import type { Layer, Scope } from './scope.js'
+import { RouteSchemas, schemasIn, type ResponseMatch } from './route-schemas.js'
+import { Scope, type Layer } from './scope.js'
 
 export interface ResponsePlan {
   readonly match: ResponseMatch | undefined
@@ -121,4 +121,16 @@ export class Endpoint {
     }
     problems.throwIfAny()
   }
+}
+
+/** No settings and no schemas. */
+export const BLANK = new Endpoint(new Scope(), new RouteSchemas())
+
+export const COMPAT = BLANK.scope.under({ compat: true })
+
+/** The schemas that wireshape applies hold even where the settings are off, as Fastify's own do. */
+export function withSchemasInForce(endpoint: Endpoint): Endpoint {
+  const { scope, schemas } = endpoint
+  if (scope.isOn || schemas === BLANK.schemas) return endpoint
+  return endpoint.in(scope.conventions === COMPAT.conventions ? COMPAT : BLANK.scope)
 }

@@ -53,10 +53,28 @@ export function pathOf({ instancePath }: Issue): string[] {
 /** A name stands in quotes, or in a list after "property" or "properties". A word elsewhere is only a word. */
 const NAMES_IN_MESSAGE = /(?<=')[^']+(?=')|(?<=")[^"]+(?=")|(?<=propert(?:y|ies) |, )[^\s,'"]+/g
 
+/** A path as Joi and Yup put it in a message: `items[0].zipCode`. */
+function toLabel(path: readonly string[]): string {
+  return path.map((key, at) => (/^\d+$/.test(key) ? `[${key}]` : at === 0 ? key : `.${key}`)).join('')
+}
+
+/** A Standard Schema's message may name its place: by its key or its whole path in quotes, or by the path at its start. */
+function withWireLabel(message: string, path: readonly string[], wirePath: readonly string[]): string {
+  if (path.length === 0 || wirePath.length === 0) return message
+  const [label, wireLabel] = [toLabel(path), toLabel(wirePath)]
+  if (message.startsWith(`${label} `)) return wireLabel + message.slice(label.length)
+  const [name, wireName] = message.includes(`"${label}"`) ? [label, wireLabel] : [path.at(-1), wirePath.at(-1)]
+  return message.replace(`"${name}"`, () => `"${wireName}"`)
+}
+
 /** Says an issue again in the names that the client used. */
 export function toWireIssue<Given extends Issue>(root: Node, issue: Given): Given {
   const path = pathOf(issue)
   const ownPath = toWirePath(root, path)
+  if (issue.keyword === undefined && issue.params === undefined) {
+    const message = issue.message && withWireLabel(issue.message, path, ownPath)
+    return { ...issue, instancePath: toPointer(ownPath), message }
+  }
   // Undefined where the property has no place of its own, as inside the text of `jsonString()`.
   const placeOf = (name: string): string[] | undefined => {
     const place = toWirePath(root, [...path, name])

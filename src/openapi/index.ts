@@ -1,8 +1,12 @@
-import { findEndpoint } from '../http/documented-routes.js'
-import type { Endpoint } from '../http/endpoint.js'
-import { isRecord, type Members } from '../support/objects.js'
+import { findRoute } from '../http/documented-routes.js'
+import { Endpoint } from '../http/endpoint.js'
+import type { RouteContract } from '../http/schemas/route-contract.js'
+import type { Scope } from '../http/scope.js'
+import { isRecord, withoutUndefined, type Members } from '../support/objects.js'
 import { settleComponents } from './components.js'
 import { OpenApiDocument } from './document.js'
+import type { Unshaped } from './given-schema.js'
+import { describeNamedValues, unshapedIn } from './operation.js'
 import { RequestDescriber } from './request.js'
 import { ResponseDescriber } from './responses.js'
 
@@ -23,15 +27,38 @@ function documentIn(input: DocumentInput): object {
 }
 
 /** `given` is the route's schema after the transform that is wrapped. */
-function describeRoute(document: OpenApiDocument, endpoint: Endpoint, { query, ...given }: Members): Members {
+function describeRoute(
+  document: OpenApiDocument,
+  endpoint: Endpoint,
+  { query, ...given }: Members,
+  unshaped?: Unshaped,
+): Members {
   const { querystring = query, body, response, consumes, produces } = given
-  const request = new RequestDescriber(document, endpoint)
+  const request = new RequestDescriber(document, endpoint, unshaped)
   return {
     ...given,
     ...(querystring !== undefined && { querystring: request.query(querystring) }),
     ...(body !== undefined && { body: request.body(body, consumes) }),
-    response: new ResponseDescriber(document, endpoint).responses(isRecord(response) ? response : {}, produces),
+    response: new ResponseDescriber(document, endpoint, unshaped).responses(
+      isRecord(response) ? response : {},
+      produces,
+    ),
   }
+}
+
+/** For a route with Standard Schemas that wireshape applies itself. Their translations take their places. */
+function describeContract(document: OpenApiDocument, scope: Scope, contract: RouteContract, given: Members): Members {
+  const { documented, params, headers, query, validatesBody } = contract
+  const { declared } = documented
+  const endpoint = new Endpoint(scope, documented)
+  const translated = withoutUndefined({
+    params: params && describeNamedValues(document, params, scope),
+    headers: headers && describeNamedValues(document, headers, scope),
+    querystring: query && declared.querystring,
+    body: validatesBody ? declared.body : undefined,
+    response: contract.filtersResponses ? declared.response : undefined,
+  })
+  return describeRoute(document, endpoint, { ...given, ...translated }, unshapedIn(document, endpoint))
 }
 
 /**
@@ -45,9 +72,10 @@ export function swaggerTransform<Input extends RouteInput>(
   return (input) => {
     const document = OpenApiDocument.of(documentIn(input))
     const { schema = input.schema, url = input.url }: Partial<RouteInput> = inner?.(input) ?? {}
-    const endpoint = findEndpoint(input.route)
+    const { endpoint, contract } = findRoute(input.route) ?? {}
     const given = isRecord(schema) ? schema : {}
     if (endpoint === undefined || !endpoint.scope.isOn || given.hide === true) return { schema, url }
+    if (contract !== undefined) return { schema: describeContract(document, endpoint.scope, contract, given), url }
     return { schema: describeRoute(document, endpoint, given), url }
   }
 }

@@ -2,6 +2,8 @@ import type { Endpoint } from '../http/endpoint.js'
 import { statusText } from '../http/envelope.js'
 import { JSON_TYPE } from '../http/media-type.js'
 import { contentOf } from '../http/route-schemas.js'
+import type { NamedValues } from '../http/schemas/named-values.js'
+import type { Scope } from '../http/scope.js'
 import { isArray, isRecord, mapValues, withoutUndefined, type Members } from '../support/objects.js'
 import type { OpenApiDocument } from './document.js'
 import type { Unshaped } from './given-schema.js'
@@ -48,6 +50,18 @@ function toResponse(status: string, { description, headers, content }: Members, 
   })
 }
 
+/** For schemas that wireshape has translated, and that a document cannot have as they are. */
+export function unshapedIn(document: OpenApiDocument, { schemas }: Endpoint): Unshaped {
+  return (given) => document.inDialect(document.describe({}, 'input', { schema: schemas.load(given) }, true))
+}
+
+/** The schema of all the path parameters or headers, as one object. */
+export function describeNamedValues(document: OpenApiDocument, values: NamedValues, scope: Scope): Members {
+  const { schema } = values
+  if (schema === undefined) return { type: 'object', properties: {} }
+  return document.inDialect(asOneObject(document.describe(values.settingsIn(scope), 'input', { schema }, true)))
+}
+
 /** Describes an endpoint from its own schemas, for a document that no @fastify/swagger finishes. */
 export function describeOperation(
   document: OpenApiDocument,
@@ -56,8 +70,7 @@ export function describeOperation(
 ): Operation {
   const { schemas } = endpoint
   const { querystring, body } = schemas.declared
-  const unshaped: Unshaped = (given) =>
-    document.inDialect(document.describe({}, 'input', { schema: schemas.load(given) }, true))
+  const unshaped = unshapedIn(document, endpoint)
   const request = new RequestDescriber(document, endpoint, unshaped)
   // Responses come first, so that a shared schema's own name goes to the form that clients read.
   const responses = new ResponseDescriber(document, endpoint, unshaped).responses(

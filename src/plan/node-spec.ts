@@ -1,6 +1,6 @@
 import type { BranchValidator } from '../schema/branch-validator.js'
+import { NATIVE_ONLY } from '../schema/library-keywords.js'
 import type { Shape } from '../schema/shape.js'
-import { NATIVE_ONLY } from '../schema/standard/translation.js'
 import type { Conventions } from '../settings/conventions.js'
 import { fingerprint } from '../settings/fingerprint.js'
 import { mergeConverters, mergeRules } from '../settings/layers.js'

@@ -344,8 +344,10 @@ export class Node {
   private shapeOfMember(name: string): Shape | undefined {
     const object = this.objectShape
     if (object === undefined) return undefined
-    const listed = object.properties.get(name)
-    return listed ?? object.patterns.find(({ expression }) => expression.test(name))?.shape ?? object.additional
+    const shape = object.properties.get(name) ?? object.patterns.find(({ expression }) => expression.test(name))?.shape
+    if (shape !== undefined) return shape
+    const isRefused = this.isStrict && this.plan.direction === 'output' && object.takesKey?.(name) === false
+    return isRefused ? undefined : object.additional
   }
 
   private createMember(name: string | undefined, shape: Shape | undefined, step: Step): Member {

@@ -62,9 +62,10 @@ export class Reader {
   /** Undefined when a validator can take the value as it is. */
   plainFormOf({ value, reading, form }: ReadResult, isTyped: boolean): PlainForm | undefined {
     if (form !== undefined) return form
-    return this.needs.plainForm || (reading.hasStrayNull && !this.root.plan.conventions.coercesNull)
-      ? this.guarded(() => new CopiedForm(reading, this.root, value, isTyped))
-      : undefined
+    const isNeeded = isTyped
+      ? this.needs.typedPlainForm
+      : this.needs.plainForm || (reading.hasStrayNull && !this.root.plan.conventions.coercesNull)
+    return isNeeded ? this.guarded(() => new CopiedForm(reading, this.root, value, isTyped)) : undefined
   }
 
   restore(form: PlainForm, validated: unknown): unknown {

@@ -1,13 +1,12 @@
 import { cached } from '../support/cache.js'
 import { isPlainObject, isRecord, type Members } from '../support/objects.js'
-import { isStandardSchema, type StandardSchema } from './standard/standard-schema.js'
+import { isExportedJsonSchema, isStandardSchema, type StandardSchema } from './standard/standard-schema.js'
 import { translate } from './standard/translate.js'
-import { Translation } from './standard/translation.js'
 
 const translated = new WeakMap<StandardSchema, Members | null>()
 
 function jsonSchemaOf(schema: StandardSchema): Members | undefined {
-  return cached(translated, schema, () => translate(schema, new Translation('input')) ?? null) ?? undefined
+  return cached(translated, schema, () => translate(schema, 'guide').json ?? null) ?? undefined
 }
 
 /** A schema of a library such as Zod, which can be read as JSON Schema. */
@@ -21,5 +20,6 @@ export function toJsonSchema(schema: unknown): unknown {
   if (isRecord(schema) && (schema.isFluentSchema === true || schema.isFluentJSONSchema === true)) {
     return schema.valueOf()
   }
-  return typeof schema === 'boolean' || (isPlainObject(schema) && !('~standard' in schema)) ? schema : undefined
+  const isPlain = isPlainObject(schema) && (!('~standard' in schema) || isExportedJsonSchema(schema))
+  return typeof schema === 'boolean' || isPlain ? schema : undefined
 }

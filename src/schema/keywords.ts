@@ -62,6 +62,3 @@ export function hasStructure(schema: Members): boolean {
     STRUCTURE.some((keyword) => keyword in schema) || ('type' in schema && !('const' in schema || 'enum' in schema))
   )
 }
-
-/** Marks a date or int64 that a foreign validator, such as `z.date()`, wants as a Date or a BigInt. */
-export const NATIVE_VALUE = 'x-wire-native'

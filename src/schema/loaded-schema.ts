@@ -4,11 +4,13 @@ import { oneOf } from '../settings/checks.js'
 import { cached } from '../support/cache.js'
 import { isObject, listOf } from '../support/objects.js'
 import { BranchValidator } from './branch-validator.js'
+import { toDraft7 } from './draft-2020.js'
 import { toJsonSchema } from './foreign.js'
 import { JSON_TYPES } from './keywords.js'
 import { locate, Resolver, type IgnoredRefs, type SchemaIndex } from './resolver.js'
 import type { Shape } from './shape.js'
 import { ShapeFactory } from './shape-factory.js'
+import { isExportedJsonSchema } from './standard/standard-schema.js'
 import { survey, type Survey } from './survey.js'
 
 /** Independent conditions multiply a schema's shapes. Past this many, the rest are made when a value needs them. */
@@ -37,7 +39,8 @@ export function loadSchema(schema: unknown, shared: SchemaIndex): LoadedSchema |
   const known = cached(loaded, shared, () => new WeakMap())
   const create = (): LoadedSchema | null => {
     const described = toJsonSchema(schema)
-    return described === undefined ? null : load(described, shared, 'none')
+    if (described === undefined) return null
+    return load(isExportedJsonSchema(schema) ? toDraft7(described, shared) : described, shared, 'none')
   }
   return cached(known, schema, create) ?? undefined
 }

@@ -1,6 +1,7 @@
 import { cached, identityOf } from '../support/cache.js'
 import { isArray, withoutUndefined, type Members } from '../support/objects.js'
 import { commonTypes, hasOnly, hasStructure } from './keywords.js'
+import { BRANCH_TESTS, PARSER } from './library-keywords.js'
 import { locate, type Located, type Resolver } from './resolver.js'
 import { Shape, type Branch, type Choice } from './shape.js'
 
@@ -120,6 +121,8 @@ export class ShapeFactory {
         laterForks.length === 0
           ? undefined
           : () => [fork, ...laterForks].flatMap(optionsOf).map((option) => this.combine([option])),
+      tests: fork.part.schema[BRANCH_TESTS] as Choice['tests'],
+      parser: fork.part.schema[PARSER] as Choice['parser'],
     })
     return new Shape(parts, { id, combine, choose })
   }

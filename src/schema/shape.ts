@@ -2,6 +2,7 @@ import { mergeRules } from '../settings/layers.js'
 import type { FieldRule } from '../settings/rule-types.js'
 import { isArray, isRecord, type Members } from '../support/objects.js'
 import { commonTypes, inferType, type JsonType } from './keywords.js'
+import { MAKES_DEFAULT, TAKES_KEY, type BranchTests, type Parser, type TextTest } from './library-keywords.js'
 import { locate, NOTHING, type Located } from './resolver.js'
 
 export interface Branch {
@@ -22,6 +23,10 @@ export interface Choice {
   readonly common: Shape
   /** Where more unions or conditions follow, and so multiply the branches: the options of them all, each by itself. */
   readonly separately: (() => Shape[]) | undefined
+  /** How a schema's library tells the branches apart. */
+  readonly tests: BranchTests | undefined
+  /** Given if it is no union, but a value for a library to parse: the branches are what that takes and what it gives. */
+  readonly parser: Parser | undefined
 }
 
 export interface Pattern {
@@ -43,6 +48,8 @@ interface ObjectParts {
   properties: Map<string, Shape>
   patterns: Pattern[]
   additional: Shape | undefined
+  /** Which keys `additional` is for, if not for all. */
+  takesKey: TextTest | undefined
 }
 
 interface ArrayParts {
@@ -66,7 +73,9 @@ export class Shape {
   readonly required: ReadonlySet<string>
   readonly format: string | undefined
   readonly constant: unknown
+  /** The `default`, or null for one that only `makeDefault` can tell. */
   readonly fallback: unknown
+  readonly makeDefault: (() => unknown) | undefined
   readonly rule: FieldRule | undefined
   readonly isForbidden: boolean
   readonly present: Shape | undefined
@@ -92,7 +101,8 @@ export class Shape {
     this.required = requiredBy(schemas)
     this.format = this.keyword('format') as string | undefined
     this.constant = this.keyword('const')
-    this.fallback = this.keyword('default')
+    this.makeDefault = this.keyword(MAKES_DEFAULT) as Shape['makeDefault']
+    this.fallback = this.makeDefault === undefined ? this.keyword('default') : (this.keyword('default') ?? null)
     this.isForbidden = schemas.includes(NOTHING)
     const rules = schemas.map((schema) => schema['x-wire']).filter(isRecord)
     this.rule = rules.length === 0 ? undefined : rules.reduce<FieldRule>(mergeRules, {})
@@ -143,6 +153,7 @@ export class Shape {
         shape: gather((schema) => ownOf(mapAt(schema, 'patternProperties'), source)),
       })),
       additional: isOpen ? gather((schema) => schema.additionalProperties) : undefined,
+      takesKey: this.keyword(TAKES_KEY) as TextTest | undefined,
     }
   }
 
@@ -184,6 +195,11 @@ export class Shape {
     }
     return this.options.combine(found)
   }
+}
+
+/** A shape, or all the branches of its union. */
+export function branchesOf(shape: Shape): Shape[] {
+  return shape.choice === undefined ? [shape] : shape.choice.branches.flatMap((branch) => branchesOf(branch.shape))
 }
 
 const NO_NAMES: ReadonlySet<string> = new Set()

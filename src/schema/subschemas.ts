@@ -13,6 +13,10 @@ const HOLDS_SCHEMAS_BY_NAME = new Set([
   'dependentSchemas',
 ])
 
+export function holdsSchemas(keyword: string): boolean {
+  return HOLDS_SCHEMAS.has(keyword) || HOLDS_SCHEMAS_BY_NAME.has(keyword)
+}
+
 /** A copy of a schema with each schema directly inside it changed. Data, such as a `default`, is left alone. */
 export function mapSubschemas(schema: Members, change: (subschema: Members) => unknown): Members {
   const changeOne = (value: unknown): unknown => (isRecord(value) ? change(value) : value)

@@ -6,6 +6,7 @@ import { SHALLOW_DEPTH } from './bytes/ancestors.js'
 import { escapeHtml, indentJson, type Layout } from './bytes/layout.js'
 import { Output } from './bytes/output.js'
 import { copyResult } from './bytes/result.js'
+import { LibraryFilter } from './rules/library-filter.js'
 import { writeValue } from './value.js'
 
 export const NO_CONTEXT: WireContext = Object.freeze({})
@@ -17,6 +18,10 @@ export type Compose<Subject> = (out: Output, node: Node, subject: Subject) => vo
 export class Writer extends Output {
   write(node: Node, value: unknown, key: string | number): void {
     writeValue(this, node, value, key)
+  }
+
+  filterForLibrary(node: Node, value: unknown): unknown {
+    return new LibraryFilter(this).forConverter(node, value)
   }
 
   /** Its buffer has grown too large to keep. */

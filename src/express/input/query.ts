@@ -3,7 +3,7 @@ import type { Endpoint } from '../../http/endpoint.js'
 import type { WireContext } from '../../settings/rule-types.js'
 import { deepCopy, prototypeOf, type Members } from '../../support/objects.js'
 import type { Position } from '../router/position.js'
-import type { InputPart } from '../schemas/part-validator.js'
+import type { InputPart } from '../../http/schemas/part-validator.js'
 import { keyOf, Part, type PartReader } from './part.js'
 
 /** All that Express 5 makes `req.query` from. A sub-app has a `query parser` of its own. */

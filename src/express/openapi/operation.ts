@@ -2,11 +2,10 @@ import { Endpoint } from '../../http/endpoint.js'
 import { RouteSchemas } from '../../http/route-schemas.js'
 import type { Scope } from '../../http/scope.js'
 import type { OpenApiDocument } from '../../openapi/document.js'
-import { describeOperation, toParameter } from '../../openapi/operation.js'
-import { asOneObject } from '../../openapi/request.js'
+import { describeNamedValues, describeOperation, toParameter } from '../../openapi/operation.js'
 import { isRecord, withoutUndefined, type Members } from '../../support/objects.js'
 import { Chain } from '../chain.js'
-import type { RouteContract } from '../schemas/route-contract.js'
+import type { RouteContract } from '../../http/schemas/route-contract.js'
 import type { RouteDocumentation } from '../schemas/schemas-option.js'
 import { parametersOf } from './paths.js'
 import type { ListedRoute } from './routes.js'
@@ -17,7 +16,7 @@ export function contractsOf({ steps }: ListedRoute): RouteContract[] {
 
 /** What is said further in wins, so that a router can give its routes their tags. */
 export function documentationOf(route: ListedRoute): RouteDocumentation {
-  return contractsOf(route).reduce<RouteDocumentation>((outer, { option }) => {
+  return route.steps.reduce<RouteDocumentation>((outer, { option = {} }) => {
     const { summary, description, operationId, tags, deprecated, security, hide } = option
     return { ...outer, ...withoutUndefined({ summary, description, operationId, tags, deprecated, security, hide }) }
   }, {})
@@ -25,10 +24,7 @@ export function documentationOf(route: ListedRoute): RouteDocumentation {
 
 function declaredParameters(document: OpenApiDocument, contracts: readonly RouteContract[], scope: Scope): Members {
   return contracts.reduce<Members>((outer, { params }) => {
-    const schema = params?.schema
-    if (params === undefined || schema === undefined) return outer
-    const described = document.describe(params.settingsIn(scope), 'input', { schema }, true)
-    const { properties } = document.inDialect(asOneObject(described))
+    const properties = params && describeNamedValues(document, params, scope).properties
     return isRecord(properties) ? { ...outer, ...properties } : outer
   }, {})
 }

@@ -56,7 +56,7 @@ export class RouteLister {
       const steps = stepsIn(route.stack.filter((each) => (each.method ?? method) === method))
       return listOf(route.path).flatMap((declared) => {
         const paths = routePathsOf(layer, declared)
-        if (paths.length === 0 && !steps.some(({ contract }) => contract?.option.hide)) {
+        if (paths.length === 0 && !steps.some(({ option }) => option?.hide)) {
           this.omissions.add(`${method.toUpperCase()} ${String(declared)}: OpenAPI cannot spell this path.`)
         }
         return paths.map((path) => ({ method, path, declared: String(declared), steps }))

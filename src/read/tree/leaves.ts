@@ -9,7 +9,7 @@ import type { Reading } from '../reading.js'
 /** So few characters that a number which looks whole after parsing really is. */
 const SURELY_EXACT_LENGTH = 15
 
-function toBigInt(reading: Reading, value: unknown): bigint | undefined {
+function toBigInt(reading: Reading, { leaf }: Node, value: unknown): unknown {
   const text =
     typeof value === 'string' || value instanceof ExactNumber ? String(value).replace(/\.0+$/, '') : undefined
   if (text !== undefined && isIntegerText(text)) {
@@ -18,6 +18,7 @@ function toBigInt(reading: Reading, value: unknown): bigint | undefined {
   }
   const number = value instanceof ExactNumber && value.text.length <= SURELY_EXACT_LENGTH ? Number(value) : value
   if (Number.isSafeInteger(number)) return BigInt(number as number)
+  if (leaf.isLenient) return value instanceof ExactNumber ? Number(value) : value
   return reading.refuse(new Fault('INVALID_INTEGER', 'must be an integer, written in digits'))
 }
 
@@ -48,7 +49,7 @@ function isRounded({ style, shape }: Node, value: unknown): boolean {
 
 function isDoubleEncoded(reading: Reading, node: Node, text: string): boolean {
   const expectsContainer = node.objectShape !== undefined || node.arrayShape !== undefined
-  if (node.plan.conventions.keepsParserStrictness) return false
+  if (node.plan.conventions.keepsParserStrictness || node.leaf.isLenient) return false
   if (!node.isStrict || !expectsContainer || node.shape?.admits('string')) return false
   if (reading.hasBrokenJsonText || !(node.objectShape === undefined ? /^\s*\[/ : /^\s*[{[]/).test(text)) return false
   // The schema refuses this text in any case, and finding that a text is no JSON costs too much to do it often.
@@ -57,14 +58,28 @@ function isDoubleEncoded(reading: Reading, node: Node, text: string): boolean {
 }
 
 const SPELLING_KEYWORDS = ['const', 'enum', 'pattern', 'minLength', 'maxLength']
+const STARTS_WITH_DAY = /^\d{4}-\d\d-\d\d/
 
 /** Notes a timestamp's own text for the validator, if the schema could tell it from that of the Date. */
-function spelledAs(reading: Reading, { shape }: Node, given: unknown, date: Date): Date {
-  if (typeof given !== 'string' || !isFullTimestamp(given)) return date
-  if (SPELLING_KEYWORDS.some((keyword) => shape?.keyword(keyword) !== undefined)) {
-    ;(reading.dateTexts ??= new Map()).set(date, given)
-  }
+function spelledAs(reading: Reading, { shape, leaf }: Node, given: unknown, date: Date): Date {
+  if (typeof given !== 'string') return date
+  const mayMatter =
+    leaf.takesText === undefined
+      ? isFullTimestamp(given) && SPELLING_KEYWORDS.some((keyword) => shape?.keyword(keyword) !== undefined)
+      : STARTS_WITH_DAY.test(given)
+  if (mayMatter) (reading.dateTexts ??= new Map()).set(date, given)
   return date
+}
+
+function readDate(reading: Reading, node: Node, given: unknown): unknown {
+  const { leaf, style } = node
+  const input = given instanceof ExactNumber ? Number(given) : given
+  const mayBeLeft = leaf.isLenient || leaf.takesText !== undefined
+  const date = reading.isTrying || mayBeLeft ? style.dates.tryParse(input) : style.dates.parse(input)
+  if (date !== undefined) return spelledAs(reading, node, given, date)
+  if (leaf.isLenient || (typeof input === 'string' && leaf.takesText?.(input) === true)) return input
+  // Parsing it once more gives the reason.
+  return reading.isTrying ? reading.failTry() : style.dates.parse(input)
 }
 
 /** Reads a string, a number or a boolean. */
@@ -78,15 +93,11 @@ export function readLeaf(reading: Reading, node: Node, given: unknown): unknown 
   if (shape?.types?.length === 1 && node.arrayShape !== undefined && node.item(0).arrayShape === undefined) {
     return reading.read(node.item(0), given)
   }
-  if (leaf.readsDate) {
-    const input = given instanceof ExactNumber ? Number(given) : given
-    const date = reading.isTrying ? style.dates.tryParse(input) : style.dates.parse(input)
-    return date === undefined ? reading.failTry() : spelledAs(reading, node, given, date)
-  }
+  if (leaf.readsDate) return readDate(reading, node, given)
   if (reading.options.isParsedElsewhere && isRounded(node, given)) {
     throw new Fault('INVALID_INTEGER', "is beyond 2^53, and the server's JSON parser has rounded it")
   }
-  if (leaf.readsBigInt) return toBigInt(reading, given)
+  if (leaf.readsBigInt) return toBigInt(reading, node, given)
 
   const value = style.bigint === false ? given : readExactly(node, given)
   const detected = typeof value === 'string' && style.dates.detects ? style.dates.detect(value) : undefined
@@ -97,8 +108,8 @@ export function readLeaf(reading: Reading, node: Node, given: unknown): unknown 
 /** Refuses an array or object where a date or an exact integer is declared, which a validator might unwrap. */
 export function checkContainerIsExpected(reading: Reading, node: Node, value: object): void {
   const { leaf, shape } = node
-  if (!node.isStrict || shape?.admits(Array.isArray(value) ? 'array' : 'object')) return
+  if (!node.isStrict || leaf.isLenient || shape?.admits(Array.isArray(value) ? 'array' : 'object')) return
   if (leaf.readsDate) node.style.dates.parse(value)
-  if (leaf.readsBigInt) toBigInt(reading, value)
+  if (leaf.readsBigInt) toBigInt(reading, node, value)
   if (Array.isArray(value) && value.length === 1 && node.style.bigint !== false) readExactly(node, value[0])
 }

@@ -4,11 +4,13 @@ import { takesDigits } from '../../plan/conversion.js'
 import type { Node } from '../../plan/node.js'
 import { toPlainTop } from '../../plan/plain-view.js'
 import { toWirePath } from '../../plan/wire-path.js'
-import { NATIVE_VALUE } from '../../schema/keywords.js'
+import { NATIVE_VALUE } from '../../schema/library-keywords.js'
 import { deepCopy, isArray, isObject, isPlainObject, setOwn, shallowCopy, type Members } from '../../support/objects.js'
 import { isDate, isValidDate } from '../../values/kinds.js'
 import { RawJson } from '../../values/raw-json.js'
 import type { Key, Reading } from '../reading.js'
+import { dateForLibrary } from './date-text.js'
+import { hasReadOnlyInside } from './parsed-text.js'
 import { isNullAtRisk, plainDate, richDefaultsOf, type PlainForm } from './plain-form.js'
 import { restore, type Undo } from './undo.js'
 
@@ -16,6 +18,8 @@ import { restore, type Undo } from './undo.js'
 export class CopiedForm implements PlainForm {
   readonly value: unknown
   private readonly undos: Undo[] = []
+  /** The validator may make an object of a text, in which the reader could not see a `readOnly` field. */
+  private readonly mayParseText: boolean
 
   /** `isTyped` is for a validator such as Zod's, whose schema says for itself where it wants a Date. */
   constructor(
@@ -24,6 +28,7 @@ export class CopiedForm implements PlainForm {
     rich: unknown,
     private readonly isTyped: boolean,
   ) {
+    this.mayParseText = isTyped && root.plan.guards.hasReadOnly
     this.value = this.onWire(() => this.plainOf(root, rich, this.undos, ''))
   }
 
@@ -53,7 +58,12 @@ export class CopiedForm implements PlainForm {
       return plain
     }
 
-    const plain = value === null && !this.isTyped ? standInForNull(start) : this.plainLeaf(node, value)
+    if (this.mayParseText && typeof value === 'string' && start.shape && hasReadOnlyInside(start.shape)) {
+      undos.push({ key, madeOfText: start.shape })
+      return value
+    }
+
+    const plain = value === null && !this.isTyped ? standInForNull(start) : this.plainLeaf(start, node, value)
     const isLeftPlain = this.isTyped && isDate(value) && node.leaf.kind === 'date' && node.rule.dates === undefined
     if ((plain !== value && !isLeftPlain) || (!this.isTyped && wouldBeCoerced(start, value))) {
       undos.push({ key, plain, rich: value, sent: isObject(plain) && !this.isTyped ? deepCopy(plain) : undefined })
@@ -75,7 +85,7 @@ export class CopiedForm implements PlainForm {
       const value = (content as Members)[key]
       if (typeof value === 'number' || typeof value === 'boolean') continue
       const inner = typeof key === 'number' ? itemOf(node, key) : node.member(key).node
-      if (typeof value === 'string' && !holdsDigits(inner, value)) continue
+      if (typeof value === 'string' && !holdsDigits(inner, value) && !this.mayParseText) continue
       try {
         const plain = this.plainOf(inner, value, undos, key)
         if (plain === value) continue
@@ -99,7 +109,7 @@ export class CopiedForm implements PlainForm {
     }
   }
 
-  private plainLeaf(node: Node, value: unknown): unknown {
+  private plainLeaf(place: Node, node: Node, value: unknown): unknown {
     if (!isObject(value) && typeof value !== 'bigint') return value
     // A single value stands where a list is declared, until the validator wraps it.
     const single = node.arrayShape !== undefined && !node.rule.raw ? node.item(0) : node
@@ -111,7 +121,9 @@ export class CopiedForm implements PlainForm {
       return wantsText && rule.raw && !value.text.startsWith('"') ? value.text : value.toJSON()
     }
     if (isValidDate(value)) {
-      return plainDate(single, value, this.reading.dateTexts?.get(value))
+      const spelled = this.reading.dateTexts?.get(value)
+      const isForLibrary = this.isTyped && single.leaf.takesText !== undefined
+      return isForLibrary ? dateForLibrary(place, single, value, spelled) : plainDate(single, value, spelled)
     }
     const plain = toPlainTop(value)
     if (!isObject(plain)) return plain

@@ -1,5 +1,5 @@
 import type { Member, Node } from '../../plan/node.js'
-import { NATIVE_VALUE } from '../../schema/keywords.js'
+import { NATIVE_VALUE, TAKES_TEXT } from '../../schema/library-keywords.js'
 import { cached } from '../../support/cache.js'
 import { isObject } from '../../support/objects.js'
 
@@ -21,7 +21,7 @@ export function plainDate({ shape, style, leaf }: Node, date: Date, spelled?: st
     : (spelled ?? style.dates.forValidator(time, 'iso'))
 }
 
-const KEYWORDS_BEYOND_TEXT = ['const', 'enum', 'pattern', 'minLength', 'maxLength', NATIVE_VALUE]
+const KEYWORDS_BEYOND_TEXT = ['const', 'enum', 'pattern', 'minLength', 'maxLength', NATIVE_VALUE, TAKES_TEXT]
 
 /** Whether a validator takes a date's text as it stands, and cares for no more than its format. */
 export function isValidatedAsText({ shape }: Node): boolean {

@@ -1,3 +1,5 @@
+import { isPlainObject } from '../../support/objects.js'
+
 /** A mistake that a Standard Schema found. */
 export interface StandardIssue {
   readonly message: string
@@ -16,8 +18,16 @@ export interface StandardSchema<Output = unknown> {
   }
 }
 
+/** What `z.toJSONSchema()` gives. It hides a `~standard`, which knows nothing of what the app has edited since. */
+export function isExportedJsonSchema(schema: unknown): boolean {
+  if (!isPlainObject(schema)) return false
+  const hidden = Object.getOwnPropertyDescriptor(schema, '~standard')
+  return hidden?.enumerable === false && (hidden.value as { vendor?: unknown } | undefined)?.vendor === 'zod'
+}
+
 export function isStandardSchema(schema: unknown): schema is StandardSchema {
-  return typeof (schema as Partial<StandardSchema> | undefined)?.['~standard']?.validate === 'function'
+  const validate = (schema as Partial<StandardSchema> | undefined)?.['~standard']?.validate
+  return typeof validate === 'function' && !isExportedJsonSchema(schema)
 }
 
 export function pathOfIssue({ path = [] }: StandardIssue): string[] {

@@ -1,55 +1,91 @@
 import { SettingsError } from '../../errors/problems.js'
-import { isEmpty, isRecord, type Members } from '../../support/objects.js'
-import { mapSubschemas } from '../subschemas.js'
-import { translateArkType } from './arktype.js'
+import { isRecord, listOf, withoutUndefined, type Members } from '../../support/objects.js'
+import { ARKTYPE } from './arktype.js'
+import { isJoiSchema, JOI } from './joi.js'
+import { mapDeep } from './rewrites.js'
 import type { StandardSchema } from './standard-schema.js'
-import type { Translation } from './translation.js'
-import { translateValibot } from './valibot.js'
-import { translateZod } from './zod.js'
+import { runStandard, Translation, type Library, type Purpose, type Side } from './translation.js'
+import { VALIBOT } from './valibot.js'
+import { ZOD } from './zod.js'
 
-const TRANSLATORS = new Map([
-  ['zod', translateZod],
-  ['valibot', translateValibot],
-  ['arktype', translateArkType],
-])
-
-export function hasTranslator(schema: StandardSchema): boolean {
-  return TRANSLATORS.has(schema['~standard'].vendor)
+/** Its JSON Schema does not say what its `validate` drops, so it always runs. */
+const ANY_OTHER: Library = {
+  run: runStandard,
+  isSeenWhole: false,
+  translate(schema, translation) {
+    translation.mustRun = translation.hasHiddenChecks = true
+    for (const target of ['draft-07', 'draft-2020-12']) {
+      try {
+        const json = translation.ask(schema, undefined, target)
+        return json && translation.purpose === 'argument' ? withoutUnions(json) : json
+      } catch {
+        // Throwing is how a library says that it lacks a draft, or a word for some part.
+      }
+    }
+    return undefined
+  },
 }
 
-function ask(schema: StandardSchema, translation: Translation, targets: readonly string[]): Members | undefined {
-  const translator = TRANSLATORS.get(schema['~standard'].vendor)
+/** To filter by one branch would be to choose it, which is for the library to do. */
+function withoutUnions(json: Members): Members {
+  const isChoice = ({ anyOf, oneOf, if: condition }: Members): boolean =>
+    condition !== undefined ||
+    listOf(anyOf ?? oneOf ?? []).filter((option) => !isRecord(option) || option.type !== 'null').length > 1
+  return mapDeep(json, (schema) => (isChoice(schema) ? withoutUndefined({ 'x-wire': schema['x-wire'] }) : schema))
+}
+
+/** A wrapper can have the vendor's name without the structure that is read here. */
+function libraryOf(schema: StandardSchema): Library {
+  const { vendor } = schema['~standard']
+  if (vendor === 'zod' && '_zod' in schema) return ZOD
+  if (vendor === 'valibot' && 'kind' in schema) return VALIBOT
+  if (vendor === 'arktype' && 'internal' in schema) return ARKTYPE
+  return isJoiSchema(schema) ? JOI : ANY_OTHER
+}
+
+export interface Translated {
+  /** Undefined where the library cannot describe the schema. */
+  readonly json: Members | undefined
+  readonly translation: Translation
+}
+
+/** A known library's failure is thrown, since its schema may hold guards. */
+export function translate(schema: StandardSchema, purpose: Purpose, side?: Side): Translated {
+  const translation = new Translation(libraryOf(schema), purpose, side)
   try {
-    if (translator !== undefined) return translator(schema, translation)
+    return { json: translation.of(schema), translation }
   } catch (error) {
     throw new SettingsError([`the schema cannot be read as JSON Schema: ${(error as Error).message}`])
   }
-  for (const target of targets) {
-    try {
-      return translation.ask(schema, undefined, target)
-    } catch {
-      // Throwing is how a library says that it lacks a draft, or a word for some part.
-    }
+}
+
+export interface ResponseSchemas {
+  /** For the value that a handler sends. */
+  readonly filter: unknown
+  /** For what a client gets. It differs only where the schema changes a value. */
+  readonly documented: unknown
+}
+
+function refuse(reason: string): never {
+  throw new SettingsError([reason])
+}
+
+/** Throws for a schema that cannot be seen into, since all would pass it. */
+export function translateResponse(schema: StandardSchema): ResponseSchemas {
+  const { json, translation } = translate(schema, 'filter', libraryOf(schema).isSeenWhole ? 'input' : 'output')
+  const { unseen, mustRun, hasCodec, isAsync } = translation
+  if (json === undefined) {
+    refuse(`this ${schema['~standard'].vendor} schema gives no JSON Schema, so it cannot filter. Give a JSON Schema.`)
   }
-  return undefined
-}
+  if (unseen.size > 0) {
+    const kinds = [...unseen].map((kind) => `'${kind}'`).join(' or ')
+    refuse(`a schema of the kind ${kinds} cannot filter. Declare the JSON that it stands for, or an unknown value.`)
+  }
+  const documented = (side: Side): unknown => translate(schema, 'document', side).json ?? {}
+  if (!mustRun && !hasCodec) return { filter: json, documented: documented(translation.side) }
+  if (isAsync) refuse('a response is written at once, so a schema that transforms it cannot be asynchronous.')
+  if (mustRun && hasCodec) refuse('a codec runs backwards here and a transform cannot. Use one kind.')
 
-const takesNoValue = ({ not }: Members): boolean => isRecord(not) && isEmpty(not)
-
-/** The filter does not read `not`, and would let anything through there. It hides what is `false`. */
-function forbiddingNoValue(json: Members): Members {
-  return mapSubschemas(json, (inner) => !takesNoValue(inner) && forbiddingNoValue(inner))
-}
-
-/**
- * A library's schema as JSON Schema. Undefined where the library cannot tell, in any of the `targets` drafts. A known
- * library's failure is thrown, since its schema may hold guards.
- */
-export function translate(
-  schema: StandardSchema,
-  translation: Translation,
-  targets: readonly string[] = ['draft-07'],
-): Members | undefined {
-  const json = ask(schema, translation, targets)
-  return json && (takesNoValue(json) ? { type: 'null' } : forbiddingNoValue(json))
+  const [from, to] = hasCodec ? (['output', 'input'] as const) : (['input', 'output'] as const)
+  return { filter: translation.running(schema, from, to), documented: documented(to) }
 }

@@ -1,55 +1,208 @@
-import type { Members } from '../../support/objects.js'
-import { NATIVE_VALUE } from '../keywords.js'
-import type { StandardSchema } from './standard-schema.js'
+import type { FieldRule } from '../../settings/rule-types.js'
+import { cached } from '../../support/cache.js'
+import { isEmpty, type Members } from '../../support/objects.js'
+import { silence } from '../../support/promises.js'
+import { toDraft7 } from '../draft-2020.js'
+import { BRANCH_TESTS, MAKES_DEFAULT, NATIVE_ONLY, NATIVE_VALUE, PARSER } from '../library-keywords.js'
+import type { BranchTests, Parser } from '../library-keywords.js'
+import { NO_SHARED_SCHEMAS } from '../resolver.js'
+import { asTransformed, forbiddingNoValue, guardsAndPlaceOf, hasRules, mapDeep, onlyRulesOf } from './rewrites.js'
+import { withoutDanglingRefs, withoutDefaults, withoutMembers, withTextTest } from './rewrites.js'
+import { pathOfIssue, type StandardResult, type StandardSchema } from './standard-schema.js'
 
-/** Marks a date or int64 that its validator takes in no other form, so that input becomes one without a setting. */
-export const NATIVE_ONLY = 'x-wire-native-only'
-
-/** Marks a place whose schema describes what a function makes of the input, and not the input. */
-export const PREPROCESSED = 'x-wire-preprocessed'
-
-/** For `undefined`, `void` and `never`, which no JSON value is. */
-export const NO_VALUE: Members = { not: {} }
-
+/** The value that a schema takes, or the one that it gives. */
 export type Side = 'input' | 'output'
+
+export type Purpose =
+  /** Reads a request that the schema then validates. */
+  | 'request'
+  /** Guides the reader and the writer where something else, such as the app's own compiler, applies the schema. */
+  | 'guide'
+  /** Filters a response. A part that the filter cannot match is handed to the library. */
+  | 'filter'
+  /** Filters a value before the library gets it. */
+  | 'argument'
+  /** Writes what the library has given. */
+  | 'result'
+  /** Describes that for OpenAPI. */
+  | 'document'
+  /** Finds the rules of a stage in a pipe. */
+  | 'rules'
+
+export interface Library {
+  /** Undefined if the library cannot describe the schema. */
+  translate(schema: StandardSchema, translation: Translation): Members | undefined
+  /** `from` is the side that the value is on. Only a Zod codec runs from its output. */
+  run(schema: StandardSchema, value: unknown, from: Side): StandardResult | Promise<unknown>
+  /** Its translation sees every step that changes a value, so a result needs no further filter. */
+  readonly isSeenWhole: boolean
+}
 
 interface Describable {
   readonly jsonSchema?: Record<Side, (options: { target: string; libraryOptions?: object }) => Members>
+}
+
+/** The stages of pipes that one translation refers to. Each is a document of its own, made once. */
+class Stages {
+  readonly definitions: Members = {}
+  readonly refs = new Map<Purpose, Map<StandardSchema, Members | null>>()
+}
+
+let documentCount = 0
+
+function asDocument(json: Members, id = `wireshape-part-${++documentCount}`): Members {
+  return { ...json, $id: id }
 }
 
 /** One reading of a library's schema as JSON Schema, which notes on its way what JSON Schema cannot say. */
 export class Translation {
   /** The kinds of schema that stand in the result as "any value", although they take only some. */
   readonly unseen = new Set<string>()
-  /** Running the schema changes a value. */
-  transforms = false
+  /** It can filter a response only by running as a whole. */
+  mustRun = false
   /** It has a transform that can also run backwards, from its output to its input. */
   hasCodec = false
   isAsync = false
+  /** It calls a function of the app's, or has another check that JSON Schema lacks. */
+  hasHiddenChecks = false
 
-  /** `side` is the value to describe: the one that the schema takes, or the one that it gives. */
   constructor(
-    readonly side: Side,
-    private readonly demandsNativeValues = false,
+    readonly library: Library,
+    readonly purpose: Purpose,
+    readonly side: Side = 'input',
+    private readonly outer?: Translation,
+    private readonly stages: Stages = outer?.stages ?? new Stages(),
   ) {}
 
-  /** With `coerces`, the validator also takes the value as text. */
-  native(kind: 'date' | 'bigint', coerces = false): Members {
-    return {
-      ...(kind === 'date' ? { type: 'string', format: 'date-time' } : { type: 'integer', format: 'int64' }),
-      [NATIVE_VALUE]: true,
-      ...(this.demandsNativeValues && !coerces && { [NATIVE_ONLY]: true }),
-    }
+  get isForReading(): boolean {
+    return this.purpose === 'request' || this.purpose === 'guide'
   }
 
-  /** Its validator gets the value as it was read, since it may ask for an instance that a converter made. */
-  opaque(kind: string): Members {
-    this.unseen.add(kind)
-    return { [NATIVE_VALUE]: true }
+  /** The schema in draft 7. Undefined if the library cannot describe it. */
+  of(schema: StandardSchema): Members | undefined {
+    const given = this.library.translate(schema, this)
+    if (given === undefined) return undefined
+    const { definitions } = this.stages
+    const json = forbiddingNoValue(mapDeep(given, withTextTest))
+    if (this.outer !== undefined) return json
+    const whole = isEmpty(definitions) ? json : { ...json, $defs: { ...(json.$defs as Members), ...definitions } }
+    const draft7 = toDraft7(withoutDanglingRefs(whole), NO_SHARED_SCHEMAS) as Members
+    return this.purpose === 'argument' && this.side === 'input' ? withoutDefaults(draft7) : draft7
   }
 
   /** What the library itself says, if it has a way to. */
   ask(schema: StandardSchema, libraryOptions?: object, target = 'draft-07'): Members | undefined {
     return (schema['~standard'] as Describable).jsonSchema?.[this.side]({ target, libraryOptions })
   }
+
+  /** With `coerces`, the validator also takes the value as text. */
+  native(kind: 'date' | 'bigint', coerces = false): Members {
+    return {
+      ...(kind === 'date' ? { type: 'string', format: 'date-time' } : { type: 'integer', format: 'int64' }),
+      [NATIVE_VALUE]: true,
+      ...(this.purpose === 'request' && !coerces && { [NATIVE_ONLY]: true }),
+    }
+  }
+
+  /** Its validator gets the value as it was read, since it may ask for an instance that a converter made. */
+  opaque(kind: string): Members {
+    this.unseen.add(kind)
+    this.hasHiddenChecks = true
+    return { [NATIVE_VALUE]: true }
+  }
+
+  /** The keyword for a schema that gives something in place of `undefined`. */
+  defaultOf(schema: StandardSchema): Members {
+    return { [MAKES_DEFAULT]: () => this.parse(schema, undefined, 'input') }
+  }
+
+  accepts(schema: StandardSchema, value: unknown): boolean {
+    const from = (side: Side): boolean => {
+      const result = this.library.run(schema, value, side)
+      return !silence(result) && result.issues === undefined
+    }
+    // A guide meets a value both before and after the app's serializer has encoded it.
+    return from(this.side) || (this.purpose === 'guide' && this.hasCodec && from('output'))
+  }
+
+  /** The keyword by which the library chooses among the options of a union. */
+  testsOf<Option extends StandardSchema>(
+    options: readonly Option[],
+    keepsToType: (option: Option) => boolean,
+  ): Members {
+    if (this.purpose !== 'filter' && this.purpose !== 'argument' && this.purpose !== 'guide') return {}
+    const tests: BranchTests = {
+      branches: options.map((option) => ({
+        accepts: (value) => this.accepts(option, value),
+        keepsToType: keepsToType(option),
+      })),
+      hasHiddenChecks: () => this.hasHiddenChecks,
+    }
+    return { [BRANCH_TESTS]: tests }
+  }
+
+  /** A schema by which the writer hands a value to the library, and writes what that gives. */
+  running(schema: StandardSchema, from: Side = 'input', to: Side = 'output'): Members {
+    const describe = (purpose: Purpose, side: Side): Members =>
+      asDocument(new Translation(this.library, purpose, side).of(schema) ?? {})
+    const parser: Parser = {
+      parse: (value) => this.parse(schema, value, from),
+      filtersResult: !this.library.isSeenWhole,
+    }
+    return { anyOf: [describe('argument', from), describe('result', to)], [PARSER]: parser }
+  }
+
+  /** What another stage of a pipe adds to the one that is being described: its rules, if it has any. */
+  rulesOf(stage: StandardSchema): Members | undefined {
+    if (this.purpose === 'filter' || this.purpose === 'argument') return undefined
+    return this.referTo(stage, 'rules', (json) => (hasRules(json) ? this.rulesIn(json) : undefined))
+  }
+
+  /** The same, for a stage that the library has described already. */
+  rulesIn(json: unknown): Members | undefined {
+    const rules = onlyRulesOf(json, (rule) => this.carried(rule))
+    // The fields of another stage may not be there on this side, and a document must not invent them.
+    const isForDocument = (this.outer ?? this).purpose === 'document'
+    return isForDocument && rules !== undefined ? withoutMembers(rules) : rules
+  }
+
+  /** What stands for the result of a function that gets the value of `stage`. */
+  transformed(stage: StandardSchema): Members | undefined {
+    return this.purpose === 'result' ? this.referTo(stage, 'result', asTransformed) : this.rulesOf(stage)
+  }
+
+  /** A request is read before any stage runs, so a later one has no say in how its values look. */
+  private carried(rule: FieldRule): FieldRule {
+    if (this.outer !== undefined) return this.outer.carried(rule)
+    return this.purpose === 'result' || this.purpose === 'document' ? rule : guardsAndPlaceOf(rule)
+  }
+
+  private referTo(
+    stage: StandardSchema,
+    purpose: Purpose,
+    change: (json: Members) => Members | undefined,
+  ): Members | undefined {
+    const refs = cached(this.stages.refs, purpose, () => new Map<StandardSchema, Members | null>())
+    if (refs.has(stage)) return refs.get(stage) ?? undefined
+    // A stage may contain the pipe that it is in, so the reference is there before the definition.
+    const id = `wireshape-part-${++documentCount}`
+    refs.set(stage, { $ref: id })
+    const inner = new Translation(this.library, purpose, this.side, this.outer ?? this)
+    const json = change(inner.of(stage) ?? {})
+    if (json === undefined) refs.set(stage, null)
+    else this.stages.definitions[id] = asDocument(json, id)
+    return refs.get(stage) ?? undefined
+  }
+
+  private parse(schema: StandardSchema, value: unknown, from: Side): unknown {
+    const result = this.library.run(schema, value, from)
+    if (silence(result)) throw new Error('its schema threw, or is asynchronous')
+    if (result.issues === undefined) return result.value
+    // An issue's message may repeat the value.
+    const places = Array.from(result.issues, (issue) => `/${pathOfIssue(issue).join('/')}`)
+    throw new Error(`its schema refuses it at ${places.join(', ')}`)
+  }
 }
+
+/** For a library that is run by the standard's own function. */
+export const runStandard: Library['run'] = (schema, value) => schema['~standard'].validate(value)

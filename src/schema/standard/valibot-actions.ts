@@ -1,4 +1,7 @@
-import type { Members } from '../../support/objects.js'
+import { mergeRules } from '../../settings/layers.js'
+import { isRecord, withoutUndefined, type Members } from '../../support/objects.js'
+import { holdsSchemas } from '../subschemas.js'
+import { keywordsInMetadata } from './rewrites.js'
 
 /** One step of a Valibot pipe. */
 export interface Action extends Members {
@@ -35,13 +38,19 @@ const TIDYING = /^(?:brand|flavor|readonly|normalize|trim(?:_start|_end)?|to_(?:
 
 /** Whether the value after this step may be another than the one before it. */
 export function isTransforming({ kind, type }: Action): boolean {
-  return kind === 'schema' || (kind === 'transformation' && !TIDYING.test(type))
+  return kind !== 'validation' && kind !== 'metadata' && !(kind === 'transformation' && TIDYING.test(type))
 }
 
 /** What a step adds to the JSON Schema of its value. A check that has no keyword adds nothing. */
 export function keywordsOf(action: Action, json: Members): Members {
   const { kind, type, requirement = 1 } = action
-  if (kind === 'metadata') return type === 'metadata' ? (action.metadata as Members) : { [type]: action[type] }
+  if (kind === 'metadata') {
+    const metadata = type === 'metadata' ? (action.metadata as Members) : { [type]: action[type] }
+    const isOpen = json.type === undefined && !Object.keys(json).some((key) => holdsSchemas(key) || key === '$ref')
+    const [earlier, own] = [json['x-wire'], metadata['x-wire']]
+    const rule = isRecord(earlier) && isRecord(own) ? mergeRules(earlier, own) : own
+    return withoutUndefined({ ...keywordsInMetadata(metadata, isOpen), 'x-wire': rule })
+  }
   if (kind !== 'validation') return {}
   if (type === 'integer' || type === 'safe_integer') return { type: 'integer' }
   if (requirement instanceof RegExp) {

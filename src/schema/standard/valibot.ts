@@ -1,11 +1,13 @@
 import { types } from 'node:util'
-import { mapValues, type Members } from '../../support/objects.js'
+import { isEmpty, mapValues, withoutUndefined, type Members } from '../../support/objects.js'
+import { NATIVE_VALUE, TAKES_KEY, type TextTest } from '../library-keywords.js'
+import { asLenient, NO_VALUE, withJsonDefault, withRules } from './rewrites.js'
 import type { StandardSchema } from './standard-schema.js'
-import { NO_VALUE, type Translation } from './translation.js'
+import { runStandard, type Library, type Translation } from './translation.js'
 import { isTransforming, keywordsOf, type Action } from './valibot-actions.js'
 
 /** A Valibot schema is plain data. Which of these fields it has depends on its `type`. */
-interface Schema extends Action {
+interface Schema extends Action, StandardSchema {
   readonly pipe?: readonly [Schema, ...Action[]]
   readonly entries: Readonly<Record<string, Schema>>
   readonly items: readonly Schema[]
@@ -20,8 +22,27 @@ interface Schema extends Action {
 
 const OPTIONAL_TYPES = new Set(['optional', 'exact_optional', 'nullish'])
 
+const CONTAINER = /^(?:(?:loose_|strict_)?(object|tuple)|(object|tuple)_with_rest)$/
+
+/** These accept values of their own type alone. */
+const TYPED = /^(?:string|number|boolean|null|literal|picklist|enum|array|record)$/
+
+/** These let an object through as it is, so nothing says what may be in it. */
+const OPAQUE_TYPES = new Set(['custom', 'map', 'set', 'blob', 'file', 'function', 'promise', 'symbol', 'nan'])
+
 function stepsOf({ pipe }: Schema): Action[] {
   return pipe === undefined ? [] : [...stepsOf(pipe[0]), ...pipe.slice(1)]
+}
+
+function firstOf(schema: Schema): Schema {
+  return schema.pipe === undefined ? schema : firstOf(schema.pipe[0])
+}
+
+/** Whether constants tell the options of a variant apart, for the filter as for Valibot. */
+function hasPlainTags({ key, options }: Schema): boolean {
+  const tags = options.map(({ entries }) => (entries as Schema['entries'] | undefined)?.[key as unknown as string])
+  const isPlain = (tag: Schema | undefined): boolean => tag?.type === 'literal' && !tag.pipe && !('fallback' in tag)
+  return tags.every(isPlain) && new Set(tags.map((tag) => tag?.literal)).size === tags.length
 }
 
 function listing(values: readonly unknown[]): Members {
@@ -54,29 +75,54 @@ class ValibotTranslator {
   private withSteps(schema: Schema): Members {
     const { translation } = this
     translation.isAsync ||= schema.async === true
-    let json = { ...this.bare(schema), ...this.defaultOf(schema) }
+    const bare = this.bare(schema)
+    let json: Members = { ...(bare ?? { [NATIVE_VALUE]: true }), ...this.defaultOf(schema) }
+    /** The last schema that the value has passed. */
+    let stage = firstOf(schema)
     let isDescribed = true
+    const others: (Members | undefined)[] = []
     for (const step of stepsOf(schema)) {
-      if (isTransforming(step)) {
-        translation.transforms = true
-        if (translation.side === 'input') isDescribed = false
-        else json = step.kind === 'schema' ? this.translate(step as Schema) : {}
-      } else if (isDescribed || step.kind === 'metadata') {
-        json = { ...json, ...keywordsOf(step, json) }
+      if (!isTransforming(step)) {
+        const keywords = isDescribed || step.kind === 'metadata' ? keywordsOf(step, json) : {}
+        translation.hasHiddenChecks ||= step.kind === 'validation' && isEmpty(keywords)
+        json = { ...json, ...keywords }
+        continue
       }
+      translation.mustRun = translation.hasHiddenChecks = true
+      const next = step.kind === 'schema' ? (step as Schema) : undefined
+      if (translation.side === 'input') {
+        isDescribed = false
+        others.push(next && translation.rulesOf(next))
+        continue
+      }
+      // What stood for the result of the step before gives way to this one.
+      const own = withoutUndefined({ 'x-wire': json['x-wire'] })
+      others.push(translation.rulesOf(stage))
+      json =
+        next === undefined ? withRules(own, [translation.transformed(stage)]) : withRules(this.translate(next), [own])
+      stage = next ?? stage
     }
-    return json
+    json = withRules(json, others)
+    const replacesValue =
+      schema.fallback !== undefined || (schema.default !== undefined && !OPTIONAL_TYPES.has(schema.type))
+    if (translation.isForReading) return schema.fallback === undefined ? json : asLenient(json, 'catch')
+    const mustRunHere =
+      translation.purpose === 'filter' && !translation.mustRun && (bare === undefined || replacesValue)
+    return mustRunHere ? { ...translation.running(schema), ...this.defaultOf(schema) } : json
   }
 
-  private defaultOf({ default: given, type }: Schema): Members {
-    if (given === undefined) return {}
+  private defaultOf(schema: Schema): Members {
+    const { default: given, fallback, type } = schema
     const isConstant = typeof given !== 'function' && typeof given !== 'bigint' && OPTIONAL_TYPES.has(type)
-    if (isConstant) return { default: types.isDate(given) ? given.toISOString() : given }
-    this.translation.transforms = true
-    return {}
+    const fillsGap = fallback !== undefined || (given !== undefined && OPTIONAL_TYPES.has(type))
+    return {
+      ...(isConstant && withJsonDefault({ default: given })),
+      ...(fillsGap && this.translation.defaultOf(schema)),
+    }
   }
 
-  private bare(schema: Schema): Members {
+  /** Undefined for a type that is not known here. */
+  private bare(schema: Schema): Members | undefined {
     const { translate, translation } = this
     const { type } = schema
     switch (type) {
@@ -114,7 +160,7 @@ class ValibotTranslator {
         return { anyOf: [translate(schema.wrapped), { type: 'null' }] }
       case 'union':
       case 'variant':
-        return { anyOf: schema.options.map(translate) }
+        return this.union(schema)
       case 'intersect':
         return { allOf: schema.options.map(translate) }
       case 'lazy':
@@ -125,10 +171,29 @@ class ValibotTranslator {
       case 'array':
         return { type, items: translate(schema.item) }
       case 'record':
-        return { type: 'object', propertyNames: translate(schema.key), additionalProperties: translate(schema.value) }
-      default:
-        if (type.includes('object')) return this.object(schema)
-        return type.includes('tuple') ? this.tuple(schema) : translation.opaque(type)
+        return this.record(schema)
+    }
+    const [, plain, withRest] = CONTAINER.exec(type) ?? []
+    if ((plain ?? withRest) !== undefined) return type.includes('object') ? this.object(schema) : this.tuple(schema)
+    translation.hasHiddenChecks = true
+    return OPAQUE_TYPES.has(type) ? translation.opaque(type) : undefined
+  }
+
+  private union(schema: Schema): Members {
+    const { options } = schema
+    const keepsToType = (option: Schema): boolean =>
+      (TYPED.test(option.type) || CONTAINER.test(option.type)) && option.fallback === undefined
+    const isTagged = schema.type === 'variant' && hasPlainTags(schema)
+    return { anyOf: options.map(this.translate), ...(!isTagged && this.translation.testsOf(options, keepsToType)) }
+  }
+
+  private record({ key, value }: Schema): Members {
+    const takesKey: TextTest = (name) => this.translation.accepts(key, name)
+    return {
+      type: 'object',
+      propertyNames: this.translate(key),
+      additionalProperties: this.translate(value),
+      ...((key.type !== 'string' || key.pipe !== undefined) && { [TAKES_KEY]: takesKey }),
     }
   }
 
@@ -155,10 +220,13 @@ class ValibotTranslator {
   }
 }
 
-/** Valibot has no JSON Schema of its own, unless another package has wrapped the schema in one. */
-export function translateValibot(schema: StandardSchema, translation: Translation): Members | undefined {
-  if (!('kind' in schema)) return translation.ask(schema)
-  const translator = new ValibotTranslator(translation)
-  const json = translator.translate(schema as StandardSchema & Schema)
-  return { ...json, ...(Object.keys(translator.definitions).length > 0 && { definitions: translator.definitions }) }
+/** Valibot has no JSON Schema of its own. */
+export const VALIBOT: Library = {
+  run: runStandard,
+  isSeenWhole: true,
+  translate(schema, translation) {
+    const translator = new ValibotTranslator(translation)
+    const json = translator.translate(schema as Schema)
+    return isEmpty(translator.definitions) ? json : { ...json, definitions: translator.definitions }
+  },
 }

@@ -1,124 +1,163 @@
-import { isDeepStrictEqual, types } from 'node:util'
-import { isRecord, type Members } from '../../support/objects.js'
-import { silence } from '../../support/promises.js'
+import { isDeepStrictEqual } from 'node:util'
+import { mergeRules } from '../../settings/layers.js'
+import type { FieldRule } from '../../settings/rule-types.js'
+import { cached } from '../../support/cache.js'
+import { isRecord, withoutUndefined, type Members } from '../../support/objects.js'
+import { MAKES_DEFAULT, NATIVE_ONLY, TAKES_KEY, type TextTest } from '../library-keywords.js'
 import { mapSubschemas } from '../subschemas.js'
-import type { StandardIssue, StandardResult, StandardSchema } from './standard-schema.js'
-import { NATIVE_ONLY, NO_VALUE, PREPROCESSED, type Translation } from './translation.js'
+import { asLenient, keywordsInMetadata, NO_VALUE, withJsonDefault, withRules } from './rewrites.js'
+import type { Library, Translation } from './translation.js'
+import { callsTheApp, isMatchedByFilter, kindOf, metadataOf, ruleOf, runsAsync, TYPED_KINDS } from './zod-nodes.js'
+import { watchRefinements, type ZodNode } from './zod-nodes.js'
 
-/** The part of Zod 4's core that is read, which Zod documents for the authors of libraries. */
-interface ZodNode {
-  readonly _zod: {
-    readonly def: {
-      readonly type: string
-      readonly check?: string
-      readonly coerce?: boolean
-      readonly in?: ZodNode
-      readonly out?: ZodNode
-      readonly checks?: readonly ZodNode[]
-      readonly fn?: unknown
-      readonly transform?: unknown
-      readonly reverseTransform?: unknown
-      readonly defaultValue?: unknown
-      readonly values?: readonly unknown[]
+/** These let an object through as it is, so nothing says what may be in it. */
+const OPAQUE_KINDS = new Set(['custom', 'map', 'set', 'file', 'function', 'promise', 'symbol'])
+const OPEN_KINDS = new Set([...OPAQUE_KINDS, 'any', 'unknown', 'transform', 'pipe'])
+
+/** Zod copies its result as JSON, which has no functions. So a schema gets only an index, into `finishers`. */
+const FINISHER = 'x-wire-finisher'
+
+type Finisher = (json: Members) => Members
+
+const isTransform = (node: ZodNode | undefined): boolean => node?._zod.def.type === 'transform'
+
+/** Has Zod write the JSON Schema, and adds to each node what that leaves out. */
+class ZodTranslator {
+  private readonly finishers: Finisher[] = []
+  private readonly ownersOfIds = new Map<unknown, ZodNode>()
+
+  constructor(private readonly translation: Translation) {}
+
+  translate(schema: ZodNode): Members | undefined {
+    const json = this.translation.ask(schema, {
+      unrepresentable: 'any',
+      metadata: { get: (node: ZodNode) => this.keywordsInMetadataOf(node) },
+      override: (found: { zodSchema: ZodNode; jsonSchema: Members }) => this.visit(found.zodSchema, found.jsonSchema),
+    })
+    return json && this.finish(json)
+  }
+
+  /** Zod refuses to describe two schemas with one `id`, though it runs them. The second goes without. */
+  private keywordsInMetadataOf(node: ZodNode): Members | undefined {
+    const metadata = metadataOf(node)
+    if (metadata === undefined) return undefined
+    const { id, ...keywords } = keywordsInMetadata(metadata, OPEN_KINDS.has(node._zod.def.type))
+    return id !== undefined && cached(this.ownersOfIds, id, () => node) === node ? { id, ...keywords } : keywords
+  }
+
+  private readonly finish = ({ [FINISHER]: index, ...json }: Members): Members => {
+    const finished = mapSubschemas(json, this.finish)
+    return this.finishers[index as number]?.(finished) ?? finished
+  }
+
+  /** A wrapper such as `optional()` comes with the JSON of what it wraps, and so with the finisher of that. */
+  private visit(node: ZodNode, json: Members): void {
+    this.note(node)
+    this.complete(node, json)
+    const inner = this.finishers[json[FINISHER] as number]
+    const steps = [inner, ...this.finishersOf(node)].filter((step) => step !== undefined)
+    if (steps.length === 0) return
+    json[FINISHER] = this.finishers.push((given) => steps.reduce((result, step) => step(result), given)) - 1
+  }
+
+  private note(node: ZodNode): void {
+    const { translation } = this
+    const { def } = node._zod
+    watchRefinements(node)
+    translation.isAsync ||= runsAsync(node)
+    translation.hasHiddenChecks ||= callsTheApp(node)
+    if (def.reverseTransform !== undefined) translation.hasCodec = true
+    else if (def.type === 'pipe' || def.type === 'transform') translation.mustRun = true
+    if (isTransform(def.in)) translation.unseen.add('preprocess')
+  }
+
+  /** Fills in the plain keywords for what Zod has no JSON Schema for. */
+  private complete(node: ZodNode, json: Members): void {
+    const { translation } = this
+    const { def } = node._zod
+    const kind = kindOf(node)
+    if (kind === 'date' || kind === 'bigint') Object.assign(json, translation.native(kind, def.coerce))
+    else if (kind === 'undefined' || kind === 'void') Object.assign(json, NO_VALUE)
+    else if (kind === 'nan') json.type = 'number'
+    else if (OPAQUE_KINDS.has(kind)) Object.assign(json, translation.opaque(kind))
+    // Zod means a frozen value, and OpenAPI a field that clients do not send.
+    else if (kind === 'readonly') delete json.readOnly
+    else if (kind === 'catch') json.default = withJsonDefault(json).default
+    else if ((kind === 'default' || kind === 'prefault') && isComputedDefault(node, json)) delete json.default
+    if (isTransform(def.in)) json[NATIVE_ONLY] = false
+  }
+
+  private *finishersOf(node: ZodNode): Generator<Finisher> {
+    const { translation } = this
+    const { def } = node._zod
+    const keywords = this.libraryKeywordsOf(node)
+    if (keywords !== undefined) yield (json) => ({ ...json, ...keywords })
+    if (def.in !== undefined && def.out !== undefined) yield this.pipeFinisher(def.in, def.out)
+    if (translation.isForReading && def.type === 'catch') yield (json) => asLenient(json, 'catch')
+    if (translation.isForReading && isTransform(def.in)) yield (json) => asLenient(json, 'preprocess')
+    if (translation.purpose === 'filter' && !isMatchedByFilter(node)) {
+      // A pipe has the whole schema run.
+      yield (json) =>
+        translation.mustRun || translation.hasCodec
+          ? json
+          : { ...translation.running(node), ...withoutUndefined({ [MAKES_DEFAULT]: json[MAKES_DEFAULT] }) }
     }
-    readonly bag?: { readonly Class?: unknown }
-    check?: (payload: unknown) => unknown
+    const rule = ruleOf(node)
+    if (rule !== undefined) yield (json) => ({ ...json, 'x-wire': overInner(json['x-wire'], rule) })
+  }
+
+  private libraryKeywordsOf(node: ZodNode): Members | undefined {
+    const { translation } = this
+    const { type, options, discriminator, unionFallback, keyType, mode } = node._zod.def
+    if (type === 'default' || type === 'prefault' || type === 'catch') return translation.defaultOf(node)
+    // A discriminator's constants choose the branch, for the filter as for Zod.
+    if (options !== undefined && (discriminator === undefined || unionFallback === true)) {
+      return translation.testsOf(options, ({ _zod: { def } }) => TYPED_KINDS.has(def.type) && def.coerce !== true)
+    }
+    if (type !== 'record' || keyType === undefined || mode === 'loose' || takesAnyText(keyType)) return undefined
+    const takesKey: TextTest = (key) =>
+      translation.accepts(keyType, key) || (/^-?\d/.test(key) && translation.accepts(keyType, Number(key)))
+    return { [TAKES_KEY]: takesKey }
+  }
+
+  /** Zod describes one stage of a pipe. The rules of the other apply too. */
+  private pipeFinisher(first: ZodNode, second: ZodNode): Finisher {
+    const { translation } = this
+    return (json) => {
+      if (translation.side === 'input')
+        return withRules(json, [translation.rulesOf(isTransform(first) ? first : second)])
+      return withRules(json, [isTransform(second) ? translation.transformed(first) : translation.rulesOf(first)])
+    }
   }
 }
 
-const OPAQUE_TYPES = new Set(['custom', 'map', 'set', 'file', 'function', 'promise', 'symbol'])
-
-function runsAsync({ _zod: { def } }: ZodNode): boolean {
-  const inner = [def.out ?? [], def.checks ?? []].flat()
-  return [def.fn, def.transform, def.reverseTransform].some(types.isAsyncFunction) || inner.some(runsAsync)
+function overInner(inner: unknown, rule: FieldRule): unknown {
+  return isRecord(inner) && isRecord(rule) ? mergeRules(inner, rule) : rule
 }
 
-const watchedRefinements = new WeakSet<ZodNode>()
+function takesAnyText({ _zod }: ZodNode): boolean {
+  return _zod.def.type === 'string' && _zod.def.check === undefined && (_zod.def.checks ?? []).length === 0
+}
 
 /**
- * Zod starts all refinements of a value and then awaits them in turn, so one that rejects before its turn ends the
- * process. Marked as handled at its start, it still fails the parse.
+ * Only for the document, which should not show an ID or a time from start-up as a default. Zod does not tell a
+ * function from a constant, so a response asks it each time.
  */
-function watchRefinements({ _zod: { def } }: ZodNode): void {
-  if (def.out !== undefined) watchRefinements(def.out)
-  for (const refinement of def.checks ?? []) {
-    const { check, def: kind } = refinement._zod
-    if (check === undefined || kind.check !== 'custom' || watchedRefinements.has(refinement)) continue
-    watchedRefinements.add(refinement)
-    refinement._zod.check = (payload): unknown => {
-      const result = check(payload)
-      silence(result)
-      return result
-    }
-  }
-}
-
-/** Zod keeps a default behind a getter, so one that a function makes shows only by being another each time. */
-function hasChangingDefault({ _zod: { def } }: ZodNode): boolean {
+function isComputedDefault({ _zod: { def } }: ZodNode, json: Members): boolean {
   const [first, second] = [def.defaultValue, def.defaultValue]
-  return types.isDate(first) ? first !== second : !isDeepStrictEqual(first, second)
+  if (typeof first === 'string' && (json.format === 'date-time' || json.format === 'date')) return true
+  return first instanceof Date ? first !== second : !isDeepStrictEqual(first, second)
 }
 
-/** A literal and a class count as the type that they are of, where Zod has no JSON Schema for that. */
-function typeOf({ _zod: { def, bag } }: ZodNode): string {
-  const isLiteralOf = (type: string): boolean => def.values?.every((value) => typeof value === type) === true
-  return bag?.Class === Date ? 'date' : (['bigint', 'undefined'].find(isLiteralOf) ?? def.type)
-}
+export const ZOD: Library = {
+  isSeenWhole: true,
+  translate: (schema, translation) => new ZodTranslator(translation).translate(schema as ZodNode),
 
-function complete(translation: Translation, node: ZodNode, json: Members): void {
-  const { def } = node._zod
-  const type = typeOf(node)
-  translation.isAsync ||= runsAsync(node)
-  if (type === 'date' || type === 'bigint') Object.assign(json, translation.native(type, def.coerce))
-  else if (type === 'undefined' || type === 'void') Object.assign(json, NO_VALUE)
-  else if (type === 'nan') json.type = 'number'
-  else if (OPAQUE_TYPES.has(type)) Object.assign(json, translation.opaque(type))
-  else if (def.reverseTransform !== undefined) translation.hasCodec = true
-  else if (type === 'pipe') translation.transforms = true
-  else if (hasChangingDefault(node)) {
-    translation.transforms = true
-    delete json.default
-  }
-  // Zod means a frozen value, and OpenAPI a field that clients do not send.
-  if (type === 'readonly') delete json.readOnly
-  if (def.in?._zod.def.type === 'transform') {
-    translation.unseen.add('preprocess')
-    Object.assign(json, { [PREPROCESSED]: true, [NATIVE_ONLY]: false })
-  }
-}
-
-interface RunnableZod {
-  readonly _zod: { run(payload: ZodPayload, context: object): ZodPayload | Promise<ZodPayload> }
-}
-
-interface ZodPayload {
-  readonly value: unknown
-  readonly issues: StandardIssue[]
-}
-
-/** Zod's own synchronous methods drop a promise that they meet, whose rejection then ends the process. This gives it. */
-export function runZod(
-  schema: StandardSchema,
-  value: unknown,
-  direction: 'forward' | 'backward',
-): StandardResult | Promise<unknown> {
-  const result = (schema as unknown as RunnableZod)._zod.run({ value, issues: [] }, { direction })
-  if (result instanceof Promise) return result
-  return result.issues.length > 0 ? { issues: result.issues } : { value: result.value }
-}
-
-export function translateZod(schema: StandardSchema, translation: Translation): Members | undefined {
-  // Zod copies its result as JSON, which would take the functions out of a rule, and so switch off a `when`.
-  const rules: Members[] = []
-  const override = ({ zodSchema, jsonSchema }: { zodSchema: ZodNode; jsonSchema: Members }): void => {
-    complete(translation, zodSchema, jsonSchema)
-    watchRefinements(zodSchema)
-    if (isRecord(jsonSchema['x-wire'])) jsonSchema['x-wire'] = rules.push(jsonSchema['x-wire']) - 1
-  }
-  const withRules = (json: Members): Members => {
-    const index = json['x-wire']
-    return { ...mapSubschemas(json, withRules), ...(typeof index === 'number' && { 'x-wire': rules[index] }) }
-  }
-  const json = translation.ask(schema, { unrepresentable: 'any', override })
-  return json && withRules(json)
+  /** Zod's own synchronous methods drop a promise that they meet, whose rejection then ends the process. This gives it. */
+  run(schema, value, from) {
+    const direction = from === 'input' ? 'forward' : 'backward'
+    const result = (schema as ZodNode)._zod.run({ value, issues: [] }, { direction })
+    if (result instanceof Promise) return result
+    return result.issues.length > 0 ? { issues: result.issues } : { value: result.value }
+  },
 }

@@ -41,7 +41,7 @@ export class Filter {
   /** For the value that a converter is about to get, which may be any instance where the schema has a single value. */
   forConverter(node: Node, value: unknown): unknown {
     const isSingle = node.isStrict && node.objectShape === undefined && node.arrayShape === undefined
-    return isSingle ? (node.shape?.constant ?? value) : this.apply(node, value, '')
+    return isSingle ? (node.shape?.constant ?? this.leaf(node, value)) : this.apply(node, value, '')
   }
 
   apply(start: Node, given: unknown, key: string | number): unknown {
@@ -50,12 +50,14 @@ export class Filter {
     if (node.conversion !== undefined) return this.converted(node, node.conversion, value, key)
     if (node.isStrict && node.shape?.constant !== undefined && value !== null) return node.shape.constant
     if (isDocumentText(node, given, value)) return {}
-    if (isLeaf(value)) return value
+    if (isLeaf(value)) return this.leaf(node, value)
 
     const type = node.isStrict ? chooseType(node, value) : itemsOf(value) === undefined ? 'object' : 'array'
     if (type !== 'object' && type !== 'array') return coerce(node, type, value)
     const copy = this.copy(node, value as object, given, type)
-    const isAsGiven = copy === value && !(given instanceof Planned) && !(given instanceof RawJson)
+    // Only a schema's library turns a node loose on the way, and its result is not what was given.
+    const isParsed = node.spec.loose === true && start.spec.loose !== true
+    const isAsGiven = copy === value && !isParsed && !(given instanceof Planned) && !(given instanceof RawJson)
     const isSafe = isAsGiven && !Trail.hasGuarded(this.out, value) && !withholdsBesideJson(node, given, value as object)
     return isSafe ? given : this.marked(start, node, copy)
   }
@@ -65,6 +67,10 @@ export class Filter {
     const mayBeMasked = guards.withholds && (types.hasKinds || node.conversion !== undefined)
     const hasRules = node.shape !== undefined || !node.spec.cursor.isEmpty || types.hasClasses || mayBeMasked
     return !hasRules && !(value instanceof Planned) && !(value instanceof RawJson)
+  }
+
+  protected leaf(_node: Node, value: unknown): unknown {
+    return value
   }
 
   /** Whether the original may stand for a copy from which nothing was taken. */

@@ -16,6 +16,7 @@ import type { Output } from '../bytes/output.js'
 import { checkedText } from '../bytes/raw.js'
 import { followGuards } from './guards/follow.js'
 import { Trail } from './guards/trail.js'
+import { parseByLibrary } from './schema-library.js'
 import { standIn, usesToJson } from './stand-in.js'
 
 /** Class converters that keep giving instances of ruled classes stop here. */
@@ -23,7 +24,7 @@ const MAX_CLASS_CONVERSIONS = 16
 
 /**
  * Finds what is really written for a value, and under which node: markers are opened, class rules and `toJSON` are
- * applied, and a union's branch is chosen. If the node that results has a conversion, that comes next.
+ * applied, and a union's branch is chosen, or the schema's library is run. If the node that results has a conversion, that comes next.
  */
 export function resolve(out: Output, start: Node, given: unknown, key: string | number): Planned {
   // Stock writes a forgotten await as `{}`, in a field that perhaps no client reads.
@@ -33,7 +34,13 @@ export function resolve(out: Output, start: Node, given: unknown, key: string | 
   if (value instanceof RawJson) return new Planned(node, value)
 
   if (node.rule.variants !== undefined) node = withTag(node, node.rule.variants, value)
-  while (node.choice !== undefined) node = chooseBranch(out, node, node.choice, value)
+  while (node.choice !== undefined) {
+    if (node.choice.parser !== undefined) {
+      const parsed = parseByLibrary(out, node, node.choice, node.choice.parser, value)
+      return resolve(out, parsed.node, parsed.value, key)
+    }
+    node = chooseBranch(out, node, node.choice, value)
+  }
   node = node.withKindOf(value)
   if (typeof value === 'string' && node.rule.raw) return new Planned(node, raw(value))
   const known = standIn(node.withKeysOf(value), value)

@@ -8,6 +8,7 @@ import { getMember, isObject, isRecord, type Members } from '../../support/objec
 import { classOf, toNative } from '../../values/kinds.js'
 import { mismatch } from './coercion.js'
 import { applyConverters } from '../rules/call-converters.js'
+import { branchByLibrary } from '../rules/schema-library.js'
 import type { Output } from '../bytes/output.js'
 
 function mayBe(shape: Shape, value: unknown, plain: unknown): boolean {
@@ -82,13 +83,15 @@ interface Candidates {
 /** By type and constants where they decide, else by Ajv. */
 function findBranch(node: Node, choice: Choice, value: unknown, views: () => PlainViews): Candidates {
   const plain = toPlainTop(value)
+  // Ajv could pass a branch that has more fields, and whose refinement the value has just failed.
+  const asksAjv = !(isObject(plain) && choice.tests?.hasHiddenChecks() === true)
   const added = isRecord(plain) ? tagMembers(node) : undefined
   const read = (name: string): unknown => (added && getMember(added, name)) ?? getMember(plain as object, name)
   const isPossible = ({ testShape }: Branch): boolean =>
     testShape === undefined ||
     (mayBe(testShape, value, plain) && (!isRecord(plain) || membersMayMatch(testShape, read)))
   const passes = ({ test }: Branch): boolean =>
-    test === undefined || node.plan.validator?.matches(test, views().of(value, added)) === true
+    test === undefined || (asksAjv && node.plan.validator?.matches(test, views().of(value, added)) === true)
 
   const possible = choice.branches.filter(isPossible)
   const isDecided = possible.length === 1 && possible[0]?.testShape?.choice === undefined
@@ -100,8 +103,11 @@ function findBranch(node: Node, choice: Choice, value: unknown, views: () => Pla
 
 /** The node of the branch that a value takes. A library's value tries its own JSON first, and then its native form. */
 export function chooseBranch(out: Output, node: Node, choice: Choice, value: unknown): Node {
+  // Until a library has parsed it, a value is the one that the library takes.
+  if (choice.parser !== undefined) return node.withShape(choice.branches[0]?.shape)
   const only = value === null ? null : onlyBranchOf(choice)
-  if (only !== null) return node.withShape(only.shape)
+  const known = only ?? (choice.tests && branchByLibrary(out, node, choice, choice.tests, value))
+  if (known !== undefined) return node.withShape(known.shape)
 
   const { possible, chosen: byOwnJson } = findBranch(node, choice, value, () => viewsOf(out, node).ownJson)
   const chosen =

@@ -72,7 +72,8 @@ export class KeyTable {
     this.hasPlaced = placedMembersOf(node).length > 0
     const object = node.objectShape
     const other = node.unnamedMember(object?.additional)
-    const isUniform = node.named.size === 0 && !object?.patterns.length && node.spec.tag === undefined
+    const looksAtKeys = node.named.size > 0 || Boolean(object?.patterns.length) || object?.takesKey !== undefined
+    const isUniform = !looksAtKeys && node.spec.tag === undefined
     this.dataMember = isUniform && other.keepsKey ? other : undefined
     this.outside = new KeyEntry(this, '', '', other, 0)
     for (const name of node.named.keys()) this.add(name)

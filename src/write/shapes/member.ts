@@ -4,6 +4,7 @@ import { Planned, type Member } from '../../plan/node.js'
 import { OMIT } from '../../plan/style.js'
 import { isAbsent } from '../../support/objects.js'
 import { silence } from '../../support/promises.js'
+import { askLibrary } from '../rules/schema-library.js'
 import { isOmitted } from '../rules/omission.js'
 import { COMMA } from '../../json/codes.js'
 import type { Output } from '../bytes/output.js'
@@ -26,10 +27,18 @@ export function visibleValue(out: Output, member: Member, value: unknown): unkno
   if (member.hidden || value === WITHHELD) return undefined
   if (!isAbsent(value)) return isAllowed(out, member, value) ? value : undefined
   if (member.fallback !== undefined && !member.node.spec.loose) {
-    return isAllowed(out, member, member.fallback) ? new Planned(member.node.loose, member.fallback) : undefined
+    const fallback = defaultOf(member)
+    return fallback !== undefined && isAllowed(out, member, fallback)
+      ? new Planned(member.node.loose, fallback)
+      : undefined
   }
   if (member.required && isAllowed(out, member, value)) throw missingField()
   return undefined
+}
+
+function defaultOf({ node, fallback }: Member): unknown {
+  const make = node.shape?.makeDefault
+  return make === undefined ? fallback : askLibrary(node, make)
 }
 
 export function missingField(): Fault {
@@ -45,7 +54,9 @@ export function countsAsNull({ node }: Member, value: unknown): boolean {
 
 function isDefault(out: Output, member: Member, name: string, value: unknown, start: number): boolean {
   if (member.fallback === undefined) return false
-  if (value instanceof Planned || isDeepStrictEqual(value, member.fallback)) return true
+  // A default that a library has just made, such as a new ID, may not be the one that clients know.
+  const isFilledIn = value instanceof Planned && member.node.shape?.makeDefault === undefined
+  if (isFilledIn || isDeepStrictEqual(value, member.fallback)) return true
   const text = out.textOf(member.node.loose, member.fallback, name)
   return Buffer.byteLength(text) === out.position - start && out.bytes.toString('utf8', start, out.position) === text
 }

@@ -1,7 +1,6 @@
 import { toPointer } from '../../errors/pointer.js'
-import type { Issue } from '../../http/validation.js'
+import type { Issue } from '../validation.js'
 import type { Node } from '../../plan/node.js'
-import { toWirePath } from '../../plan/wire-path.js'
 import {
   pathOfIssue,
   type StandardIssue,
@@ -28,9 +27,13 @@ interface ZodSchema {
   safeParseAsync(value: unknown): Promise<{ data?: unknown; error?: { issues: StandardIssue[] } }>
 }
 
-function validatorOf(schema: StandardSchema): (value: unknown) => StandardResult | Promise<StandardResult> {
+function validatorOf(
+  schema: StandardSchema,
+  mayBeAsync: boolean,
+): (value: unknown) => StandardResult | Promise<StandardResult> {
   const standard = schema['~standard']
-  if (standard.vendor !== 'zod' || !('safeParseAsync' in schema)) return (value) => standard.validate(value)
+  if (!mayBeAsync || standard.vendor !== 'zod' || !('safeParseAsync' in schema))
+    return (value) => standard.validate(value)
   // Zod's `validate` starts an async refinement twice, and leaves the first rejection to end the process.
   return async (value) => {
     const { data, error } = await (schema as ZodSchema).safeParseAsync(value)
@@ -61,19 +64,17 @@ function placesOf(issue: LibraryIssue): { path: string[]; message: string }[] {
 
 function toIssues(issue: LibraryIssue, root: Node | undefined): Issue[] {
   return placesOf(issue).map(({ path, message }) => {
-    const wirePath = root === undefined ? path : toWirePath(root, path)
     const hidesValue = typeof issue.received === 'string' && root !== undefined && isSecret(root, path)
-    const shown = hidesValue && issue.received !== 'undefined' ? message.replaceAll(issue.received, '…') : message
-    const text = shown.replace(`"${path.at(-1)}"`, (name) => (wirePath.length > 0 ? `"${wirePath.at(-1)}"` : name))
+    const text = hidesValue && issue.received !== 'undefined' ? message.replaceAll(issue.received, '…') : message
     return {
-      instancePath: toPointer(wirePath),
+      instancePath: toPointer(path),
       message: text.length > MAX_MESSAGE_LENGTH ? `${text.slice(0, MAX_MESSAGE_LENGTH).toWellFormed()}…` : text,
     }
   })
 }
 
-export function standardCheck(schema: StandardSchema): Check {
-  const validate = validatorOf(schema)
+export function standardCheck(schema: StandardSchema, mayBeAsync: boolean): Check {
+  const validate = validatorOf(schema, mayBeAsync)
   return (value, root) => {
     const toVerdict = (result: StandardResult): Verdict =>
       result.issues === undefined

@@ -1,11 +1,12 @@
 import type { Ajv, AnySchema, ErrorObject, FormatDefinition, ValidateFunction } from 'ajv'
 import { parseCanonicalIso } from '../../dates/iso.js'
 import { SettingsError } from '../../errors/problems.js'
-import { ajvPlugin } from '../../http/ajv-plugin.js'
-import { toWireIssue, type Issue } from '../../http/validation.js'
+import { ajvPlugin } from '../ajv-plugin.js'
+import type { Issue } from '../validation.js'
 import { isNewerThanDraft7, withOlderTuple } from '../../schema/draft-2020.js'
 import { toJsonSchema } from '../../schema/foreign.js'
 import type { SchemaIndex } from '../../schema/resolver.js'
+import { isExportedJsonSchema } from '../../schema/standard/standard-schema.js'
 import { mapSubschemas } from '../../schema/subschemas.js'
 import { cached } from '../../support/cache.js'
 import lazy from '../../support/lazy.cjs'
@@ -34,6 +35,18 @@ const MIXED: Dialect = {
   adapt: ({ $schema: _, ...schema }) => withOlderTuple(mapSubschemas(schema, (inner) => MIXED.adapt(inner))),
 }
 
+/** `z.toJSONSchema()` writes the app's metadata, and formats that Ajv does not know, each with a pattern beside it. */
+const EXPORTED: Dialect = {
+  instances: new WeakMap(),
+  create: () => new (lazy.ajv2019().Ajv2019)({ ...OPTIONS, strict: false, logger: false }),
+  adapt: (schema) => MIXED.adapt(schema),
+}
+
+function dialectOf(schema: unknown, shared: SchemaIndex): Dialect {
+  const all = [schema, ...shared.schemas]
+  return all.some(isExportedJsonSchema) ? EXPORTED : all.some(isNewerThanDraft7) ? MIXED : DRAFT_7
+}
+
 /** Those of ajv-formats. Its test of a timestamp takes two patterns and a split, which the usual spelling can skip. */
 function withFormats(ajv: Ajv): Ajv {
   const addFormats = lazy.ajvFormats()
@@ -43,7 +56,7 @@ function withFormats(ajv: Ajv): Ajv {
 }
 
 function compile(schema: unknown, shared: SchemaIndex): ValidateFunction {
-  const dialect = [schema, ...shared.schemas].some(isNewerThanDraft7) ? MIXED : DRAFT_7
+  const dialect = dialectOf(schema, shared)
   const adapt = (each: unknown): AnySchema => (isRecord(each) ? dialect.adapt(each) : (each as boolean))
   const ajv = cached(dialect.instances, shared, () => {
     const created = withFormats(ajvPlugin(dialect.create()))
@@ -69,7 +82,7 @@ export function ajvCheck(declared: unknown, shared: SchemaIndex): Check {
   } catch (error) {
     throw new SettingsError([(error as Error).message])
   }
-  return (value, root) => {
+  return (value) => {
     // Ajv can coerce a value only inside a parent.
     const holder = { value }
     const place = {
@@ -80,7 +93,6 @@ export function ajvCheck(declared: unknown, shared: SchemaIndex): Check {
       dynamicAnchors: {},
     }
     if (validate(value ?? null, place)) return holder
-    const issues = (validate.errors ?? []).map(toIssue)
-    return { issues: root === undefined ? issues : issues.map((issue) => toWireIssue(root, issue)) }
+    return { issues: (validate.errors ?? []).map(toIssue) }
   }
 }
