@@ -18,6 +18,6 @@ const orderWith = (date) =>
   })
 
 /** The records have Dates. Stock Fastify parses a body as plain JSON, so there a date is text. */
-export const zodOrders = z.array(orderWith(process.env.COERCE ? z.coerce.date() : z.date()))
-export const zodBody = z.array(orderWith(process.env.COERCE ? z.coerce.date() : z.iso.datetime()))
+export const zodOrders = z.array(orderWith(z.date()))
+export const zodBody = z.array(orderWith(z.iso.datetime()))
 export const zodReceipt = z.object({ last_id: z.int() })

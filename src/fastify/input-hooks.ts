@@ -37,8 +37,9 @@ function validationHook(routes: Routes, contract: RouteContract): Hook {
     const exchange = FastifyExchange.of(routes, reply)
     const fail = (error: unknown): void => {
       const isInvalid = isRecord(error) && error.validationContext !== undefined
-      if (!isInvalid || !exchange.routeContext.attachValidation)
+      if (!isInvalid || !exchange.routeContext.attachValidation) {
         return done(toError(error, 'The request could not be validated'))
+      }
       Object.assign(request, { validationError: error })
       done()
     }
@@ -75,8 +76,7 @@ export function attachInputHooks(routes: Routes, route: Route): void {
   // comes after it, they are raised as soon as they are read.
   const read = isFinished ? [readParsedInput] : [readParsedInput, raiseRefusals]
   if (preValidation === null) {
-    const isByAjv = !routes.internals.ownCompilersOf(context).validator && contract?.validatesBody !== true
-    route.isValidatedFirst = body !== undefined && isByAjv
+    route.isValidatedFirst = body !== undefined
     context.preValidation = [hookFor(routes, ...read, showPlainForms)]
   } else {
     const last = isValidated ? [hookFor(routes, showPlainForms)] : []
@@ -84,6 +84,7 @@ export function attachInputHooks(routes: Routes, route: Route): void {
   }
   if (isValidated) deferFormatter(context)
   const validation = contract?.validatesRequest ? [validationHook(routes, contract)] : []
-  if (isFinished)
+  if (isFinished) {
     context.preHandler = [...validation, hookFor(routes, finishInput), ...watched(preHandler, raiseRefusals)]
+  }
 }

@@ -12,14 +12,14 @@ import { Failure } from '../values/outcomes.js'
 import type { FastifyExchange, Input } from './exchange.js'
 import { formatValidation, takeRefusalError } from './validation-errors.js'
 
-type Source = Pick<ReadOptions, 'isQuery' | 'isValidatedNext'>
+type Source = Pick<ReadOptions, 'isQuery' | 'nextValidator'>
 
 export function readOptionsOf({ context, routeContext, target }: FastifyExchange, source: Source): ReadOptions {
   const { onProtoPoisoning, onConstructorPoisoning } = routeContext.server.initialConfig
-  const { isQuery, isValidatedNext } = source
+  const { isQuery, nextValidator } = source
   // It is the hooks that make an error of the refusals.
   const collectsRefusals = target.hasInputHooks
-  return { context, collectsRefusals, onProtoPoisoning, onConstructorPoisoning, isQuery, isValidatedNext }
+  return { context, collectsRefusals, onProtoPoisoning, onConstructorPoisoning, isQuery, nextValidator }
 }
 
 /** The reader's own errors are for the client. Any other comes from a function in the settings, and is not. */

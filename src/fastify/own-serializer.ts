@@ -33,7 +33,7 @@ export class OwnSerializer implements Serializer {
     if (typeof this.result !== 'string') return COMPACT
     return {
       indent: /^[{[]\r?\n([ \t]+)/.exec(this.result)?.[1] ?? '',
-      escapeHtml: /(?<!\\)\\u003c/i.test(this.result),
+      escapeHtml: this.result.includes('\\u003') && /(?<!\\)\\u003c/i.test(this.result),
     }
   }
 

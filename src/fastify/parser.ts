@@ -4,10 +4,13 @@ import type { FastifyRequest, RequestPayload } from 'fastify'
 import { WireError } from '../errors/wire-error.js'
 import { readBody } from '../http/body.js'
 import { JSON_TYPE, mediaTypeOf } from '../http/media-type.js'
+import type { PartValidator } from '../http/schemas/part-validator.js'
+import type { ValidatorKind } from '../read/reading.js'
+import { describesItself } from '../schema/foreign.js'
 import { FastifyExchange } from './exchange.js'
 import { forErrorHandlers, readOptionsOf } from './input.js'
 import type { BodyParser, ParserTable, ParsingHook, RouteContext } from './internals.js'
-import { mayHaveBody, type Routes } from './routes.js'
+import { mayHaveBody, type Route, type Routes } from './routes.js'
 
 /** What Fastify's own parser makes of some bytes, if that is an error. Its code and message depend on the release. */
 function stockErrorFor(request: FastifyRequest, bytes: Buffer): unknown {
@@ -16,6 +19,12 @@ function stockErrorFor(request: FastifyRequest, bytes: Buffer): unknown {
   let failure: unknown
   void parse(request, bytes.toString(), (error) => (failure = error ?? undefined))
   return failure
+}
+
+function nextValidatorOf(route: Route, schema: unknown, own: PartValidator | undefined): ValidatorKind | undefined {
+  if (!route.isValidatedFirst || schema === undefined) return undefined
+  if (own !== undefined) return own.kind
+  return !route.hasOwnValidator ? 'ajv' : describesItself(schema) ? 'library' : undefined
 }
 
 function parseBody(exchange: FastifyExchange, sent: Buffer): unknown {
@@ -32,16 +41,16 @@ function parseBody(exchange: FastifyExchange, sent: Buffer): unknown {
   const bytes = isStrict && !isUtf8(sent) ? Buffer.from(sent.toString()) : sent
   const reader = endpoint.bodyReader(mediaType)
   const schema = endpoint.schemas.bodyFor(mediaType)
-  const isValidatedNext = exchange.target.isValidatedFirst && schema !== undefined
+  const validator = exchange.target.contract?.bodyValidator(mediaType)
+  const nextValidator = nextValidatorOf(exchange.target, schema, validator)
   try {
     const result = readBody(
       reader,
       bytes,
       isStrict ? undefined : contentType,
-      readOptionsOf(exchange, { isValidatedNext }),
+      readOptionsOf(exchange, { nextValidator }),
     )
     if (result !== undefined) {
-      const validator = exchange.target.contract?.bodyValidator(mediaType)
       exchange.body = { reader, result, schema, validator, parsed: undefined, view: undefined, form: undefined }
     }
     return result?.value

@@ -36,8 +36,9 @@ function setUpApp(fastify: FastifyInstance): Routes {
     const { schema } = context
     contexts.set(context, schema)
     instances.add(context.server)
-    if (schema && routes.hasContract(context))
+    if (schema && routes.hasContract(context)) {
       context.schema = schemasForFastify(schema, internals.ownCompilersOf(context))
+    }
   })
   fastify.addHook('onRegister', (instance) => void instances.add(instance))
   fastify.addHook('onReady', () => {

@@ -21,8 +21,9 @@ export interface Route {
   readonly name: string
   /** What `setReplySerializer` set for it. */
   readonly defaultSerializer: ReplySerializer | undefined
+  readonly hasOwnValidator: boolean
   hasInputHooks: boolean
-  /** Nothing of the application's sees its body before Fastify's Ajv does. */
+  /** Nothing of the application's sees its body before the validator does. */
   isValidatedFirst: boolean
 }
 
@@ -103,7 +104,17 @@ export class Routes {
 
   private create(context: RouteContext, { endpoint, contract }: DocumentedRoute, name: string): Route {
     const defaultSerializer = this.internals.defaultSerializerOf(context)
-    return { context, endpoint, contract, name, defaultSerializer, hasInputHooks: false, isValidatedFirst: false }
+    const hasOwnValidator = this.internals.ownCompilersOf(context).validator
+    return {
+      context,
+      endpoint,
+      contract,
+      name,
+      defaultSerializer,
+      hasOwnValidator,
+      hasInputHooks: false,
+      isValidatedFirst: false,
+    }
   }
 
   private sharedOf(server: FastifyInstance): SchemaIndex {

@@ -56,7 +56,7 @@ function render(exchange: FastifyExchange, payload: unknown): unknown {
   const value: unknown = typeof shown === 'string' ? Object(shown) : shown
   const { content, mediaType } = renderData(exchange, value, options === NO_OPTIONS ? exchange.options : options)
   if (exchange.lastSerializer !== undefined) {
-    const given = ownResultFor(exchange, content)
+    const given = envelopeFor(exchange) === undefined ? ownResultFor(exchange, content) : undefined
     if (given !== undefined) return given
     if (exchange.mediaType === undefined && Buffer.isBuffer(content)) reply.type(JSON_HEADER)
   }

@@ -1,12 +1,13 @@
 import { WireError } from '../errors/wire-error.js'
 import { parseExact } from '../json/exact-parser.js'
+import { hasUnusualNumber } from '../json/long-numbers.js'
 import { Planned, type Node } from '../plan/node.js'
 import type { WireContext } from '../settings/rule-types.js'
 import { isObject } from '../support/objects.js'
 import { silence } from '../support/promises.js'
 import { hasAsyncToJson } from '../values/pending.js'
-import { isJsonText } from '../values/raw-json.js'
 import type { Output } from '../write/bytes/output.js'
+import { adoptLost, findLost } from '../write/rules/adopt-plain.js'
 import { adoptResult } from '../write/rules/adopt.js'
 import { followGuards, withoutGuarded } from '../write/rules/guards/follow.js'
 import { Trail } from '../write/rules/guards/trail.js'
@@ -36,6 +37,17 @@ export class Serialized extends Planned {
   }
 }
 
+/** The exact parser keeps the digits of a number such as `1.50`, and takes several times as long. */
+function parseIfJson(text: string): unknown {
+  let parsed: unknown
+  try {
+    parsed = JSON.parse(text)
+  } catch {
+    return undefined
+  }
+  return hasUnusualNumber(text) ? parseExact(text, { maxDepth: Infinity }) : parsed
+}
+
 /** Runs a serializer on the first of some values that it takes. Gives that value and the result. */
 function serializeEither(serializer: Serializer, node: Node, shown: unknown, data: unknown): [unknown, unknown] {
   try {
@@ -60,7 +72,8 @@ export function runSerializer(
   const trail = node.plan.guards.withholds ? (trailSoFar ?? new Trail()) : undefined
   const guard = (value: unknown, step: (out: Output) => unknown): unknown =>
     trail === undefined ? value : guardAhead(node, context, trail, data, step)
-  if (hasAsyncToJson(data)) {
+  const lost = findLost(data)
+  if (lost === undefined && hasAsyncToJson(data)) {
     throw new WireError('UNAWAITED_VALUE', 'A toJSON in the response is async, which it cannot be', { statusCode: 500 })
   }
   const shown = guard(data, (out) => withoutGuarded(out, node, data))
@@ -70,13 +83,13 @@ export function runSerializer(
   }
 
   const text = Buffer.isBuffer(result) ? result.toString() : (result ?? 'null')
-  const isJson = typeof text === 'string' && isJsonText(text)
-  const parsed = isJson ? parseExact(text, { maxDepth: Infinity }) : undefined
+  const parsed = typeof text === 'string' ? parseIfJson(text) : undefined
   if (!Object.is(taken, shown) && !isObject(parsed)) {
     const message = 'The serializer needs a guarded field, and gives no JSON object from which that could be taken out'
     throw new WireError('SCHEMA_MISMATCH', message, { statusCode: 500 })
   }
-  if (!isJson) return new Unshapeable(result)
+  if (parsed === undefined) return new Unshapeable(result)
   const followed = isObject(parsed) ? guard(parsed, (out) => followGuards(out, node, taken, parsed)) : parsed
-  return new Serialized(serializer.replacesFilter ? node.loose : node, adoptResult(followed, data), trail)
+  const adopted = lost === undefined ? adoptResult(followed, data) : adoptLost(followed, lost)
+  return new Serialized(serializer.replacesFilter ? node.loose : node, adopted, trail)
 }

@@ -15,3 +15,21 @@ export function hasDigitRun(text: string, length: number): boolean {
   }
   return false
 }
+
+/** A number that is long, tiny or -0, or that has an exponent or a zero at its end. It may also be inside a string. */
+const DOUBTFUL_NUMBER = /[:,[]\s*(-?(?:\d[\d.]{15}|[\d.]+[eE]|0\.0{6})[\d.eE+-]*|-?\d+\.\d*0|-0)(?=\s*[,\]}])/g
+
+/** The same, but for the long ones. Looking at no more than how a number ends takes half the time. */
+const DOUBTFUL_END = /(?:\.\d*0|[eE][+-]?\d+|-0)[\s,\]}]|\.0{6}/
+const UNSAFE_DIGITS = 16
+
+/** False only if `JSON.parse` reads each number in a JSON text as one that is written with the same digits. */
+export function hasUnusualNumber(text: string): boolean {
+  if (!/^\s*[[{"]/.test(text)) return true
+  if (!DOUBTFUL_END.test(text) && !hasDigitRun(text, UNSAFE_DIGITS)) return false
+  for (const [, digits = ''] of text.matchAll(DOUBTFUL_NUMBER)) {
+    const number = Number(digits)
+    if (String(number) !== digits || (Number.isInteger(number) && !Number.isSafeInteger(number))) return true
+  }
+  return false
+}

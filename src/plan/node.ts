@@ -61,6 +61,8 @@ export class Node {
   readonly isStrict: boolean
   /** No schema or rule changes the value itself, though one may change what is inside it. */
   readonly isOpen: boolean
+  /** The same, if the value is a Date or null. A declared date changes only text. */
+  readonly isOpenToDates: boolean
   /** A `toJSON` could copy or move a field out of reach of its guard, so its result must be checked. */
   readonly followsGuards: boolean
   /** Slots in which the reader or the writer keeps what it derives from this node. */
@@ -100,15 +102,15 @@ export class Node {
     this.followsGuards =
       isWithholding && (plan.guards.withholdsByClass || spec.cursor.withholdsByPlace || this.letsGuardedMove)
     this.contestedNames = isWithholding && !this.isStrict ? spec.cursor.contestedNames : []
-    const changesValue =
-      this.isStrict || this.choice || this.conversion || this.takesKindRules || this.leaf.reformsDateText
-    this.isOpen =
+    const changesValue = this.isStrict || this.choice || this.conversion || this.takesKindRules
+    this.isOpenToDates =
       !changesValue &&
       !rule.raw &&
       !rule.variants &&
       !spec.tag &&
       !this.leaf.quotesInteger &&
       this.contestedNames.length === 0
+    this.isOpen = this.isOpenToDates && !this.leaf.reformsDateText
   }
 
   /** The schema has guards, and would let a field through that is moved away from them. */

@@ -17,7 +17,7 @@ import type { PlainForm } from './validation/plain-form.js'
 export interface ReadResult {
   readonly value: unknown
   readonly reading: Reading
-  /** Given when the value is still in its plain form, as `isValidatedNext` allows. */
+  /** Given when the value is still in its plain form, as `nextValidator` allows. */
   readonly form?: PlainForm | undefined
 }
 
@@ -78,7 +78,10 @@ export class Reader {
     if (typeof input === 'string' ? !input.isWellFormed() : charset !== 'utf-8') return undefined
     const bytes = typeof input === 'string' ? Buffer.from(input) : input
     const reading = new PlannedReading(options, this.newSources())
-    return direct.read(bytes, reading, options.isValidatedNext === true && !this.needs.richDefaults)
+    const { nextValidator } = options
+    // Only a copied form fills in a default as a Date, or looks for a `readOnly` field in what is made of a text.
+    const needsCopy = nextValidator === 'ajv' ? this.needs.richDefaults : this.root.plan.guards.hasReadOnly
+    return direct.read(bytes, reading, needsCopy ? undefined : nextValidator)
   }
 
   private readTree(input: string | Uint8Array, options: ReadOptions, charset?: string): ReadResult {

@@ -9,6 +9,9 @@ import { Rereading } from './rereading.js'
 export type Key = string | number
 export type PoisonAction = 'error' | 'remove' | 'ignore'
 
+/** Ajv wants plain JSON. The library of a Standard Schema says for itself where it wants a Date. */
+export type ValidatorKind = 'ajv' | 'library'
+
 export interface ReadOptions {
   readonly context: WireContext
   /** What becomes of a `__proto__` key. @default 'error' */
@@ -20,10 +23,10 @@ export interface ReadOptions {
   /** Another JSON parser made the value, and has rounded its long numbers. */
   readonly isParsedElsewhere?: boolean
   /**
-   * Ajv gets the value next, before any code of the application's. It may then come in its plain form, so the caller
+   * Who gets the value next, before any code of the application's. It may then come in its plain form, so the caller
    * must go through `plainFormOf` and `restore`.
    */
-  readonly isValidatedNext?: boolean
+  readonly nextValidator?: ValidatorKind | undefined
   /** A wrong value is noted in `refusals`, and the reading goes on. The caller must then refuse the input. */
   readonly collectsRefusals?: boolean
   /** Changes what was parsed from a text, before it is read. */

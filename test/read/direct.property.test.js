@@ -178,7 +178,7 @@ property(
     fc.pre(schema !== undefined)
     const validate = ajv.compile(schema)
     const validated = (reader, text) => {
-      const result = reader.readText(text, { ...OPTIONS, isValidatedNext: true })
+      const result = reader.readText(text, { ...OPTIONS, nextValidator: 'ajv' })
       if (result.form !== undefined) counts.deferred++
       const form = reader.plainFormOf(result, false)
       const { value } = form ?? result

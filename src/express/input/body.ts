@@ -3,6 +3,7 @@ import type { Request, Response } from 'express'
 import type { Endpoint } from '../../http/endpoint.js'
 import { unsupportedMediaType } from '../../http/failure.js'
 import { guardsFor, hasReadOnly } from '../../http/parsed-body.js'
+import type { ValidatorKind } from '../../read/reading.js'
 import type { WireContext } from '../../settings/rule-types.js'
 import { deepCopy, isArray, isEmpty, isPlainObject } from '../../support/objects.js'
 import { Chain } from '../chain.js'
@@ -144,7 +145,7 @@ export class Body {
   /** For an answer that is given before the settings or the parser that the body was held for. */
   check(): unknown {
     if (this.watched !== undefined) this.noticeParser()
-    if (this.state === 'held') this.readNow(false)
+    if (this.state === 'held') this.readNow(undefined)
     return this.error
   }
 
@@ -193,7 +194,7 @@ export class Body {
     const { stream, chain } = this
     let error: unknown
     try {
-      error = this.readOrHold(isFinal, contract?.takesPlainBody(this.mediaType) === true)
+      error = this.readOrHold(isFinal, contract?.bodyValidator(this.mediaType)?.kind)
     } catch (thrown) {
       // This runs in a callback, where nothing else would catch it.
       return done(thrown)
@@ -207,7 +208,7 @@ export class Body {
     })
   }
 
-  private readOrHold(isFinal: boolean, isValidatedNext: boolean): unknown {
+  private readOrHold(isFinal: boolean, nextValidator: ValidatorKind | undefined): unknown {
     const { stream, chain, position } = this
     const { scope } = chain.endpoint
     const isLeft = leavesToParsers(chain)
@@ -221,7 +222,7 @@ export class Body {
       if (hasSource) this.hold()
       return undefined
     }
-    const later = this.state === 'untouched' ? undefined : this.readNow(isValidatedNext)
+    const later = this.state === 'untouched' ? undefined : this.readNow(nextValidator)
     if (this.error === undefined || isFinal || ahead?.chain === undefined) return this.error
     // The settings ahead cannot read it either, and the request would have been theirs to answer.
     if (later !== undefined) position.failUnder(ahead.chain)
@@ -238,18 +239,18 @@ export class Body {
    * Reads under the settings in force. Where those fail, middleware sees the body as the settings ahead will read it,
    * so that no check of its is passed by. Gives the error if they fail too.
    */
-  private readNow(isValidatedNext: boolean): unknown {
+  private readNow(nextValidator: ValidatorKind | undefined): unknown {
     const { position } = this
     this.state = 'read'
-    this.error = this.readUnder(this.chain.endpoint, isValidatedNext)
+    this.error = this.readUnder(this.chain.endpoint, nextValidator)
     const further = this.error === undefined || position.isAtLastHandler ? undefined : position.ahead.chain
-    const later = further === undefined ? this.error : this.readUnder(further.endpoint, false)
+    const later = further === undefined ? this.error : this.readUnder(further.endpoint, undefined)
     this.part.mayBeEdited ||= this.watched === undefined
     if (this.stream.wasFetched) this.setPlaceholder()
     return later
   }
 
-  private readUnder(endpoint: Endpoint, isValidatedNext: boolean): unknown {
+  private readUnder(endpoint: Endpoint, nextValidator: ValidatorKind | undefined): unknown {
     const { stream, readings, parsed } = this
     const { bytes } = stream
     const { scope } = endpoint
@@ -262,7 +263,7 @@ export class Body {
     try {
       const reader = parsed
         ? readings.ofParsed(endpoint, parsed)
-        : bytes && readings.ofBytes(endpoint, bytes, isValidatedNext)
+        : bytes && readings.ofBytes(endpoint, bytes, nextValidator)
       if (reader === undefined) return stream.error ?? (endpoint.schemas.declared.body && unsupportedMediaType())
       this.set(this.part.read(reader, this.value))
     } catch (error) {
@@ -337,7 +338,7 @@ export class Body {
   private use(): unknown {
     if (this.stream.isReleased || this.isHalfParsed) this.noticeParser()
     // Code that comes after a parser expects an object. The error is raised in place of its answer.
-    if (this.state === 'held' && this.readNow(false) !== undefined && this.parsed !== undefined) this.set({})
+    if (this.state === 'held' && this.readNow(undefined) !== undefined && this.parsed !== undefined) this.set({})
     if (this.state === 'read') this.share()
     this.part.watch?.enter(this.position.layer, this.value)
     return this.value

@@ -5,6 +5,7 @@ import { charsetOf, JSON_TYPE, mediaTypeOf } from '../../http/media-type.js'
 import { guardsFor, hasReadOnly, isReadAsForm, readParsedBody } from '../../http/parsed-body.js'
 import { decodeText } from '../../json/charsets.js'
 import type { Reader } from '../../read/reader.js'
+import type { ValidatorKind } from '../../read/reading.js'
 import type { WireContext } from '../../settings/rule-types.js'
 import { deepCopy } from '../../support/objects.js'
 import { markAsParserError, parserError } from './parser-errors.js'
@@ -31,7 +32,7 @@ export class Readings {
     return endpoint.scope.settings.request.forms === true || hasReadOnly(endpoint, this.mediaType)
   }
 
-  ofBytes(endpoint: Endpoint, bytes: Buffer, isValidatedNext: boolean): PartReader {
+  ofBytes(endpoint: Endpoint, bytes: Buffer, nextValidator: ValidatorKind | undefined): PartReader {
     const { context, contentType } = this
     const reader = this.isJsonFor(endpoint) ? this.readerOf(endpoint) : undefined
     return {
@@ -40,9 +41,9 @@ export class Readings {
       read: ({ amend, conversions }) => {
         try {
           if (reader === undefined) return { value: amend ? deepCopy(amend(this.parse(bytes))) : this.parse(bytes) }
-          const result = readBody(reader, bytes, contentType, { context, amend, conversions, isValidatedNext })
+          const result = readBody(reader, bytes, contentType, { context, amend, conversions, nextValidator })
           // Only the first reading goes to the validator.
-          isValidatedNext = false
+          nextValidator = undefined
           return { value: result?.value, reader, result }
         } catch (error) {
           throw markAsParserError(error, bytes, charsetOf(contentType))

@@ -22,9 +22,9 @@ function keeping(given: unknown, validated: unknown, outer: Node, inner: readonl
   for (const name of Object.keys(given)) {
     const member = outer.member(name)
     const nodes = nodesOfKey(inner, outer.wireName(name, member))
-    if (Object.hasOwn(validated, name))
+    if (Object.hasOwn(validated, name)) {
       setOwn(result, name, keeping(given[name], getMember(validated, name), member.node, nodes))
-    else if (nodes.length > 0 && !possibleNodes(outer).some((node) => node.member(name).source === 'listed')) {
+    } else if (nodes.length > 0 && !possibleNodes(outer).some((node) => node.member(name).source === 'listed')) {
       setOwn(result, name, given[name])
     }
   }

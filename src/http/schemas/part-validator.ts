@@ -1,5 +1,6 @@
 import type { Node } from '../../plan/node.js'
 import type { Reader, ReadResult } from '../../read/reader.js'
+import type { ValidatorKind } from '../../read/reading.js'
 import { loadSchema, type LoadedSchema } from '../../schema/loaded-schema.js'
 import type { SchemaIndex } from '../../schema/resolver.js'
 import { isStandardSchema } from '../../schema/standard/standard-schema.js'
@@ -44,6 +45,11 @@ export class PartValidator {
     this.guide = json
     this.isStandard = isStandardSchema(schema)
     this.check = isStandardSchema(schema) ? standardCheck(schema, mayBeAsync) : ajvCheck(schema, refs.given)
+  }
+
+  /** Undefined if nothing tells in which form it wants a value. */
+  get kind(): ValidatorKind | undefined {
+    return this.guide === undefined ? undefined : this.isStandard ? 'library' : 'ajv'
   }
 
   get schema(): LoadedSchema | undefined {

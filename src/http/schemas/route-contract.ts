@@ -107,11 +107,6 @@ export class RouteContract {
     return this.bodies.get(undefined) ?? this.bodies.get(mediaType)
   }
 
-  /** Whether a body may be left in its plain form for the validator, as `isValidatedNext` does. */
-  takesPlainBody(mediaType: string | undefined): boolean {
-    return this.bodyValidator(mediaType)?.isStandard === false
-  }
-
   /** Validates in Fastify's order, and throws what `refuse` makes. It gives a promise only if a validator did. */
   validate(request: ContractRequest): Promise<void> | undefined {
     const { scope, context, refuse } = request

@@ -32,8 +32,9 @@ function validatorOf(
   mayBeAsync: boolean,
 ): (value: unknown) => StandardResult | Promise<StandardResult> {
   const standard = schema['~standard']
-  if (!mayBeAsync || standard.vendor !== 'zod' || !('safeParseAsync' in schema))
+  if (!mayBeAsync || standard.vendor !== 'zod' || !('safeParseAsync' in schema)) {
     return (value) => standard.validate(value)
+  }
   // Zod's `validate` starts an async refinement twice, and leaves the first rejection to end the process.
   return async (value) => {
     const { data, error } = await (schema as ZodSchema).safeParseAsync(value)

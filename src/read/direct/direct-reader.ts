@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer'
 import type { Node } from '../../plan/node.js'
-import type { Reading } from '../reading.js'
+import type { Reading, ValidatorKind } from '../reading.js'
 import { Swaps } from '../validation/swaps.js'
 import { Input } from './input.js'
 import { KnownKeys } from './known-keys.js'
@@ -32,8 +32,8 @@ export class DirectReader {
     this.root = new Slot(node, new Map())
   }
 
-  /** With `defersDates`, the result is as a validator wants it, if that takes no more than leaving dates as text. */
-  read(bytes: Uint8Array, reading: Reading, defersDates: boolean): DirectResult | undefined {
+  /** With `validator`, the result is as that wants it, if that takes no more than leaving dates as text. */
+  read(bytes: Uint8Array, reading: Reading, validator: ValidatorKind | undefined): DirectResult | undefined {
     if (this.keys.isStale) {
       // The slots go too. Their usual orders hold sequences, and through those all that was learned.
       this.root = new Slot(this.root.node, new Map())
@@ -46,9 +46,9 @@ export class DirectReader {
     try {
       input.load(bytes)
       keys.beginBody(bytes.length)
-      const pass = new Pass(input, keys, reading, this.parse, root.node.plan.maxDepth, defersDates)
+      const pass = new Pass(input, keys, reading, this.parse, root.node.plan.maxDepth, validator)
       const value = pass.document(root)
-      const form = defersDates ? new Swaps(value, pass.swaps) : undefined
+      const form = validator && new Swaps(value, pass.swaps)
       return pass.hasRichValues
         ? { value: form?.restore(value) ?? value, reading, form: undefined }
         : { value, reading, form }

@@ -1,8 +1,10 @@
 import type { Node } from '../../plan/node.js'
 import { isObject, setOwn, type Members } from '../../support/objects.js'
+import { isValidDate } from '../../values/kinds.js'
 import type { Sources } from '../../values/sources.js'
-import type { Reading } from '../reading.js'
+import type { Reading, ValidatorKind } from '../reading.js'
 import { Swap } from '../validation/swaps.js'
+import { dateForLibrary } from '../validation/date-text.js'
 import { plainDate } from '../validation/plain-form.js'
 import { CLOSE_ARRAY, CLOSE_OBJECT, COLON, COMMA, OPEN_ARRAY, OPEN_OBJECT, QUOTE } from '../../json/codes.js'
 import { GIVE_UP, Input } from './input.js'
@@ -23,6 +25,8 @@ const MAX_UNCHECKED_NUMBER_LENGTH = 32
 /** Parsing a value apart has a fixed cost. Where they come closer than this, one parse of the whole body is cheaper. */
 const BYTES_FOR_EACH_PARSE = 32
 const FREE_PARSES = 16
+
+const timestampBefore = (input: Input, end: number): string => asciiText(input, end - TIMESTAMP_LENGTH + 1, end - 1)
 
 /** Parses the text of one value as the general reader parses a whole body. */
 export type Parse = (text: string, sources: Sources | undefined) => unknown
@@ -50,7 +54,7 @@ export class Pass {
     private readonly reading: Reading,
     private readonly parse: Parse,
     private readonly maxDepth: number,
-    private readonly defersDates: boolean,
+    private readonly validator: ValidatorKind | undefined,
   ) {}
 
   document(slot: Slot): unknown {
@@ -92,7 +96,7 @@ export class Pass {
     if (word === NULL_BYTES) {
       input.at = at + 4
       if (!slot.keepsNull) return this.handOn(slot, null)
-      if (this.defersDates && slot.isNullAtRisk) this.swap = new Swap(null, null)
+      if (this.validator === 'ajv' && slot.isNullAtRisk) this.swap = new Swap(null, null)
       return null
     }
     const isTrue = word === TRUE_BYTES
@@ -121,8 +125,14 @@ export class Pass {
     const time = peekTimestamp(input)
     if (time !== time) return this.handOn(slot, readString(input))
     const end = (input.at += TIMESTAMP_LENGTH)
-    if (!this.defersDates) return new Date(time)
-    return (this.swap = new Swap(asciiText(input, end - TIMESTAMP_LENGTH + 1, end - 1), new Date(time))).plain
+    if (this.validator === 'library' && slot.libraryWants === 'text') return timestampBefore(input, end)
+    if (this.validator !== 'ajv' || !slot.isValidatedAsText) return this.asDate(slot, new Date(time))
+    return (this.swap = new Swap(timestampBefore(input, end), new Date(time))).plain
+  }
+
+  private asDate({ libraryWants }: Slot, date: object): object {
+    if (libraryWants !== 'date') this.hasRichValues = true
+    return date
   }
 
   private handOnText(slot: Slot): unknown {
@@ -137,10 +147,18 @@ export class Pass {
     return takeValueText(input, this.maxDepth - this.depth)
   }
 
-  private handOn({ node, isRuled, isValidatedAsText }: Slot, parsed: unknown, text?: string): unknown {
-    this.reading.depth = this.depth
-    const value = this.reading.read(node, parsed, text)
-    if (this.defersDates && isValidatedAsText && isObject(value) && !isObject(parsed)) return this.defer(node, value)
+  private handOn(slot: Slot, parsed: unknown, text?: string): unknown {
+    const { node, isRuled, isValidatedAsText, libraryWants } = slot
+    const { reading, validator } = this
+    reading.depth = this.depth
+    const value = reading.read(node, parsed, text)
+    if (isObject(value) && !isObject(parsed)) {
+      if (validator === 'ajv' && isValidatedAsText) return this.defer(node, value)
+      if (validator === 'library' && libraryWants === 'text' && isValidDate(value)) {
+        return dateForLibrary(node, node, value, reading.dateTexts?.get(value))
+      }
+      return this.asDate(slot, value)
+    }
     if (isRuled || typeof value === 'object' || typeof value === 'bigint') this.hasRichValues = true
     return value
   }

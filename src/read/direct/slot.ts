@@ -1,5 +1,6 @@
 import type { Node } from '../../plan/node.js'
 import { Spellings } from '../../plan/spellings.js'
+import { NATIVE_VALUE } from '../../schema/library-keywords.js'
 import { cached } from '../../support/cache.js'
 import { mayPoison } from '../tree/poison.js'
 import { isNullAtRisk, isValidatedAsText } from '../validation/plain-form.js'
@@ -22,6 +23,17 @@ function isKeyByKey(node: Node): boolean {
   return !node.spec.keepsMembers && [...node.named.values()].every(({ placement }) => placement === undefined)
 }
 
+function formForLibrary({ shape, leaf, rule }: Node): Slot['libraryWants'] {
+  if (shape?.keyword(NATIVE_VALUE) === true) return 'date'
+  // Under a rule of its own, a date is validated as text and reaches the handler as a Date.
+  return leaf.takesText !== undefined && rule.dates === undefined ? 'text' : undefined
+}
+
+/** False for `z.iso.datetime({ precision: 0 })`, which needs another spelling. */
+function takesCanonicalText({ leaf }: Node): boolean {
+  return leaf.takesText?.('2000-01-01T00:00:00.001Z') === true
+}
+
 /** Which kinds of value need nothing more than parsing under one node. The general reader is asked about the others. */
 export class Slot {
   /** No value is read without the general reader, and that may need its text. */
@@ -35,6 +47,8 @@ export class Slot {
   readonly takesTimestamps: boolean
   /** A Date can stay text until it has been validated. */
   readonly isValidatedAsText: boolean
+  /** The form in which a schema's library takes a date, and then gives it to the handler. */
+  readonly libraryWants: 'date' | 'text' | undefined
   readonly readsObjects: boolean
   /** The keys of its objects are data, which will not come again. */
   readonly hasDataKeys: boolean
@@ -58,7 +72,9 @@ export class Slot {
     this.isNullAtRisk = isNullAtRisk(node)
     const isDate = !this.isRuled && leaf.readsDate && isSingle
     this.isValidatedAsText = isDate && isValidatedAsText(node)
-    this.takesTimestamps = this.isValidatedAsText && style.dates.form !== 'pattern' && shape?.format === 'date-time'
+    this.libraryWants = isDate ? formForLibrary(node) : undefined
+    const isKnown = this.isValidatedAsText || this.libraryWants === 'date' || (isDate && takesCanonicalText(node))
+    this.takesTimestamps = isKnown && style.dates.form !== 'pattern' && shape?.format === 'date-time'
     this.readsObjects = isPlain && shape?.admits('object') !== false && isKeyByKey(node)
     this.hasDataKeys =
       this.readsObjects && node.unnamedMember(node.objectShape?.additional).keepsKey && node.named.size === 0

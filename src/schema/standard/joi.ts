@@ -103,14 +103,16 @@ class JoiTranslator {
   private withInner(schema: JoiSchema, json: Members): Members {
     const { keys, items = [], matches = [], patterns, ordered } = schema.$_terms
     if (schema.type === 'link') return typeof json.$ref === 'string' ? this.link(json, json.$ref) : json
-    if (matches.length > 0)
+    if (matches.length > 0) {
       return this.union(
         schema,
         json,
         matches.map((match) => match.schema),
       )
-    if (keys && isRecord(json.properties))
+    }
+    if (keys && isRecord(json.properties)) {
       return this.object(keys, patterns?.length ? this.withDates(schema, json) : json)
+    }
     if (items[0] !== undefined && isRecord(json.items) && !ordered?.length) {
       const inner = items.length === 1 ? this.translate(items[0], json.items) : this.union(schema, json.items, items)
       return { ...json, items: inner }

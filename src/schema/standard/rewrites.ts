@@ -40,8 +40,9 @@ export function withoutDanglingRefs(json: Members): Members {
 /** `format: 'date-time'` does not say whether a library takes an offset, or a day. Its `pattern` does. */
 export function withTextTest(schema: Members): Members {
   const { format, pattern } = schema
-  if ((format !== 'date-time' && format !== 'date') || typeof pattern !== 'string' || TAKES_TEXT in schema)
+  if ((format !== 'date-time' && format !== 'date') || typeof pattern !== 'string' || TAKES_TEXT in schema) {
     return schema
+  }
   const expression = new RegExp(pattern)
   const takes: TextTest = (text) => expression.test(text)
   return { ...schema, [TAKES_TEXT]: takes }

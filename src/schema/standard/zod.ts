@@ -124,8 +124,9 @@ class ZodTranslator {
   private pipeFinisher(first: ZodNode, second: ZodNode): Finisher {
     const { translation } = this
     return (json) => {
-      if (translation.side === 'input')
+      if (translation.side === 'input') {
         return withRules(json, [translation.rulesOf(isTransform(first) ? first : second)])
+      }
       return withRules(json, [isTransform(second) ? translation.transformed(first) : translation.rulesOf(first)])
     }
   }

@@ -20,6 +20,8 @@ export class KeyEntry implements Constant {
   readonly omit: number
   /** The walker can write it without asking any rule. */
   readonly isPlain: boolean
+  /** The same, for a Date or null. */
+  readonly isPlainForDates: boolean
   readonly instances = new InstanceTest()
   /** The other keys that land on its wire name. */
   readonly rivals: string[] = []
@@ -45,8 +47,9 @@ export class KeyEntry implements Constant {
     this.node = member.node
     this.omit = member.omit
     const isWrittenElsewhere = (table.skipsListed && member.source === 'listed') || wireName === table.tagKey
-    this.isPlain =
-      isUnconditional(member) && member.node.isOpen && !isWrittenElsewhere && length <= MAX_STORED_KEY_BYTES
+    this.isPlainForDates =
+      isUnconditional(member) && member.node.isOpenToDates && !isWrittenElsewhere && length <= MAX_STORED_KEY_BYTES
+    this.isPlain = this.isPlainForDates && member.node.isOpen
   }
 }
 

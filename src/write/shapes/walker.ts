@@ -141,7 +141,7 @@ function walkKeys(out: Output, table: KeyTable, source: Members, around: KeyEntr
     if ((marks & entry.rivalMark) !== 0) checkRivals(table.node, source, entry)
     marks |= entry.mark
 
-    if (entry.isPlain) {
+    if (entry.isPlain || (entry.isPlainForDates && (value === null || value instanceof Date))) {
       if (value === null && (entry.omit & OMIT_NULL) !== 0) continue
       if (position > out.limit) out.growAt(position)
       const { view } = out
