@@ -1,5 +1,5 @@
 import type { DateForm } from '../dates/date-style.js'
-import { LENIENT, TAKES_TEXT, type TextTest } from '../schema/library-keywords.js'
+import { LENIENT, TAKES_TEXT, type Leniency, type TextTest } from '../schema/library-keywords.js'
 import type { ValueKind } from '../settings/rule-types.js'
 import type { NodeSpec } from './node-spec.js'
 
@@ -17,7 +17,7 @@ export interface Leaf {
   /** Every integer is written as a string, so that an int64 field has one type on the wire. */
   readonly quotesInteger: boolean
   /** Input that cannot be read as declared is left for the schema's library to judge. */
-  readonly isLenient: boolean
+  readonly leniency: Leniency | undefined
   /** Which spellings of a date its library accepts, if that wants it as text. */
   readonly takesText: TextTest | undefined
   /** The kind of value that the schema or a rule declares. */
@@ -46,7 +46,7 @@ export function planLeaf({ shape, style, rule }: NodeSpec): Leaf {
     readsBigInt: isInt64,
     quotesBigInt: bigint === 'string' || (!isNumeric && (bigint === false || isText)),
     quotesInteger: isInt64 && bigint === 'string',
-    isLenient: shape?.keyword(LENIENT) !== undefined,
+    leniency: shape?.keyword(LENIENT) as Leniency | undefined,
     takesText: shape?.keyword(TAKES_TEXT) as TextTest | undefined,
     kind: isDate ? 'date' : declaredKind(types),
   }

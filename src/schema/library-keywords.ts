@@ -27,7 +27,7 @@ export const BRANCH_TESTS = 'x-wire-branch-tests'
 /** A `Parser`, on an `anyOf` of two schemas: the value that the library is given, and the one that it gives. */
 export const PARSER = 'x-wire-parser'
 
-/** A function gets the value first, a wrong value is replaced, or the library knows more formats. */
+/** A function gets the value first, a wrong value is replaced, or a date may be another kind of value. */
 export type Leniency = 'preprocess' | 'catch' | 'format'
 
 export type TextTest = (text: string) => boolean
@@ -42,11 +42,18 @@ export interface BranchTests {
   readonly branches: readonly BranchTest[]
   /** Whether the schema has checks that its JSON Schema lacks, so that Ajv might pass a value that the library would not. */
   hasHiddenChecks(): boolean
+  isAsync(): boolean
 }
 
+/** Of a refusal only the places are kept, since an issue's message may repeat the value. */
+export type Parsed =
+  | { readonly isAccepted: true; readonly value: unknown }
+  | { readonly isAccepted: false; readonly places: readonly string[] }
+
 export interface Parser {
-  /** Throws if the library refuses the value. */
-  parse(value: unknown): unknown
+  parse(value: unknown): Parsed
+  /** The library would let a transform see keys that the schema does not list, so they are taken out first. */
+  readonly filtersArgument: boolean
   /** The result is not known to be filtered, so its own schema filters it. */
   readonly filtersResult: boolean
 }

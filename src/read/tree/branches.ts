@@ -1,10 +1,12 @@
 import { Fault } from '../../errors/fault.js'
 import type { Node } from '../../plan/node.js'
 import { PlainViews } from '../../plan/plain-view.js'
-import type { Choice } from '../../schema/shape.js'
+import type { BranchTest, BranchTests } from '../../schema/library-keywords.js'
+import type { Branch, Choice } from '../../schema/shape.js'
 import { cached } from '../../support/cache.js'
 import { isEmpty, isObject, isPlainObject, type Members } from '../../support/objects.js'
 import type { Reading } from '../reading.js'
+import { CopiedForm } from '../validation/copied-form.js'
 import { richDefaultsOf } from '../validation/plain-form.js'
 import { Outlines } from './outlines.js'
 import { readOverlapping } from './overlap.js'
@@ -58,16 +60,44 @@ function taken(reading: Reading, { node }: Candidate, result: unknown): unknown 
   return result
 }
 
+/** Each test reads all that is below it, so asking on every level would take quadratic time. */
+const MAX_ASKED_UNIONS = 3
+
+/** The tests of the schema's library, where it has to choose among several ways to read an array or object. */
+function testsFor(reading: Reading, { tests }: Choice, { tries }: Ranking, value: unknown): BranchTests | undefined {
+  const isInDoubt = tries.length > 1 && isObject(value) && reading.openUnions <= MAX_ASKED_UNIONS
+  return isInDoubt && tests?.isAsync() === false ? tests : undefined
+}
+
+function isAccepted(reading: Reading, { node }: Candidate, test: BranchTest | undefined, outcome: unknown): boolean {
+  try {
+    return outcome !== FAILED && test?.accepts(new CopiedForm(reading, node, outcome, true).value) === true
+  } catch {
+    // A refinement has thrown, as it will again when the request is validated.
+    return false
+  }
+}
+
 /** The names in the input depend on the branch, so where the outline does not decide, each is tried in turn. */
 function tryInTurn(
   reading: Reading,
-  { tries, fallback }: Ranking,
+  ranking: Ranking,
   value: unknown,
   source: string | undefined,
+  choice: Choice,
 ): unknown {
+  const { tries, fallback } = ranking
+  const tests = testsFor(reading, choice, ranking, value)
+  const outcomes = tests && new Map<Candidate, unknown>()
+  for (const candidate of tests ? tries : []) {
+    const outcome = attempt(reading, candidate, value, source)
+    const test = tests?.branches[choice.branches.indexOf(candidate.branch as Branch)]
+    if (isAccepted(reading, candidate, test, outcome)) return taken(reading, candidate, outcome)
+    outcomes?.set(candidate, outcome)
+  }
   let ofFallback: unknown = undefined
   for (const candidate of tries) {
-    const outcome = attempt(reading, candidate, value, source)
+    const outcome = outcomes?.get(candidate) ?? attempt(reading, candidate, value, source)
     if (passes(candidate, outcome)) return taken(reading, candidate, outcome)
     if (candidate === fallback) ofFallback = outcome
   }
@@ -103,7 +133,7 @@ export function readChoice(
   if (outcome === undefined || (outcome === FAILED && !reading.isTrying)) {
     reading.openUnions++
     try {
-      outcome = choose(reading, ranking, value, source)
+      outcome = choose(reading, ranking, value, source, choice)
       if (reading.hasFailed) outcome = FAILED
     } catch (error) {
       if (!reading.isTrying || !(error instanceof Fault)) throw error

@@ -18,7 +18,7 @@ function toBigInt(reading: Reading, { leaf }: Node, value: unknown): unknown {
   }
   const number = value instanceof ExactNumber && value.text.length <= SURELY_EXACT_LENGTH ? Number(value) : value
   if (Number.isSafeInteger(number)) return BigInt(number as number)
-  if (leaf.isLenient) return value instanceof ExactNumber ? Number(value) : value
+  if (leaf.leniency !== undefined) return value instanceof ExactNumber ? Number(value) : value
   return reading.refuse(new Fault('INVALID_INTEGER', 'must be an integer, written in digits'))
 }
 
@@ -49,7 +49,7 @@ function isRounded({ style, shape }: Node, value: unknown): boolean {
 
 function isDoubleEncoded(reading: Reading, node: Node, text: string): boolean {
   const expectsContainer = node.objectShape !== undefined || node.arrayShape !== undefined
-  if (node.plan.conventions.keepsParserStrictness || node.leaf.isLenient) return false
+  if (node.plan.conventions.keepsParserStrictness || node.leaf.leniency !== undefined) return false
   if (!node.isStrict || !expectsContainer || node.shape?.admits('string')) return false
   if (reading.hasBrokenJsonText || !(node.objectShape === undefined ? /^\s*\[/ : /^\s*[{[]/).test(text)) return false
   // The schema refuses this text in any case, and finding that a text is no JSON costs too much to do it often.
@@ -74,10 +74,10 @@ function spelledAs(reading: Reading, { shape, leaf }: Node, given: unknown, date
 function readDate(reading: Reading, node: Node, given: unknown): unknown {
   const { leaf, style } = node
   const input = given instanceof ExactNumber ? Number(given) : given
-  const mayBeLeft = leaf.isLenient || leaf.takesText !== undefined
+  const mayBeLeft = leaf.leniency !== undefined || leaf.takesText !== undefined
   const date = reading.isTrying || mayBeLeft ? style.dates.tryParse(input) : style.dates.parse(input)
   if (date !== undefined) return spelledAs(reading, node, given, date)
-  if (leaf.isLenient || (typeof input === 'string' && leaf.takesText?.(input) === true)) return input
+  if (leaf.leniency !== undefined || (typeof input === 'string' && leaf.takesText?.(input) === true)) return input
   // Parsing it once more gives the reason.
   return reading.isTrying ? reading.failTry() : style.dates.parse(input)
 }
@@ -108,7 +108,7 @@ export function readLeaf(reading: Reading, node: Node, given: unknown): unknown 
 /** Refuses an array or object where a date or an exact integer is declared, which a validator might unwrap. */
 export function checkContainerIsExpected(reading: Reading, node: Node, value: object): void {
   const { leaf, shape } = node
-  if (!node.isStrict || leaf.isLenient || shape?.admits(Array.isArray(value) ? 'array' : 'object')) return
+  if (!node.isStrict || leaf.leniency !== undefined || shape?.admits(Array.isArray(value) ? 'array' : 'object')) return
   if (leaf.readsDate) node.style.dates.parse(value)
   if (leaf.readsBigInt) toBigInt(reading, node, value)
   if (Array.isArray(value) && value.length === 1 && node.style.bigint !== false) readExactly(node, value[0])

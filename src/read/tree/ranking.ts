@@ -22,10 +22,13 @@ export interface Ranking {
   readonly fallback: Candidate
 }
 
+const takesAnything = ({ leaf }: Node): boolean => leaf.leniency === 'catch' || leaf.leniency === 'preprocess'
+
 /** False when a wire value's type or constant rules a node out. A conversion could make anything of it. */
 function mayRead(node: Node, value: unknown): boolean {
   const { shape, leaf, choice } = node
-  if (shape === undefined || node.rule.raw || node.withKindOf(value).conversion !== undefined) return true
+  if (shape === undefined || takesAnything(node) || node.rule.raw || node.withKindOf(value).conversion !== undefined)
+    return true
   if (choice !== undefined) return choice.branches.some((branch) => mayRead(node.withShape(branch.shape), value))
   const plain = toPlainTop(value)
   if ((leaf.readsDate || leaf.readsBigInt) && (typeof plain === 'string' || typeof plain === 'number')) return true
@@ -71,7 +74,9 @@ function mayPass({ branch, node, owners }: Candidate, object: Members, keys: rea
   }
   return [...test.required].every((name) => {
     const member = node.named.get(name)
-    return given.has(name) || member?.source !== 'listed' || member.placement !== undefined
+    return (
+      given.has(name) || member?.source !== 'listed' || member.placement !== undefined || takesAnything(member.node)
+    )
   })
 }
 

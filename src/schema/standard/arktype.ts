@@ -1,12 +1,15 @@
-import { isEmpty, type Members } from '../../support/objects.js'
+import { identityOf } from '../../support/cache.js'
+import { isArray, isEmpty, isRecord, listOf, type Members } from '../../support/objects.js'
 import { TAKES_TEXT } from '../library-keywords.js'
+import { mapSubschemas } from '../subschemas.js'
 import { asTransformed, mapDeep, NO_VALUE, withRules } from './rewrites.js'
 import type { StandardSchema } from './standard-schema.js'
 import { runStandard, type Library, type Translation } from './translation.js'
 
 interface ArkNode {
   readonly kind: string
-  readonly meta: Members
+  /** Those of a union. */
+  readonly branches?: readonly StandardSchema[]
 }
 
 interface ArkType extends StandardSchema {
@@ -33,6 +36,11 @@ const FILTERED_KINDS = new Set([
   'predicate',
 ])
 
+/** Tells apart two branches that differ only in their `narrow()`. */
+const PREDICATES = 'x-wire-predicates'
+
+const NO_BRANCH: StandardSchema = { '~standard': { vendor: 'arktype', validate: () => ({ issues: [] }) } }
+
 /** Both sides of a morph. A reference in one of them would bring its types along with its rules, so it is left out. */
 function describeMorph({ base, out }: Gap, translation: Translation): Members {
   const rulesIn = (json: Members): Members | undefined =>
@@ -51,15 +59,43 @@ function describeGap(gap: Gap, translation: Translation): Members | undefined {
     translation.mustRun = true
     return undefined
   }
-  if (code === 'proto' || isEmpty(base)) return translation.opaque(code)
+  const rest = code === 'proto' || isEmpty(base) ? translation.opaque(code) : base
+  if (typeof predicate !== 'function') return rest
   // One that takes a context cannot be asked without running the type.
-  const isTextTest = base.type === 'string' && typeof predicate === 'function' && predicate.length === 1
-  return isTextTest && base.pattern === undefined ? { ...base, [TAKES_TEXT]: predicate } : base
+  const isTextTest = base.type === 'string' && base.pattern === undefined && predicate.length === 1
+  const predicates = [...listOf(base[PREDICATES] ?? []), identityOf(predicate)]
+  return { ...rest, [PREDICATES]: predicates, ...(isTextTest && { [TAKES_TEXT]: predicate }) }
+}
+
+/**
+ * Has ArkType choose the branch in each union that has a `narrow()`. It does not say which node a part of its JSON Schema
+ * is for, so a branch is found by having that JSON Schema. One that is not found, as a recursive one is, accepts nothing.
+ */
+function withBranchTests(json: Members, type: ArkType, translation: Translation, options: object): Members {
+  const textOf = ({ $schema: _, ...schema }: Members): string => JSON.stringify(schema)
+  const branches = type.internal.references.flatMap((node) => (node.kind === 'union' ? (node.branches ?? []) : []))
+  const byText = new Map<string, StandardSchema>()
+  for (const branch of branches) {
+    try {
+      byText.set(textOf(translation.ask(branch, options) ?? {}), branch)
+    } catch {
+      // ArkType also lists the parts that it cuts a union into, and cannot describe those.
+    }
+  }
+  const visit = (schema: Members): Members => {
+    const listed = schema.anyOf ?? schema.oneOf
+    const texts = isArray(listed) ? listed.filter(isRecord).map(textOf) : []
+    const mayHavePredicate = texts.some((text) => text.includes(PREDICATES) || text.includes('"$ref"'))
+    const found = texts.map((text) => byText.get(text) ?? NO_BRANCH)
+    return { ...mapSubschemas(schema, visit), ...(mayHavePredicate && translation.testsOf(found, () => true)) }
+  }
+  return visit(json)
 }
 
 export const ARKTYPE: Library = {
   run: runStandard,
   isSeenWhole: true,
+  keepsUnlisted: true,
   translate(schema, translation) {
     const type = schema as ArkType
     const { references } = type.internal
@@ -69,6 +105,10 @@ export const ARKTYPE: Library = {
     const needsBothSides = translation.isForReading
       ? references.some(({ kind }) => kind === 'morph')
       : translation.purpose === 'result'
-    return needsBothSides ? type.toJsonSchema({ target: 'draft-07', fallback }) : translation.ask(schema, { fallback })
+    if (needsBothSides) return type.toJsonSchema({ target: 'draft-07', fallback })
+    const json = translation.ask(schema, { fallback })
+    const hasPredicates = references.some(({ kind }) => kind === 'predicate')
+    translation.hasHiddenChecks ||= hasPredicates
+    return json && hasPredicates ? withBranchTests(json, type, translation, { fallback }) : json
   },
 }

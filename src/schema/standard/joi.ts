@@ -86,8 +86,8 @@ class JoiTranslator {
     const isMatched = isMatchedByFilter(schema)
     translation.mustRun ||= !isMatched
     // Another field's condition may depend on one that is stripped, so Joi itself gets to see it.
-    const isDropped = flags.presence === 'forbidden' || (flags.result === 'strip' && translation.purpose !== 'argument')
-    if (isDropped && !translation.isForReading) return NO_VALUE
+    const isStripped = flags.result === 'strip' && translation.purpose !== 'argument' && !translation.isForReading
+    if (isStripped || (flags.presence === 'forbidden' && !translation.isForReading)) return NO_VALUE
 
     const rules = (terms.metas ?? []).map((meta) => isRecord(meta) && meta['x-wire']).filter(isRecord)
     return withoutUndefined({

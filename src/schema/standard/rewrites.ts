@@ -3,7 +3,15 @@ import { guardsOf } from '../../settings/guards.js'
 import type { FieldRule } from '../../settings/rule-types.js'
 import { isArray, isEmpty, isRecord, listOf, mapValues, withoutUndefined, type Members } from '../../support/objects.js'
 import { JSON_TYPES } from '../keywords.js'
-import { LENIENT, MAKES_DEFAULT, NATIVE_VALUE, TAKES_TEXT, type Leniency, type TextTest } from '../library-keywords.js'
+import {
+  LENIENT,
+  MAKES_DEFAULT,
+  NATIVE_ONLY,
+  NATIVE_VALUE,
+  TAKES_TEXT,
+  type Leniency,
+  type TextTest,
+} from '../library-keywords.js'
 import { locate, NO_SHARED_SCHEMAS, Resolver, type Located } from '../resolver.js'
 import { holdsSchemas, mapSubschemas, subschemasOf } from '../subschemas.js'
 
@@ -52,10 +60,28 @@ export function asLenient(json: Members, reason: Leniency): Members {
   return mapDeep(json, (schema) => (isEmpty(schema) ? schema : { [LENIENT]: reason, ...schema }))
 }
 
+/** Where no tag says which object is meant, what is no date in one branch may be right, or ignored, in another. */
+export function withLenientUnions(json: Members): Members {
+  const hasTag = ({ properties }: Members): boolean =>
+    Object.values(properties as Members).some((each) => isRecord(each) && 'const' in each)
+  const lenientDate = (schema: Members): Members =>
+    schema[NATIVE_ONLY] === true ? { [LENIENT]: 'format', ...schema } : schema
+  return mapDeep(json, (schema) => {
+    const objects = listOf(schema.anyOf ?? [])
+      .filter(isRecord)
+      .filter(({ properties }) => isRecord(properties))
+    return objects.length < 2 || objects.every(hasTag) ? schema : mapDeep(schema, lenientDate)
+  })
+}
+
+export function withoutOwnDefault({ default: _value, [MAKES_DEFAULT]: _make, ...json }: Members): Members {
+  return json
+}
+
 /** For a value that the library gets next. It fills in defaults itself, and would transform ours a second time. */
 export function withoutDefaults(json: Members): Members {
   const hasDefault = (schema: unknown): boolean => isRecord(schema) && ('default' in schema || MAKES_DEFAULT in schema)
-  const { default: _value, [MAKES_DEFAULT]: _make, ...schema } = mapSubschemas(json, withoutDefaults)
+  const schema = withoutOwnDefault(mapSubschemas(json, withoutDefaults))
   const { properties, required } = json
   if (!isRecord(properties) || !isArray(required)) return schema
   return { ...schema, required: required.filter((name) => !hasDefault(properties[String(name)])) }

@@ -4,10 +4,10 @@ import { isEmpty, type Members } from '../../support/objects.js'
 import { silence } from '../../support/promises.js'
 import { toDraft7 } from '../draft-2020.js'
 import { BRANCH_TESTS, MAKES_DEFAULT, NATIVE_ONLY, NATIVE_VALUE, PARSER } from '../library-keywords.js'
-import type { BranchTests, Parser } from '../library-keywords.js'
+import type { BranchTests, Parsed, Parser } from '../library-keywords.js'
 import { NO_SHARED_SCHEMAS } from '../resolver.js'
 import { asTransformed, forbiddingNoValue, guardsAndPlaceOf, hasRules, mapDeep, onlyRulesOf } from './rewrites.js'
-import { withoutDanglingRefs, withoutDefaults, withoutMembers, withTextTest } from './rewrites.js'
+import { withoutDanglingRefs, withoutDefaults, withoutMembers, withLenientUnions, withTextTest } from './rewrites.js'
 import { pathOfIssue, type StandardResult, type StandardSchema } from './standard-schema.js'
 
 /** The value that a schema takes, or the one that it gives. */
@@ -36,6 +36,8 @@ export interface Library {
   run(schema: StandardSchema, value: unknown, from: Side): StandardResult | Promise<unknown>
   /** Its translation sees every step that changes a value, so a result needs no further filter. */
   readonly isSeenWhole: boolean
+  /** Its objects pass on the keys that they do not list, which a transform must not get to see. */
+  readonly keepsUnlisted?: boolean
 }
 
 interface Describable {
@@ -83,7 +85,7 @@ export class Translation {
     const given = this.library.translate(schema, this)
     if (given === undefined) return undefined
     const { definitions } = this.stages
-    const json = forbiddingNoValue(mapDeep(given, withTextTest))
+    const json = forbiddingNoValue(mapDeep(this.isForReading ? withLenientUnions(given) : given, withTextTest))
     if (this.outer !== undefined) return json
     const whole = isEmpty(definitions) ? json : { ...json, $defs: { ...(json.$defs as Members), ...definitions } }
     const draft7 = toDraft7(withoutDanglingRefs(whole), NO_SHARED_SCHEMAS) as Members
@@ -113,7 +115,12 @@ export class Translation {
 
   /** The keyword for a schema that gives something in place of `undefined`. */
   defaultOf(schema: StandardSchema): Members {
-    return { [MAKES_DEFAULT]: () => this.parse(schema, undefined, 'input') }
+    const make = (): unknown => {
+      const parsed = this.parse(schema, undefined, 'input')
+      if (parsed.isAccepted) return parsed.value
+      throw new Error('its schema refuses its own default')
+    }
+    return { [MAKES_DEFAULT]: make }
   }
 
   accepts(schema: StandardSchema, value: unknown): boolean {
@@ -130,13 +137,14 @@ export class Translation {
     options: readonly Option[],
     keepsToType: (option: Option) => boolean,
   ): Members {
-    if (this.purpose !== 'filter' && this.purpose !== 'argument' && this.purpose !== 'guide') return {}
+    if (this.purpose !== 'filter' && this.purpose !== 'argument' && !this.isForReading) return {}
     const tests: BranchTests = {
       branches: options.map((option) => ({
         accepts: (value) => this.accepts(option, value),
         keepsToType: keepsToType(option),
       })),
       hasHiddenChecks: () => this.hasHiddenChecks,
+      isAsync: () => this.isAsync,
     }
     return { [BRANCH_TESTS]: tests }
   }
@@ -147,6 +155,7 @@ export class Translation {
       asDocument(new Translation(this.library, purpose, side).of(schema) ?? {})
     const parser: Parser = {
       parse: (value) => this.parse(schema, value, from),
+      filtersArgument: this.library.keepsUnlisted === true,
       filtersResult: !this.library.isSeenWhole,
     }
     return { anyOf: [describe('argument', from), describe('result', to)], [PARSER]: parser }
@@ -194,13 +203,11 @@ export class Translation {
     return refs.get(stage) ?? undefined
   }
 
-  private parse(schema: StandardSchema, value: unknown, from: Side): unknown {
+  private parse(schema: StandardSchema, value: unknown, from: Side): Parsed {
     const result = this.library.run(schema, value, from)
     if (silence(result)) throw new Error('its schema threw, or is asynchronous')
-    if (result.issues === undefined) return result.value
-    // An issue's message may repeat the value.
-    const places = Array.from(result.issues, (issue) => `/${pathOfIssue(issue).join('/')}`)
-    throw new Error(`its schema refuses it at ${places.join(', ')}`)
+    if (result.issues === undefined) return { isAccepted: true, value: result.value }
+    return { isAccepted: false, places: Array.from(result.issues, (issue) => `/${pathOfIssue(issue).join('/')}`) }
   }
 }
 

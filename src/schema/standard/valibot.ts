@@ -1,7 +1,7 @@
 import { types } from 'node:util'
 import { isEmpty, mapValues, withoutUndefined, type Members } from '../../support/objects.js'
 import { NATIVE_VALUE, TAKES_KEY, type TextTest } from '../library-keywords.js'
-import { asLenient, NO_VALUE, withJsonDefault, withRules } from './rewrites.js'
+import { asLenient, NO_VALUE, withJsonDefault, withoutOwnDefault, withRules } from './rewrites.js'
 import type { StandardSchema } from './standard-schema.js'
 import { runStandard, type Library, type Translation } from './translation.js'
 import { isTransforming, keywordsOf, type Action } from './valibot-actions.js'
@@ -150,6 +150,7 @@ class ValibotTranslator {
         return listing(schema.options)
       case 'optional':
       case 'exact_optional':
+        return withoutOwnDefault(translate(schema.wrapped))
       case 'undefinedable':
       case 'non_optional':
       case 'non_nullable':
@@ -157,7 +158,7 @@ class ValibotTranslator {
         return translate(schema.wrapped)
       case 'nullable':
       case 'nullish':
-        return { anyOf: [translate(schema.wrapped), { type: 'null' }] }
+        return { anyOf: [withoutOwnDefault(translate(schema.wrapped)), { type: 'null' }] }
       case 'union':
       case 'variant':
         return this.union(schema)

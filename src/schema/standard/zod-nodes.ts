@@ -19,6 +19,7 @@ export interface ZodNode extends StandardSchema {
       readonly check?: string
       readonly checks?: readonly ZodNode[]
       readonly coerce?: boolean
+      readonly innerType?: ZodNode
       readonly in?: ZodNode
       readonly out?: ZodNode
       readonly options?: readonly ZodNode[]

@@ -5,7 +5,7 @@ import { cached } from '../../support/cache.js'
 import { isRecord, withoutUndefined, type Members } from '../../support/objects.js'
 import { MAKES_DEFAULT, NATIVE_ONLY, TAKES_KEY, type TextTest } from '../library-keywords.js'
 import { mapSubschemas } from '../subschemas.js'
-import { asLenient, keywordsInMetadata, NO_VALUE, withJsonDefault, withRules } from './rewrites.js'
+import { asLenient, keywordsInMetadata, NO_VALUE, withJsonDefault, withoutOwnDefault, withRules } from './rewrites.js'
 import type { Library, Translation } from './translation.js'
 import { callsTheApp, isMatchedByFilter, kindOf, metadataOf, ruleOf, runsAsync, TYPED_KINDS } from './zod-nodes.js'
 import { watchRefinements, type ZodNode } from './zod-nodes.js'
@@ -92,6 +92,8 @@ class ZodTranslator {
     const { def } = node._zod
     const keywords = this.libraryKeywordsOf(node)
     if (keywords !== undefined) yield (json) => ({ ...json, ...keywords })
+    // Zod leaves out an absent key whose schema is `catch().optional()`.
+    if (def.type === 'optional' && def.innerType?._zod.def.type === 'catch') yield withoutOwnDefault
     if (def.in !== undefined && def.out !== undefined) yield this.pipeFinisher(def.in, def.out)
     if (translation.isForReading && def.type === 'catch') yield (json) => asLenient(json, 'catch')
     if (translation.isForReading && isTransform(def.in)) yield (json) => asLenient(json, 'preprocess')

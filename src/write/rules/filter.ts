@@ -55,6 +55,7 @@ export class Filter {
     const type = node.isStrict ? chooseType(node, value) : itemsOf(value) === undefined ? 'object' : 'array'
     if (type !== 'object' && type !== 'array') return coerce(node, type, value)
     const copy = this.copy(node, value as object, given, type)
+    this.checkCopy(start, node, copy)
     // Only a schema's library turns a node loose on the way, and its result is not what was given.
     const isParsed = node.spec.loose === true && start.spec.loose !== true
     const isAsGiven = copy === value && !isParsed && !(given instanceof Planned) && !(given instanceof RawJson)
@@ -68,6 +69,9 @@ export class Filter {
     const hasRules = node.shape !== undefined || !node.spec.cursor.isEmpty || types.hasClasses || mayBeMasked
     return !hasRules && !(value instanceof Planned) && !(value instanceof RawJson)
   }
+
+  /** `node` is the one that `start` has led to, such as a branch of its union. */
+  protected checkCopy(_start: Node, _node: Node, _copy: unknown): void {}
 
   protected leaf(_node: Node, value: unknown): unknown {
     return value

@@ -1,10 +1,22 @@
 import type { Node } from '../../plan/node.js'
 import { NATIVE_VALUE } from '../../schema/library-keywords.js'
+import { branchesOf } from '../../schema/shape.js'
 import { isValidDate } from '../../values/kinds.js'
+import { mismatch } from '../shapes/coercion.js'
 import { Filter } from './filter.js'
+import { askLibrary } from './schema-library.js'
 
-/** The writer takes a Date and its text for each other. A schema's library gets the one that it declares. */
+/** Makes the copy of a value that its schema's library gets. */
 export class LibraryFilter extends Filter {
+  /** Without the keys that were filtered out, the copy could pass an earlier branch, and so skip a transform. */
+  protected override checkCopy(start: Node, { shape }: Node, copy: unknown): void {
+    const { branches = [], tests } = start.choice ?? {}
+    const taken = branches.findIndex((branch) => branchesOf(branch.shape).some((each) => each === shape))
+    const earlier = tests?.branches.slice(0, Math.max(taken, 0)) ?? []
+    if (earlier.some((test) => askLibrary(start, () => test.accepts(copy)))) throw mismatch('just one of its branches')
+  }
+
+  /** The writer takes a Date and its text for each other. The library gets the one that it declares. */
   protected override leaf({ shape, style }: Node, value: unknown): unknown {
     const form = shape?.format === 'date-time' ? 'iso' : shape?.format === 'date' ? 'date' : undefined
     if (shape === undefined || form === undefined) return value

@@ -3,10 +3,12 @@ import { Fault } from '../../errors/fault.js'
 import { mayMatch } from '../../plan/branch-filter.js'
 import { Planned, type Node } from '../../plan/node.js'
 import { toPlainTop } from '../../plan/plain-view.js'
-import type { BranchTest, BranchTests, Parser } from '../../schema/library-keywords.js'
+import type { BranchTest, BranchTests, Parsed, Parser } from '../../schema/library-keywords.js'
 import type { Branch, Choice } from '../../schema/shape.js'
 import { isObject, isPlainObject } from '../../support/objects.js'
 import type { Output } from '../bytes/output.js'
+import { findLost } from './adopt-plain.js'
+import { withoutGuarded } from './guards/follow.js'
 
 /** The library may call a function of the app's, whose error may repeat the value. */
 export function askLibrary<Answer>(node: Node, ask: () => Answer): Answer {
@@ -19,21 +21,25 @@ export function askLibrary<Answer>(node: Node, ask: () => Answer): Answer {
   }
 }
 
-/** The library gets the value filtered, so that a transform cannot pass on what the schema or a rule hides. */
+/**
+ * Plain data goes to the library as it is, but for its guarded fields, so that the library alone decides. A model or a
+ * Map means nothing to it, and it may refuse what the writer takes, such as a surplus key. Then it gets a filtered copy.
+ */
 export function parseByLibrary(out: Output, node: Node, choice: Choice, parser: Parser, value: unknown): Planned {
   const [taken, given] = choice.branches as [Branch, Branch]
   // Under a loose node the schema has been applied already, by the library or by a serializer of the app's.
   if (node.spec.loose) return new Planned(node.withFallback(given.shape), value)
+  const argument = node.withShape(taken.shape).unconverted
   const result = node.withShape(given.shape)
-  const argument = out.filterForLibrary(node.withShape(taken.shape).unconverted, value)
-  try {
-    const parsed = askLibrary(node, () => parser.parse(argument))
-    return new Planned(parser.filtersResult ? result : result.loose, parsed)
-  } catch (error) {
-    // As under any other schema, a null goes out as it is.
-    if (value === null) return new Planned(result.loose, null)
-    throw error
-  }
+  const parse = (input: unknown): Parsed => askLibrary(node, () => parser.parse(input))
+
+  const isPlain = !isObject(value) || (findLost(value) !== undefined && !node.plan.types.hasClasses)
+  let parsed = isPlain && !parser.filtersArgument ? parse(withoutGuarded(out, argument, value)) : undefined
+  if (parsed?.isAccepted !== true) parsed = parse(out.filterForLibrary(argument, value))
+  if (parsed.isAccepted) return new Planned(parser.filtersResult ? result : result.loose, parsed.value)
+  // As under any other schema, a null goes out as it is.
+  if (value === null) return new Planned(result.loose, null)
+  throw new Fault('CONVERTER_FAILED', `could not be converted: its schema refuses it at ${parsed.places.join(', ')}`)
 }
 
 /**
