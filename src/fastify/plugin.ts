@@ -36,6 +36,7 @@ function setUpApp(fastify: FastifyInstance): Routes {
     const { schema } = context
     contexts.set(context, schema)
     instances.add(context.server)
+    // Fastify is about to compile the route's schemas, and would fail on a Standard Schema. `onReady` puts them back.
     if (schema && routes.hasContract(context)) {
       context.schema = schemasForFastify(schema, internals.ownCompilersOf(context))
     }

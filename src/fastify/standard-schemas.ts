@@ -33,7 +33,7 @@ export function contractOf(schemas: Schemas, own: OwnCompilers, shared: SchemaIn
   return new RouteContract(
     { ...schemas, querystring: schemas.querystring ?? schemas.query },
     { given: shared, guides: shared },
-    (schema, place) => isStandardSchema(schema) && !(place.startsWith('response') ? own.serializer : own.validator),
+    (schema, side) => isStandardSchema(schema) && !(side === 'response' ? own.serializer : own.validator),
   )
 }
 

@@ -34,7 +34,12 @@ type WithDates<Schema> = Schema extends { '~kind': string }
 type Applied<Provider, Schema> = Provider & { schema: Schema }
 type Sent<Declared> = unknown extends Declared ? unknown : Sendable<Declared>
 
-type TypesOf<Schema> = Schema extends { '~standard': { types?: infer Types } } ? NonNullable<Types> : undefined
+type SchemaIn<Entry> = Entry extends { schema: infer Schema } ? Schema : undefined
+type TypesOf<Schema> = Schema extends { '~standard': { types?: infer Types } }
+  ? NonNullable<Types>
+  : Schema extends { content: infer Content }
+    ? TypesOf<SchemaIn<Content[keyof Content]>>
+    : undefined
 
 /** A handler gets what a Standard Schema gives. It may send what one takes or, for a codec, what it gives. */
 interface StandardTypeProvider extends FastifyTypeProvider {

@@ -1,5 +1,6 @@
 import { WireError } from '../errors/wire-error.js'
 import { mergeIssues, takeRefusals } from '../http/refusals.js'
+import { PARTS, type PartName } from '../http/schemas/check.js'
 import { isIssue, toDetails, toWireIssue, type Issue } from '../http/validation.js'
 import { MAX_LISTED_ERRORS } from '../support/limits.js'
 import { isArray, isEmpty, isRecord, prototypeOf, type Members } from '../support/objects.js'
@@ -15,9 +16,6 @@ class Unformatted extends Error {
     super('Validation failed')
   }
 }
-
-/** The parts of a request, in the order in which Fastify validates them. It reports only the first that fails. */
-const PARTS: readonly unknown[] = ['params', 'body', 'querystring', 'headers']
 
 const NO_FAILURE: Members = {}
 
@@ -93,7 +91,7 @@ function errorOfRefusals(
 /** The validation error for the first part in which the reader has refused something, unless `failure` comes first. It is given once. */
 export function takeRefusalError(exchange: FastifyExchange, failure = NO_FAILURE): Error | undefined {
   if (!hasRefusals(exchange.body) && !hasRefusals(exchange.query)) return undefined
-  const last = PARTS.indexOf(failure.validationContext ?? 'headers')
+  const last = PARTS.indexOf((failure.validationContext ?? 'headers') as PartName)
   const listed = failure[listKeyOf(failure)]
   const of = (part: 'body' | 'querystring'): Error | undefined => {
     const found = failure.validationContext === part && isArray(listed) ? listed.filter(isIssue) : []

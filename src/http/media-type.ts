@@ -1,6 +1,7 @@
 export const JSON_TYPE = 'application/json'
 export const JSON_HEADER = 'application/json; charset=utf-8'
 const NDJSON_TYPE = 'application/x-ndjson'
+export const FORM_TYPES = ['application/x-www-form-urlencoded', 'multipart/form-data']
 export const PROBLEM_TYPE = 'application/problem+json'
 
 const NDJSON_TYPES = [NDJSON_TYPE, 'application/ndjson', 'application/jsonl', 'application/jsonlines']

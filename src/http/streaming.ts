@@ -40,7 +40,7 @@ export function isDataToStock({ endpoint }: Exchange, source: object): boolean {
 
 function listBranchOf(node: Node): Node {
   if (node.choice?.parser !== undefined) {
-    throw new Fault('CONVERTER_FAILED', 'has a schema that runs on the whole value, which a stream never is')
+    throw new Fault('CONVERTER_FAILED', 'output has a schema that runs on the whole value, which a stream never is')
   }
   return node.choice?.branches.map(({ shape }) => node.withShape(shape)).find(({ arrayShape }) => arrayShape) ?? node
 }

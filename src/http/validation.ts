@@ -10,11 +10,15 @@ import { isArray, isRecord, type Members } from '../support/objects.js'
 export interface Issue {
   instancePath: string
   message?: string | undefined
+  schemaPath?: string
   keyword?: string
   params?: Members
   /** The value, which Ajv adds under `verbose`. */
   data?: unknown
 }
+
+/** The `keyword` of an issue that a Standard Schema has found. */
+export const STANDARD_KEYWORD = 'schema'
 
 /** The parameters of an issue that name a property of the object at its path. */
 const PROPERTY_PARAMS = [
@@ -71,7 +75,7 @@ function withWireLabel(message: string, path: readonly string[], wirePath: reado
 export function toWireIssue<Given extends Issue>(root: Node, issue: Given): Given {
   const path = pathOf(issue)
   const ownPath = toWirePath(root, path)
-  if (issue.keyword === undefined && issue.params === undefined) {
+  if (issue.keyword === STANDARD_KEYWORD) {
     const message = issue.message && withWireLabel(issue.message, path, ownPath)
     return { ...issue, instancePath: toPointer(ownPath), message }
   }

@@ -2,7 +2,7 @@ import { findRoute } from '../http/documented-routes.js'
 import { Endpoint } from '../http/endpoint.js'
 import type { RouteContract } from '../http/schemas/route-contract.js'
 import type { Scope } from '../http/scope.js'
-import { isRecord, withoutUndefined, type Members } from '../support/objects.js'
+import { isRecord, type Members } from '../support/objects.js'
 import { settleComponents } from './components.js'
 import { OpenApiDocument } from './document.js'
 import type { Unshaped } from './given-schema.js'
@@ -51,13 +51,16 @@ function describeContract(document: OpenApiDocument, scope: Scope, contract: Rou
   const { documented, params, headers, query, validatesBody } = contract
   const { declared } = documented
   const endpoint = new Endpoint(scope, documented)
-  const translated = withoutUndefined({
-    params: params && describeNamedValues(document, params, scope),
-    headers: headers && describeNamedValues(document, headers, scope),
-    querystring: query && declared.querystring,
-    body: validatesBody ? declared.body : undefined,
-    response: contract.filtersResponses ? declared.response : undefined,
-  })
+  const translated = {
+    ...(params && { params: describeNamedValues(document, params, scope) }),
+    ...(headers && { headers: describeNamedValues(document, headers, scope) }),
+    ...(query && { querystring: declared.querystring }),
+    ...(validatesBody && { body: declared.body }),
+    response: {
+      ...(given.response as Members | undefined),
+      ...(contract.filtersResponses && (declared.response as Members)),
+    },
+  }
   return describeRoute(document, endpoint, { ...given, ...translated }, unshapedIn(document, endpoint))
 }
 

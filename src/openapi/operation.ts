@@ -56,9 +56,9 @@ export function unshapedIn(document: OpenApiDocument, { schemas }: Endpoint): Un
 }
 
 /** The schema of all the path parameters or headers, as one object. */
-export function describeNamedValues(document: OpenApiDocument, values: NamedValues, scope: Scope): Members {
+export function describeNamedValues(document: OpenApiDocument, values: NamedValues, scope: Scope): Members | undefined {
   const { schema } = values
-  if (schema === undefined) return { type: 'object', properties: {} }
+  if (schema === undefined) return undefined
   return document.inDialect(asOneObject(document.describe(values.settingsIn(scope), 'input', { schema }, true)))
 }
 

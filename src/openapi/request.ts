@@ -1,6 +1,6 @@
 import { createWriter } from '../codec/wire-format.js'
 import type { Endpoint } from '../http/endpoint.js'
-import { mediaTypeOf } from '../http/media-type.js'
+import { FORM_TYPES, mediaTypeOf } from '../http/media-type.js'
 import { contentOf, schemaIn } from '../http/route-schemas.js'
 import { querySettingsOf } from '../http/scope.js'
 import { isArray, isRecord, mapValues, withoutUndefined, type Members } from '../support/objects.js'
@@ -9,8 +9,6 @@ import { NO_CONTEXT } from '../write/writer.js'
 import type { OpenApiDocument } from './document.js'
 import { withWireExamples } from './examples.js'
 import { declaredFor, loadGiven, unshapedEntry, type Unshaped } from './given-schema.js'
-
-const FORM_TYPES = ['application/x-www-form-urlencoded', 'multipart/form-data']
 
 /** Parameters are one list, so of a union's branches each key is listed, and is required only if all require it. */
 export function asOneObject(schema: Members): Members {

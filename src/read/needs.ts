@@ -6,6 +6,7 @@ import { MAX_PREPARED_SHAPES } from '../schema/loaded-schema.js'
 import type { TraitedConverter } from '../settings/converter-traits.js'
 import { MAX_NUMBER_DIGITS } from '../support/limits.js'
 import { isEmpty, listOf } from '../support/objects.js'
+import { remakesReadOnly } from './validation/made-values.js'
 import { richDefaultsOf } from './validation/plain-form.js'
 
 /** The fewest digits that an integer beyond 2^53 has. */
@@ -18,6 +19,8 @@ export interface Needs {
   readonly plainForm: boolean
   /** The same for a validator such as Zod's, which takes a Date or a BigInt wherever its schema has one. */
   readonly typedPlainForm: boolean
+  /** A function in the validator makes a value that may have a `readOnly` field. */
+  readonly remadeValues: boolean
   /** A number this long needs the exact parser: to keep it whole, or to refuse it. */
   readonly exactFromDigits: number
   /** Reading calls a converter or a constructor of the application's. */
@@ -46,12 +49,14 @@ function callsApplication({ rule }: Node): boolean {
 export function needsOf(root: Node): Needs {
   const nodes = [...placesOf(root).keys()]
   const someNode = (test: (node: Node) => boolean): boolean => nodes.length >= MAX_PREPARED_SHAPES || nodes.some(test)
+  const remadeValues = someNode(({ shape }) => shape !== undefined && remakesReadOnly(shape))
   return {
     sources: someNode(({ rule }) => rule.raw === true),
     digits:
       takesDigits(root.plan.types.forKind('number')?.convert) || someNode(({ rule }) => takesDigits(rule.convert)),
     plainForm: someNode((node) => mayMakeRichValues(node) || isUnion(node)),
-    typedPlainForm: root.plan.guards.hasReadOnly || someNode((node) => mayMakeRichValues(node) && !isNativeDate(node)),
+    remadeValues,
+    typedPlainForm: remadeValues || someNode((node) => mayMakeRichValues(node) && !isNativeDate(node)),
     exactFromDigits: someNode(({ style }) => style.bigint !== false) ? UNSAFE_INTEGER_DIGITS : MAX_NUMBER_DIGITS / 2,
     applicationCode: someNode(callsApplication),
     richDefaults: someNode((node) => richDefaultsOf(node).length > 0),

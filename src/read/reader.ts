@@ -79,8 +79,8 @@ export class Reader {
     const bytes = typeof input === 'string' ? Buffer.from(input) : input
     const reading = new PlannedReading(options, this.newSources())
     const { nextValidator } = options
-    // Only a copied form fills in a default as a Date, or looks for a `readOnly` field in what is made of a text.
-    const needsCopy = nextValidator === 'ajv' ? this.needs.richDefaults : this.root.plan.guards.hasReadOnly
+    // Only a copied form fills in a default as a Date, or looks for a `readOnly` field in what the validator makes.
+    const needsCopy = nextValidator === 'ajv' ? this.needs.richDefaults : this.needs.remadeValues
     return direct.read(bytes, reading, needsCopy ? undefined : nextValidator)
   }
 

@@ -1,7 +1,7 @@
 import { cached, identityOf } from '../support/cache.js'
 import { isArray, withoutUndefined, type Members } from '../support/objects.js'
 import { commonTypes, hasOnly, hasStructure } from './keywords.js'
-import { BRANCH_TESTS, PARSER } from './library-keywords.js'
+import { BRANCH_TESTS, PARSER, REPLACER } from './library-keywords.js'
 import { locate, type Located, type Resolver } from './resolver.js'
 import { Shape, type Branch, type Choice } from './shape.js'
 
@@ -123,6 +123,7 @@ export class ShapeFactory {
           : () => [fork, ...laterForks].flatMap(optionsOf).map((option) => this.combine([option])),
       tests: fork.part.schema[BRANCH_TESTS] as Choice['tests'],
       parser: fork.part.schema[PARSER] as Choice['parser'],
+      replacer: fork.part.schema[REPLACER] as Choice['replacer'],
     })
     return new Shape(parts, { id, combine, choose })
   }

@@ -2,7 +2,14 @@ import { mergeRules } from '../settings/layers.js'
 import type { FieldRule } from '../settings/rule-types.js'
 import { isArray, isRecord, type Members } from '../support/objects.js'
 import { commonTypes, inferType, type JsonType } from './keywords.js'
-import { MAKES_DEFAULT, TAKES_KEY, type BranchTests, type Parser, type TextTest } from './library-keywords.js'
+import {
+  MAKES_DEFAULT,
+  TAKES_KEY,
+  type BranchTest,
+  type Parser,
+  type Replacer,
+  type TextTest,
+} from './library-keywords.js'
 import { locate, NOTHING, type Located } from './resolver.js'
 
 export interface Branch {
@@ -24,9 +31,11 @@ export interface Choice {
   /** Where more unions or conditions follow, and so multiply the branches: the options of them all, each by itself. */
   readonly separately: (() => Shape[]) | undefined
   /** How a schema's library tells the branches apart. */
-  readonly tests: BranchTests | undefined
+  readonly tests: readonly BranchTest[] | undefined
   /** Given if it is no union, but a value for a library to parse: the branches are what that takes and what it gives. */
   readonly parser: Parser | undefined
+  /** Given if it is no union, but one schema whose library may put another value in place of the given one. */
+  readonly replacer: Replacer | undefined
 }
 
 export interface Pattern {
@@ -153,8 +162,15 @@ export class Shape {
         shape: gather((schema) => ownOf(mapAt(schema, 'patternProperties'), source)),
       })),
       additional: isOpen ? gather((schema) => schema.additionalProperties) : undefined,
-      takesKey: this.keyword(TAKES_KEY) as TextTest | undefined,
+      takesKey: this.keyTest(),
     }
+  }
+
+  /** Of two records in an intersection, each takes its own keys. */
+  private keyTest(): TextTest | undefined {
+    const records = this.parts.filter(({ schema }) => schema.additionalProperties)
+    const tests = records.map(({ schema }) => schema[TAKES_KEY] as TextTest | undefined)
+    return tests.length === 0 || tests.includes(undefined) ? undefined : (key) => tests.some((test) => test?.(key))
   }
 
   /** A schema that does not list a property still has a say through its patterns and `additionalProperties`. */
@@ -200,6 +216,17 @@ export class Shape {
 /** A shape, or all the branches of its union. */
 export function branchesOf(shape: Shape): Shape[] {
   return shape.choice === undefined ? [shape] : shape.choice.branches.flatMap((branch) => branchesOf(branch.shape))
+}
+
+/** A shape and all that can be reached from it. A member counts whatever the type, as under a pipe from text. */
+export function shapesBelow(start: Shape): Set<Shape> {
+  const shapes = new Set([start])
+  for (const { choice, object, array } of shapes) {
+    const members = [...object.properties.values(), ...object.patterns.map(({ shape }) => shape), object.additional]
+    const inner = choice?.branches.map(({ shape }) => shape) ?? [...members, ...(array.tuple ?? []), array.items]
+    for (const shape of inner) if (shape !== undefined) shapes.add(shape)
+  }
+  return shapes
 }
 
 const NO_NAMES: ReadonlySet<string> = new Set()

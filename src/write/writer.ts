@@ -21,7 +21,7 @@ export class Writer extends Output {
   }
 
   filterForLibrary(node: Node, value: unknown): unknown {
-    return new LibraryFilter(this).forConverter(node, value)
+    return new LibraryFilter(this).apply(node, value, '')
   }
 
   /** Its buffer has grown too large to keep. */

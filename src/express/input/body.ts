@@ -154,10 +154,20 @@ export class Body {
     const { last } = part
     // Under compat, the `{}` that express.json() makes of no bytes is the body.
     const isAbsent = stream.isEmpty && !(stream.isSent && this.parsed?.value && this.isCompat)
+    const input = part.forValidator(isAbsent ? undefined : this.value, (value) => this.set(value))
     // A plain form serves one validator.
     if (last?.result?.form !== undefined) part.last = { ...last, result: { ...last.result, form: undefined } }
     this.isValidated = part.mayBeEdited = true
-    return { ...last, value: isAbsent ? undefined : this.value, set: (value) => this.set(value) }
+    return input
+  }
+
+  get hasStrippedKeys(): boolean {
+    return this.part.stripped !== undefined
+  }
+
+  /** Middleware that has checked the body, as by `delete req.body.role`, has not seen them. */
+  forgetStrippedKeys(): void {
+    this.part.stripped = undefined
   }
 
   private set(value: unknown): void {

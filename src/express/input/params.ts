@@ -2,13 +2,29 @@ import type { Request } from 'express'
 import type { InputPart } from '../../http/schemas/part-validator.js'
 import { isRecord, mapValues, type Members } from '../../support/objects.js'
 import type { Step } from '../chain.js'
+import type { Entry } from '../router/layers.js'
 import type { Position } from '../router/position.js'
 
-/** What the schema of one `wireshape()` has made of the path parameters. */
+/** What a schema on a mount has made of the path parameters. */
 interface Validated {
   readonly step: Step
   readonly sent: Members
   readonly value: Members
+  /** The number of segments in the mount's path. */
+  readonly depth: number
+  /** The names that a path further in has used for a parameter of its own. */
+  readonly shadowed: Set<string>
+}
+
+const depthOf = (path: string): number => path.split('/').length
+
+/** How far into the URL a layer's own path has a parameter. Undefined if that path does not have it. */
+function depthOfParameter({ baseUrl }: Request, { layer, route }: Entry, name: string): number | undefined {
+  const path = (route ?? layer.route)?.path
+  if (path === undefined) return Object.hasOwn(layer.params ?? {}, name) ? depthOf(baseUrl) : undefined
+  if (typeof path !== 'string') return Infinity
+  const found = [...path.matchAll(/[:*](\w+)/g)].findLast((match) => match[1] === name)
+  return found && depthOf(baseUrl + path.slice(0, found.index))
 }
 
 /**
@@ -17,38 +33,40 @@ interface Validated {
  *     app.use('/users/:id', wireshape({}, { params: z.object({ id: z.coerce.number() }) }), router)
  */
 export class Params {
-  private validated: Validated[] | undefined = undefined
+  private readonly validated: Validated[] = []
   /** The object that has had them put in, or that a schema has made. */
   private current: unknown = undefined
-  /** The texts that a mount's values have replaced in it. */
-  private replaced: Members | undefined = undefined
 
   /** A schema gets the text, whatever a schema on a mount has made of it. */
-  forValidator(req: Request, step: Step): InputPart {
-    const sent: Members = { ...req.params, ...(req.params === this.current && this.replaced) }
+  forValidator(req: Request, step: Step, position: Position): InputPart {
+    const sent = mapValues<unknown, unknown>(req.params, (given, name) => {
+      const made = this.validated.findLast(({ sent, value }) => name in sent && value[name] === given)
+      return made === undefined ? given : made.sent[name]
+    })
     const set = (value: unknown): void => {
       this.current = req.params = value as Request['params']
-      this.replaced = undefined
-      if (isRecord(value)) (this.validated ??= []).push({ step, sent, value })
+      if (position.route !== undefined || !isRecord(value)) return
+      this.validated.push({ step, sent, value, depth: depthOf(req.baseUrl), shadowed: new Set() })
     }
     // Ajv coerces in place.
     return { value: { ...sent }, set }
   }
 
-  /** For a layer that is about to run. It gets a value only where it has the parameter, with the same text. */
-  enter(req: Request, position: Position): void {
+  /** For a layer that is about to run. It gets the values only of the parameters that it has from the mount's path. */
+  enter(req: Request, entry: Entry, position: Position): void {
+    if (this.validated.length === 0 || req.params === this.current) return
     const params: Members = req.params
-    if (this.validated === undefined || params === this.current) return
-    const inForce = this.validated.filter(({ step }) => position.chain.includes(step))
-    const replaced: Members = {}
-    const merged = mapValues(params, (text, name) => {
-      const found = inForce.findLast(
-        ({ sent, value }) => Object.hasOwn(value, name) && (sent[name] === text || value[name] === text),
-      )
-      if (found !== undefined) replaced[name] = found.sent[name]
-      return found === undefined ? text : found.value[name]
-    })
-    this.current = Object.assign(params, merged)
-    this.replaced = replaced
+    const texts = { ...params }
+    for (const { step, sent, value, depth, shadowed } of this.validated) {
+      if (!position.chain.includes(step)) continue
+      const names = Object.keys(sent)
+      for (const name of names) if ((depthOfParameter(req, entry, name) ?? 0) > depth) shadowed.add(name)
+      const own = names.filter((name) => !shadowed.has(name) && texts[name] === sent[name])
+      // What the schema has added, as by a transform, goes with the parameters that it was made of.
+      const isGiven = (name: string): boolean =>
+        names.includes(name) ? own.includes(name) : own.length === names.length && !(name in texts)
+      for (const name of Object.keys(value).filter(isGiven)) params[name] = value[name]
+    }
+    this.current = params
   }
 }

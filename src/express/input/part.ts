@@ -1,14 +1,17 @@
 import { toWireError } from '../../errors/fault.js'
+import type { InputPart } from '../../http/schemas/part-validator.js'
 import type { Scope } from '../../http/scope.js'
 import type { Node } from '../../plan/node.js'
 import { Conversions } from '../../read/conversions.js'
 import type { Reader, ReadResult } from '../../read/reader.js'
 import type { ReadOptions } from '../../read/reading.js'
 import { cached, identityOf } from '../../support/cache.js'
+import { isRecord } from '../../support/objects.js'
 import { Edits } from './edits/edits.js'
 import { Location } from './edits/location.js'
 import { ReadOnlyWatch } from './edits/read-only-watch.js'
 import { comparer, Snapshot } from './edits/snapshot.js'
+import { StrippedKeys, strippedOf, type KeyReader } from './stripped.js'
 
 export interface PartValue {
   readonly value: unknown
@@ -44,6 +47,7 @@ export class Part {
   /** The app's code or a validator has had the value. */
   mayBeEdited = false
   watch: ReadOnlyWatch | undefined = undefined
+  stripped: StrippedKeys | undefined = undefined
   private reader: PartReader | undefined = undefined
   private amend: ReadOptions['amend'] = undefined
   private snapshot: Snapshot | undefined = undefined
@@ -75,6 +79,31 @@ export class Part {
     if (this.snapshot !== undefined || reader === undefined || last === undefined) return this.snapshot
     const { value, result } = this.mayBeEdited ? this.run(reader, this.amend) : last
     return (this.snapshot = new Snapshot(value, result?.reading.recipes))
+  }
+
+  /** The value for a validator, and where its result goes. */
+  forValidator(current: unknown, set: (value: unknown) => void): InputPart {
+    const { last } = this
+    const keys = this.keyReader()
+    const value = keys && this.stripped ? this.stripped.addTo(current, keys) : current
+    const result = last?.result && value !== current ? { ...last.result, form: undefined } : last?.result
+    const noteAndSet = (validated: unknown): void => {
+      const stripped = strippedOf(value, validated)
+      if (keys && stripped) (this.stripped ??= new StrippedKeys()).note(keys, stripped)
+      set(validated)
+    }
+    return { value, reader: last?.reader, result, set: noteAndSet }
+  }
+
+  private keyReader(): KeyReader | undefined {
+    const { reader } = this
+    const root = reader?.onlyGuards === true ? undefined : reader?.root
+    if (reader === undefined || root === undefined) return undefined
+    const only =
+      (test: (key: string) => boolean) =>
+      (sent: unknown): unknown =>
+        Object.fromEntries(Object.entries(isRecord(sent) ? sent : {}).filter(([key]) => test(key)))
+    return { root, readKeys: (test) => this.run(reader, only(test)).value }
   }
 
   /** To be called before the app's code gets the value. */

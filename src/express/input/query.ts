@@ -59,7 +59,8 @@ export class Query {
   }
 
   forValidator(): InputPart {
-    return { ...this.part?.last, value: { ...this.req.query }, set: (value) => this.set(value) }
+    const [value, set] = [{ ...this.req.query }, (validated: unknown): void => this.set(validated)]
+    return this.part?.forValidator(value, set) ?? { value, set }
   }
 
   /** express-openapi-validator leaves a property that can be assigned, but not defined again. */

@@ -24,7 +24,7 @@ export function documentationOf(route: ListedRoute): RouteDocumentation {
 
 function declaredParameters(document: OpenApiDocument, contracts: readonly RouteContract[], scope: Scope): Members {
   return contracts.reduce<Members>((outer, { params }) => {
-    const properties = params && describeNamedValues(document, params, scope).properties
+    const properties = params && describeNamedValues(document, params, scope)?.properties
     return isRecord(properties) ? { ...outer, ...properties } : outer
   }, {})
 }

@@ -7,6 +7,8 @@ export interface Layer {
   route?: Route
   /** Express 5: it is mounted at the root. */
   slash?: boolean
+  /** Those of its own path, in the last match. */
+  params?: Record<string, unknown>
   /** Express 4. */
   regexp?: RegExp & { fast_slash?: boolean }
   /** Gives the match, or in older routers `true`, and leaves the match on the layer. */

@@ -82,16 +82,6 @@ export class Position {
     return this.isAtLastHandler || (leaves && isLasting && this.ahead.isClear)
   }
 
-  /** Whether the `wireshape()` that is running is a route's last. It costs less than `ahead` does. */
-  get isLastStepOfRoute(): boolean {
-    const { route, lastStep } = this
-    if (route === undefined || takesAnyMethod(route)) return false
-    return (
-      route.stack.findLast(({ handle }) => stepOf(handle) !== undefined)?.handle === this.layer?.handle &&
-      lastStep !== undefined
-    )
-  }
-
   /** Whether the layer that is running has reported. */
   get isInLayer(): boolean {
     const { current } = this

@@ -1,6 +1,6 @@
 import { Problems } from '../../errors/problems.js'
 import type { Refs } from '../../http/schemas/part-validator.js'
-import { RouteContract } from '../../http/schemas/route-contract.js'
+import { RouteContract, type IsApplied } from '../../http/schemas/route-contract.js'
 import { toDraft7 } from '../../schema/draft-2020.js'
 import { toJsonSchema } from '../../schema/foreign.js'
 import { NO_SHARED_SCHEMAS, SchemaIndex } from '../../schema/resolver.js'
@@ -22,7 +22,7 @@ export function contractOf(option: RouteSchemasOption): RouteContract {
   const problems = new Problems()
   checkSchemasOption(option, problems)
   problems.throwIfAny()
-  const isApplied = (schema: unknown, place: string): boolean => {
+  const isApplied: IsApplied = (schema, _side, place) => {
     aSchema(schema, place, problems)
     return true
   }

@@ -3,10 +3,8 @@ import type { PartName } from '../../http/schemas/check.js'
 import type { InputPart, Refuse } from '../../http/schemas/part-validator.js'
 import type { RouteContract } from '../../http/schemas/route-contract.js'
 import { summarize, toDetails, toWireIssue } from '../../http/validation.js'
-import type { Node } from '../../plan/node.js'
 import type { Step } from '../chain.js'
 import type { ExpressExchange } from '../exchange.js'
-import { keepingDeclared } from './outer-schemas.js'
 
 const refuse: Refuse = (part, found, root) => {
   const issues = root === undefined ? found : found.map((issue) => toWireIssue(root, issue))
@@ -18,13 +16,6 @@ const refuse: Refuse = (part, found, root) => {
   return Object.assign(error, { validation: issues, validationContext: part })
 }
 
-/** The plan by which a schema further in, such as a route's under its router's, will read a part again. */
-function innerPlanOf({ position, body }: ExpressExchange, name: PartName): Node | undefined {
-  const endpoint = position.ahead.chain?.endpoint
-  if (endpoint === undefined || !endpoint.scope.isOn) return undefined
-  return (name === 'body' ? endpoint.bodyReader(body.mediaType) : endpoint.queryReader)?.root
-}
-
 /** Validates a request by the schemas of one `wireshape()`. It gives a promise only if a validator did. */
 export function validateRequest(
   exchange: ExpressExchange,
@@ -32,16 +23,7 @@ export function validateRequest(
   contract: RouteContract,
 ): Promise<void> | undefined {
   const { req, position, context, body, query, params } = exchange
-  const part = (name: PartName): InputPart => {
-    if (name === 'params') return params.forValidator(req, step)
-    const given = name === 'body' ? body.forValidator() : query.forValidator()
-    const root = given.reader?.root
-    const isStandard = (name === 'body' ? contract.bodyValidator(body.mediaType) : contract.query)?.isStandard
-    if (root === undefined || isStandard !== true || position.isLastStepOfRoute) return given
-    return {
-      ...given,
-      set: (value) => given.set(keepingDeclared(given.value, value, root, innerPlanOf(exchange, name))),
-    }
-  }
+  const part = (name: PartName): InputPart =>
+    name === 'params' ? params.forValidator(req, step, position) : (name === 'body' ? body : query).forValidator()
   return contract.validate({ scope: position.chain.endpoint.scope, context, mediaType: body.mediaType, part, refuse })
 }

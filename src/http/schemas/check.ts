@@ -1,7 +1,10 @@
 import type { Node } from '../../plan/node.js'
 import type { Issue } from '../validation.js'
 
-export type PartName = 'params' | 'body' | 'querystring' | 'headers'
+/** The parts of a request, in the order in which Fastify validates them. It reports only the first that fails. */
+export const PARTS = ['params', 'body', 'querystring', 'headers'] as const
+
+export type PartName = (typeof PARTS)[number]
 
 /** The value as the validator left it, or what is wrong with it, in code names. */
 export type Verdict = { readonly value: unknown; readonly issues?: undefined } | { readonly issues: readonly Issue[] }

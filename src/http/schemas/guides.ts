@@ -31,7 +31,7 @@ function remembering<Guide>(make: (schema: unknown, refs: SchemaIndex) => Guide)
 export const requestGuide = remembering((schema, refs): RequestGuide => {
   if (!isStandardSchema(schema)) return { json: toDraft7(toJsonSchema(schema), refs), mayBeAsync: false }
   const { json, translation } = translate(schema, 'request')
-  return { json, mayBeAsync: translation.hasHiddenChecks }
+  return { json, mayBeAsync: translation.callsTheApp }
 })
 
 export const responseGuide = remembering((schema, refs): ResponseSchemas => {

@@ -56,9 +56,10 @@ export class PartValidator {
     return loadSchema(this.guide, this.refs.guides)
   }
 
-  validate(part: InputPart, refuse: Refuse): Promise<void> | undefined {
+  /** With `isText`, the part is a query or a form. */
+  validate(part: InputPart, refuse: Refuse, isText = false): Promise<void> | undefined {
     const { reader, result } = part
-    const lists = this.isStandard && this.name === 'querystring' ? this.schema?.root : undefined
+    const lists = this.isStandard && isText ? this.schema?.root : undefined
     const value = lists === undefined ? part.value : withListsOfOne([lists], part.value)
     // Only a guide can tell where a validator wants a Date and where its text.
     const form =

@@ -1,5 +1,5 @@
 import { toPointer } from '../../errors/pointer.js'
-import type { Issue } from '../validation.js'
+import { STANDARD_KEYWORD, type Issue } from '../validation.js'
 import type { Node } from '../../plan/node.js'
 import {
   pathOfIssue,
@@ -69,6 +69,9 @@ function toIssues(issue: LibraryIssue, root: Node | undefined): Issue[] {
     const text = hidesValue && issue.received !== 'undefined' ? message.replaceAll(issue.received, '…') : message
     return {
       instancePath: toPointer(path),
+      schemaPath: '#',
+      keyword: STANDARD_KEYWORD,
+      params: {},
       message: text.length > MAX_MESSAGE_LENGTH ? `${text.slice(0, MAX_MESSAGE_LENGTH).toWellFormed()}…` : text,
     }
   })

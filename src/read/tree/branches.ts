@@ -1,7 +1,7 @@
 import { Fault } from '../../errors/fault.js'
 import type { Node } from '../../plan/node.js'
 import { PlainViews } from '../../plan/plain-view.js'
-import type { BranchTest, BranchTests } from '../../schema/library-keywords.js'
+import type { BranchTest } from '../../schema/library-keywords.js'
 import type { Branch, Choice } from '../../schema/shape.js'
 import { cached } from '../../support/cache.js'
 import { isEmpty, isObject, isPlainObject, type Members } from '../../support/objects.js'
@@ -64,9 +64,8 @@ function taken(reading: Reading, { node }: Candidate, result: unknown): unknown 
 const MAX_ASKED_UNIONS = 3
 
 /** The tests of the schema's library, where it has to choose among several ways to read an array or object. */
-function testsFor(reading: Reading, { tests }: Choice, { tries }: Ranking, value: unknown): BranchTests | undefined {
-  const isInDoubt = tries.length > 1 && isObject(value) && reading.openUnions <= MAX_ASKED_UNIONS
-  return isInDoubt && tests?.isAsync() === false ? tests : undefined
+function testsFor(reading: Reading, { tests }: Choice, value: unknown): Choice['tests'] {
+  return isObject(value) && reading.openUnions <= MAX_ASKED_UNIONS ? tests : undefined
 }
 
 function isAccepted(reading: Reading, { node }: Candidate, test: BranchTest | undefined, outcome: unknown): boolean {
@@ -87,11 +86,11 @@ function tryInTurn(
   choice: Choice,
 ): unknown {
   const { tries, fallback } = ranking
-  const tests = testsFor(reading, choice, ranking, value)
+  const tests = testsFor(reading, choice, value)
   const outcomes = tests && new Map<Candidate, unknown>()
   for (const candidate of tests ? tries : []) {
     const outcome = attempt(reading, candidate, value, source)
-    const test = tests?.branches[choice.branches.indexOf(candidate.branch as Branch)]
+    const test = tests?.[choice.branches.indexOf(candidate.branch as Branch)]
     if (isAccepted(reading, candidate, test, outcome)) return taken(reading, candidate, outcome)
     outcomes?.set(candidate, outcome)
   }

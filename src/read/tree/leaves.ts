@@ -2,9 +2,10 @@ import { isFullTimestamp } from '../../dates/iso.js'
 import { Fault } from '../../errors/fault.js'
 import { checkDigitCount } from '../../json/exact-parser.js'
 import type { Node } from '../../plan/node.js'
-import { ExactNumber, isIntegerText, isUnsafeIntegerText } from '../../values/exact-number.js'
+import { ExactNumber, isIntegerText, isNumberText, isUnsafeIntegerText } from '../../values/exact-number.js'
 import { isJsonText } from '../../values/raw-json.js'
 import type { Reading } from '../reading.js'
+import { hasReadOnlyInside } from '../validation/made-values.js'
 
 /** So few characters that a number which looks whole after parsing really is. */
 const SURELY_EXACT_LENGTH = 15
@@ -47,9 +48,15 @@ function isRounded({ style, shape }: Node, value: unknown): boolean {
   return wantsExact && Number.isInteger(value) && !Number.isSafeInteger(value)
 }
 
+function mayHaveReadOnly({ plan, spec, shape }: Node): boolean {
+  return plan.guards.hasReadOnly && (spec.cursor.hasGuards || (shape !== undefined && hasReadOnlyInside(shape)))
+}
+
 function isDoubleEncoded(reading: Reading, node: Node, text: string): boolean {
   const expectsContainer = node.objectShape !== undefined || node.arrayShape !== undefined
-  if (node.plan.conventions.keepsParserStrictness || node.leaf.leniency !== undefined) return false
+  if (node.plan.conventions.keepsParserStrictness) return false
+  // The schema's library may be about to parse it, but then no reader would see a `readOnly` field in it.
+  if (node.leaf.leniency !== undefined && !mayHaveReadOnly(node)) return false
   if (!node.isStrict || !expectsContainer || node.shape?.admits('string')) return false
   if (reading.hasBrokenJsonText || !(node.objectShape === undefined ? /^\s*\[/ : /^\s*[{[]/).test(text)) return false
   // The schema refuses this text in any case, and finding that a text is no JSON costs too much to do it often.
@@ -74,6 +81,7 @@ function spelledAs(reading: Reading, { shape, leaf }: Node, given: unknown, date
 function readDate(reading: Reading, node: Node, given: unknown): unknown {
   const { leaf, style } = node
   const input = given instanceof ExactNumber ? Number(given) : given
+  if (leaf.leniency === 'timestamp' && isNumberText(String(input))) return input
   const mayBeLeft = leaf.leniency !== undefined || leaf.takesText !== undefined
   const date = reading.isTrying || mayBeLeft ? style.dates.tryParse(input) : style.dates.parse(input)
   if (date !== undefined) return spelledAs(reading, node, given, date)

@@ -10,7 +10,7 @@ import { isDate, isValidDate } from '../../values/kinds.js'
 import { RawJson } from '../../values/raw-json.js'
 import type { Key, Reading } from '../reading.js'
 import { dateForLibrary } from './date-text.js'
-import { hasReadOnlyInside } from './parsed-text.js'
+import { remakesReadOnly } from './made-values.js'
 import { isNullAtRisk, plainDate, richDefaultsOf, type PlainForm } from './plain-form.js'
 import { restore, type Undo } from './undo.js'
 
@@ -18,8 +18,6 @@ import { restore, type Undo } from './undo.js'
 export class CopiedForm implements PlainForm {
   readonly value: unknown
   private readonly undos: Undo[] = []
-  /** The validator may make an object of a text, in which the reader could not see a `readOnly` field. */
-  private readonly mayParseText: boolean
 
   /** `isTyped` is for a validator such as Zod's, whose schema says for itself where it wants a Date. */
   constructor(
@@ -28,13 +26,11 @@ export class CopiedForm implements PlainForm {
     rich: unknown,
     private readonly isTyped: boolean,
   ) {
-    this.mayParseText = isTyped && root.plan.guards.hasReadOnly
     this.value = this.onWire(() => this.plainOf(root, rich, this.undos, ''))
   }
 
   restore(validated: unknown): unknown {
-    const [undo] = this.undos
-    return undo === undefined ? validated : this.onWire(() => restore(undo, validated))
+    return this.onWire(() => this.undos.reduce((value, undo) => restore(undo, value), validated))
   }
 
   /** Puts the path of a fault into wire names. */
@@ -47,7 +43,18 @@ export class CopiedForm implements PlainForm {
     }
   }
 
+  /** Whether a function in the validator makes another value of this one, in which a field could be `readOnly`. */
+  private isRemade({ shape }: Node): boolean {
+    return this.isTyped && shape !== undefined && remakesReadOnly(shape)
+  }
+
   private plainOf(start: Node, value: unknown, undos: Undo[], key: Key): unknown {
+    const plain = this.plainValueOf(start, value, undos, key)
+    if (start.shape !== undefined && this.isRemade(start)) undos.push({ key, shape: start.shape, madeOf: value })
+    return plain
+  }
+
+  private plainValueOf(start: Node, value: unknown, undos: Undo[], key: Key): unknown {
     const recipe = this.reading.recipes?.get(value)
     const content = recipe?.fields ?? value
     const node = this.branchOf(recipe?.node ?? start, content)
@@ -56,11 +63,6 @@ export class CopiedForm implements PlainForm {
       const plain = this.plainContainer(node, content, inner)
       if (inner.length > 0 || recipe !== undefined) undos.push({ key, inner, recipe })
       return plain
-    }
-
-    if (this.mayParseText && typeof value === 'string' && start.shape && hasReadOnlyInside(start.shape)) {
-      undos.push({ key, madeOfText: start.shape })
-      return value
     }
 
     const plain = value === null && !this.isTyped ? standInForNull(start) : this.plainLeaf(start, node, value)
@@ -85,7 +87,7 @@ export class CopiedForm implements PlainForm {
       const value = (content as Members)[key]
       if (typeof value === 'number' || typeof value === 'boolean') continue
       const inner = typeof key === 'number' ? itemOf(node, key) : node.member(key).node
-      if (typeof value === 'string' && !holdsDigits(inner, value) && !this.mayParseText) continue
+      if (typeof value === 'string' && !holdsDigits(inner, value) && !this.isRemade(inner)) continue
       try {
         const plain = this.plainOf(inner, value, undos, key)
         if (plain === value) continue

@@ -4,7 +4,7 @@ import type { Shape } from '../../schema/shape.js'
 import { isArray, isObject, type Members } from '../../support/objects.js'
 import type { Key, Recipe } from '../reading.js'
 import { build } from '../tree/variants.js'
-import { withoutReadOnly } from './parsed-text.js'
+import { withoutReadOnly } from './made-values.js'
 
 /** How to get from the validated value at `key` back to the one for the handler. */
 export type Undo =
@@ -16,8 +16,8 @@ export type Undo =
       readonly sent?: unknown
     }
   | { readonly key: Key; readonly inner: readonly Undo[]; readonly recipe?: Recipe | undefined }
-  /** A text of which the validator may make a value of this shape. */
-  | { readonly key: Key; readonly madeOfText: Shape }
+  /** A value of which a function in the validator makes one of this shape. */
+  | { readonly key: Key; readonly shape: Shape; readonly madeOf: unknown }
 
 /** Ajv makes `""`, 0, false or a list of one of those of a null, while it tries the first branch of "this or null". */
 export function isCoercedNull(value: unknown): boolean {
@@ -50,7 +50,7 @@ function checkUnchanged(sent: unknown, validated: unknown): void {
 }
 
 export function restore(undo: Undo, current: unknown): unknown {
-  if ('madeOfText' in undo) return withoutReadOnly(undo.madeOfText, current)
+  if ('madeOf' in undo) return withoutReadOnly(undo.shape, current, undo.madeOf)
   if ('rich' in undo) {
     if (undo.sent !== undefined) checkUnchanged(undo.sent, undo.plain)
     if (isStill(undo.plain, current)) return undo.rich

@@ -1,6 +1,6 @@
 import { identityOf } from '../../support/cache.js'
 import { isArray, isEmpty, isRecord, listOf, type Members } from '../../support/objects.js'
-import { TAKES_TEXT } from '../library-keywords.js'
+import { NATIVE_VALUE, TAKES_TEXT, type TextTest } from '../library-keywords.js'
 import { mapSubschemas } from '../subschemas.js'
 import { asTransformed, mapDeep, NO_VALUE, withRules } from './rewrites.js'
 import type { StandardSchema } from './standard-schema.js'
@@ -49,6 +49,13 @@ function describeMorph({ base, out }: Gap, translation: Translation): Members {
   return out ? withRules(out, [rulesIn(base)]) : asTransformed(base)
 }
 
+/** `string.date` has the format of a timestamp, and takes any text that `Date` does. */
+function withAnyDateText(schema: Members): Members {
+  const takes: TextTest = (text) => !Number.isNaN(Date.parse(text))
+  const isText = schema.format === 'date-time' && schema.pattern === undefined && !(NATIVE_VALUE in schema)
+  return isText ? { ...schema, [TAKES_TEXT]: takes } : schema
+}
+
 function describeGap(gap: Gap, translation: Translation): Members | undefined {
   const { code, base, domain, unit, predicate } = gap
   if (code === 'morph') return describeMorph(gap, translation)
@@ -61,10 +68,12 @@ function describeGap(gap: Gap, translation: Translation): Members | undefined {
   }
   const rest = code === 'proto' || isEmpty(base) ? translation.opaque(code) : base
   if (typeof predicate !== 'function') return rest
-  // One that takes a context cannot be asked without running the type.
-  const isTextTest = base.type === 'string' && base.pattern === undefined && predicate.length === 1
   const predicates = [...listOf(base[PREDICATES] ?? []), identityOf(predicate)]
-  return { ...rest, [PREDICATES]: predicates, ...(isTextTest && { [TAKES_TEXT]: predicate }) }
+  return {
+    ...rest,
+    ...translation.hiddenCheck,
+    [PREDICATES]: predicates,
+  }
 }
 
 /**
@@ -77,7 +86,7 @@ function withBranchTests(json: Members, type: ArkType, translation: Translation,
   const byText = new Map<string, StandardSchema>()
   for (const branch of branches) {
     try {
-      byText.set(textOf(translation.ask(branch, options) ?? {}), branch)
+      byText.set(textOf(translation.describe(branch, options) ?? {}), branch)
     } catch {
       // ArkType also lists the parts that it cuts a union into, and cannot describe those.
     }
@@ -105,10 +114,11 @@ export const ARKTYPE: Library = {
     const needsBothSides = translation.isForReading
       ? references.some(({ kind }) => kind === 'morph')
       : translation.purpose === 'result'
-    if (needsBothSides) return type.toJsonSchema({ target: 'draft-07', fallback })
-    const json = translation.ask(schema, { fallback })
+    if (needsBothSides) return mapDeep(type.toJsonSchema({ target: 'draft-07', fallback }), withAnyDateText)
+    const json = translation.describe(schema, { fallback })
     const hasPredicates = references.some(({ kind }) => kind === 'predicate')
-    translation.hasHiddenChecks ||= hasPredicates
-    return json && hasPredicates ? withBranchTests(json, type, translation, { fallback }) : json
+    return (
+      json && mapDeep(hasPredicates ? withBranchTests(json, type, translation, { fallback }) : json, withAnyDateText)
+    )
   },
 }

@@ -10,9 +10,10 @@ import {
   withoutUndefined,
   type Members,
 } from '../../support/objects.js'
-import { LENIENT, NATIVE_VALUE, TAKES_TEXT } from '../library-keywords.js'
+import { wordsOf } from '../../support/words.js'
+import { LENIENT, MAKES_DEFAULT, NATIVE_VALUE, TAKES_TEXT, type Leniency } from '../library-keywords.js'
 import { mapDeep, NO_VALUE, withJsonDefault } from './rewrites.js'
-import type { StandardSchema } from './standard-schema.js'
+import type { StandardIssue, StandardResult, StandardSchema } from './standard-schema.js'
 import { runStandard, type Library, type Translation } from './translation.js'
 
 /** The part of a Joi schema that its extensions work with. */
@@ -20,6 +21,8 @@ interface JoiSchema extends StandardSchema {
   readonly type: string
   readonly _flags: Members
   readonly _rules: readonly { readonly name: string }[]
+  /** Its references to fields outside it. */
+  readonly _refs: { readonly refs: readonly unknown[] }
   readonly _preferences: Members | null
   readonly $_terms: Readonly<Record<string, { readonly length?: number } | null | undefined>> & {
     readonly keys?: readonly { readonly key: string; readonly schema: JoiSchema }[] | null
@@ -28,9 +31,8 @@ interface JoiSchema extends StandardSchema {
     readonly metas?: readonly unknown[]
   }
   describe(): unknown
+  validate(value: unknown, options: object): { value: unknown; error?: { details: StandardIssue[] } }
 }
-
-const wordsOf = (...lines: string[]): ReadonlySet<string> => new Set(lines.join(' ').split(' '))
 
 /** What wireshape's own filter matches. Joi runs for a schema that has anything else. */
 const FILTERED = {
@@ -42,6 +44,8 @@ const FILTERED = {
     'email uri domain hostname ip guid creditCard dataUri isoDate isoDuration trim case normalize',
   ),
 }
+
+const SINGLE_TYPES = wordsOf('string number boolean date')
 
 /** A default that takes the object around it, refers to a field or is made of inner defaults cannot be made alone. */
 function standsAlone(given: unknown): boolean {
@@ -56,7 +60,9 @@ function isMatchedByFilter({
   _preferences: preferences,
   $_terms,
 }: JoiSchema): boolean {
-  const terms = Object.keys($_terms).filter((name) => $_terms[name]?.length)
+  // On a single value, `external()` is a check like Zod's `refine()`.
+  const isCheck = (term: string): boolean => term === 'externals' && SINGLE_TYPES.has(type)
+  const terms = Object.keys($_terms).filter((name) => $_terms[name]?.length && !isCheck(name))
   return (
     FILTERED.types.has(type) &&
     Object.keys(flags).every((flag) => FILTERED.flags.has(flag)) &&
@@ -71,33 +77,83 @@ export function isJoiSchema(schema: StandardSchema): boolean {
   return schema['~standard'].vendor === 'joi' && '$_terms' in schema
 }
 
-const mentions = (schema: JoiSchema, word: string): boolean =>
-  JSON.stringify(schema.describe(), (_, value: unknown) => (typeof value === 'bigint' ? 0 : value)).includes(
-    `"${word}"`,
-  )
+function countOf(schema: JoiSchema, word: string): number {
+  const text = JSON.stringify(schema.describe(), (_, value: unknown) => (typeof value === 'bigint' ? 0 : value))
+  return text.split(`"${word}"`).length - 1
+}
+
+const mentions = (schema: JoiSchema, word: string): boolean => countOf(schema, word) > 0
+
+/** Whether it can validate a value without the object around that. */
+const isSelfContained = (schema: JoiSchema): boolean =>
+  schema._refs.refs.length === 0 && !mentions(schema, 'root') && !mentions(schema, 'link')
+
+function validate(schema: JoiSchema, value: unknown, preferences: Members): StandardResult {
+  const result = schema.validate(value, preferences)
+  return result.error === undefined ? { value: result.value } : { issues: result.error.details }
+}
 
 /** Goes through a schema and the JSON Schema that Joi has written for it, and adds what that leaves out. */
 class JoiTranslator {
-  constructor(private readonly translation: Translation) {}
+  /** The number of `x-wire` rules that have found their place. */
+  ruleCount = 0
+  /** A default may copy another field. */
+  movesFields = false
+  private preferences: Members = {}
+
+  constructor(
+    private readonly translation: Translation,
+    private readonly definitions: unknown,
+  ) {}
 
   translate(schema: JoiSchema, json: Members): Members {
+    const around = this.preferences
+    const { allowUnknown, stripUnknown, presence, convert } = schema._preferences ?? {}
+    this.preferences = { ...around, ...withoutUndefined({ allowUnknown, stripUnknown, presence, convert }) }
+    const translated = this.translateInside(schema, json)
+    this.preferences = around
+    return translated
+  }
+
+  /** A schema as it validates in its place, under the preferences of those around it. */
+  private inPlace(schema: JoiSchema): StandardSchema {
+    const { preferences } = this
+    return {
+      '~standard': {
+        vendor: 'joi',
+        validate: (value) => validate(schema, value, { ...preferences, externals: false }),
+      },
+    }
+  }
+
+  private translateInside(schema: JoiSchema, json: Members): Members {
     const { translation } = this
     const { _flags: flags, $_terms: terms } = schema
     const isMatched = isMatchedByFilter(schema)
-    translation.mustRun ||= !isMatched
+    const runsAlone =
+      !isMatched && SINGLE_TYPES.has(schema.type) && standsAlone(flags.default) && isSelfContained(schema)
+    translation.mustRun ||= !isMatched && !runsAlone
     // Another field's condition may depend on one that is stripped, so Joi itself gets to see it.
-    const isStripped = flags.result === 'strip' && translation.purpose !== 'argument' && !translation.isForReading
-    if (isStripped || (flags.presence === 'forbidden' && !translation.isForReading)) return NO_VALUE
+    const isDropped = flags.presence === 'forbidden' || (flags.result === 'strip' && translation.purpose !== 'argument')
+    if (isDropped && !translation.isForReading) {
+      this.ruleCount += countOf(schema, 'x-wire')
+      return NO_VALUE
+    }
 
     const rules = (terms.metas ?? []).map((meta) => isRecord(meta) && meta['x-wire']).filter(isRecord)
-    return withoutUndefined({
+    this.ruleCount += rules.length
+    const { default: given } = flags
+    this.movesFields ||= !standsAlone(given)
+    const translated = withoutUndefined({
       ...(terms.whens?.length ? this.withDates(schema, json) : this.withInner(schema, json)),
-      default: standsAlone(flags.default) ? withJsonDefault(json).default : undefined,
-      ...(typeof flags.default === 'function' && isMatched && translation.defaultOf(schema)),
+      default: standsAlone(given) ? withJsonDefault(json).default : undefined,
+      ...(typeof given === 'function' && standsAlone(given) && { [MAKES_DEFAULT]: given }),
+      ...((!isMatched || Boolean(terms.externals?.length)) && translation.hiddenCheck),
       // Joi refers to a schema by its ID, but writes no definition for one that contains the link.
       ...(typeof flags.id === 'string' && { $anchor: flags.id }),
       ...(rules.length > 0 && { 'x-wire': rules.reduce<FieldRule>(mergeRules, {}) }),
     })
+    return runsAlone ? translation.runningAlone(this.inPlace(schema), translated) : translated
   }
 
   private withInner(schema: JoiSchema, json: Members): Members {
@@ -115,6 +171,7 @@ class JoiTranslator {
     }
     if (items[0] !== undefined && isRecord(json.items) && !ordered?.length) {
       const inner = items.length === 1 ? this.translate(items[0], json.items) : this.union(schema, json.items, items)
+      this.translation.mustRun ||= inner === NO_VALUE
       return { ...json, items: inner }
     }
     // The JSON Schema has another structure than the schema, as when an object also allows ''.
@@ -124,7 +181,9 @@ class JoiTranslator {
 
   private link(json: Members, ref: string): Members {
     const id = /^#\/\$defs\/(.+)$/.exec(ref)?.[1]
-    return id === undefined ? json : { ...json, allOf: [{ $ref: `#${id}` }] }
+    return id === undefined || (isRecord(this.definitions) && id in this.definitions)
+      ? json
+      : { ...json, allOf: [{ $ref: `#${id}` }] }
   }
 
   private object(keys: NonNullable<JoiSchema['$_terms']['keys']>, json: Members): Members {
@@ -145,38 +204,59 @@ class JoiTranslator {
     const options = given.filter((option) => option !== undefined)
     const listed = isArray(json.anyOf) ? json.anyOf.filter(isRecord) : []
     const nulls = listed.length > given.length && listed[0]?.type === 'null' ? listed.slice(0, 1) : []
-    const canBeAsked = !mentions(schema, 'ref') && !mentions(schema, 'link')
-    if (!canBeAsked || options.length !== given.length || listed.length !== nulls.length + options.length) {
+    if (
+      !isSelfContained(schema) ||
+      options.length !== given.length ||
+      listed.length !== nulls.length + options.length
+    ) {
       translation.mustRun = true
       return translation.purpose === 'argument' ? {} : this.withDates(schema, json)
     }
     const anyOf = options.map((option, index) => this.translate(option, listed[nulls.length + index] ?? {}))
     translation.mustRun ||= anyOf.includes(NO_VALUE)
-    return { ...json, anyOf: [...anyOf, ...nulls], ...translation.testsOf(options, () => false) }
+    return {
+      ...json,
+      anyOf: [...anyOf, ...nulls],
+      ...translation.testsOf(
+        options.map((option) => this.inPlace(option)),
+        () => false,
+      ),
+    }
   }
 
   /** `Joi.date()` takes a Date in all of its formats, and `Joi.string().isoDate()` a day or a timestamp as text. */
   private withDates(schema: JoiSchema, json: Members): Members {
-    const asText = (text: string): boolean => this.translation.accepts(schema, text)
+    const asText = (text: string): boolean => this.translation.accepts(schema, text) === true
     const keywords = (): Members => {
-      if (schema.type === 'string') return { [TAKES_TEXT]: asText }
-      return mentions(schema, 'isoDate')
-        ? {}
-        : { [NATIVE_VALUE]: true, ...(mentions(schema, 'format') && { [LENIENT]: 'format' }) }
+      if (schema.type === 'string') return isSelfContained(schema) ? { [TAKES_TEXT]: asText } : {}
+      if (mentions(schema, 'isoDate') || schema._flags.result === 'raw') return {}
+      const leniency: Leniency = mentions(schema, 'unix') || mentions(schema, 'javascript') ? 'timestamp' : 'date'
+      return { [NATIVE_VALUE]: true, [LENIENT]: leniency }
     }
     return mapDeep(json, (inner) => (inner.format === 'date-time' ? { ...inner, ...keywords() } : inner))
   }
 }
 
 export const JOI: Library = {
-  run: runStandard,
   isSeenWhole: false,
-  translate(schema, translation) {
-    const json = translation.ask(schema, undefined, 'draft-2020-12')
+
+  run: (schema, value, from, stripsUnlisted) =>
+    stripsUnlisted
+      ? validate(schema as JoiSchema, value, { stripUnknown: { objects: true } })
+      : runStandard(schema, value, from),
+
+  translate(given, translation) {
+    const schema = given as JoiSchema
+    // Under the app's own compilers, Joi's names and dates are left to them.
+    const json = translation.purpose === 'guide' ? undefined : translation.describe(schema, undefined, 'draft-2020-12')
     if (json === undefined) return undefined
-    const translator = new JoiTranslator(translation)
-    const translated = translator.translate(schema as JoiSchema, json)
-    translation.hasHiddenChecks = translation.mustRun
+    const translator = new JoiTranslator(translation, json.$defs)
+    const translated = translator.translate(schema, json)
+    translation.transforms = translator.movesFields || ['renames', 'custom'].some((word) => mentions(schema, word))
+    const rules = countOf(schema, 'x-wire')
+    if (translator.ruleCount < rules || (rules > 0 && (mentions(schema, 'link') || mentions(schema, 'renames')))) {
+      throw new Error('Joi does not say where an x-wire stands in a pattern, a condition or a link. Use `fields`.')
+    }
     return translated
   },
 }

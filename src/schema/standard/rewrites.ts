@@ -4,6 +4,7 @@ import type { FieldRule } from '../../settings/rule-types.js'
 import { isArray, isEmpty, isRecord, listOf, mapValues, withoutUndefined, type Members } from '../../support/objects.js'
 import { JSON_TYPES } from '../keywords.js'
 import {
+  HAS_STAGES,
   LENIENT,
   MAKES_DEFAULT,
   NATIVE_ONLY,
@@ -25,13 +26,18 @@ export function mapDeep(json: Members, change: (schema: Members) => Members): Me
   return change(mapSubschemas(json, (inner) => mapDeep(inner, change)))
 }
 
+/** The rules of a pipe's other stage stand behind a reference. */
 export function hasRules(json: Members): boolean {
-  return 'x-wire' in json || subschemasOf(json).some(hasRules)
+  return 'x-wire' in json || HAS_STAGES in json || subschemasOf(json).some(hasRules)
 }
 
-/** The filter does not read `not`, and would let anything through there. It hides what is `false`. */
+/** The filter does not read `not`, and would let anything through. It hides a field that is `false`, but not an item. */
 export function forbiddingNoValue(json: Members): Members {
-  const inside = (schema: Members): Members => mapSubschemas(schema, (inner) => !takesNoValue(inner) && inside(inner))
+  const asItem = (item: unknown): unknown => (isRecord(item) && takesNoValue(item) ? { type: 'null' } : item)
+  const inside = (schema: Members): Members => {
+    const items = isArray(schema.items) ? schema.items.map(asItem) : asItem(schema.items)
+    return mapSubschemas(withoutUndefined({ ...schema, items }), (inner) => !takesNoValue(inner) && inside(inner))
+  }
   return takesNoValue(json) ? { type: 'null' } : inside(json)
 }
 
@@ -65,7 +71,7 @@ export function withLenientUnions(json: Members): Members {
   const hasTag = ({ properties }: Members): boolean =>
     Object.values(properties as Members).some((each) => isRecord(each) && 'const' in each)
   const lenientDate = (schema: Members): Members =>
-    schema[NATIVE_ONLY] === true ? { [LENIENT]: 'format', ...schema } : schema
+    schema[NATIVE_ONLY] === true ? { [LENIENT]: 'date', ...schema } : schema
   return mapDeep(json, (schema) => {
     const objects = listOf(schema.anyOf ?? [])
       .filter(isRecord)
@@ -98,7 +104,7 @@ export function asTransformed(json: Members): Members {
   }
   const atTop = ({ anyOf, ...schema }: Members): Members =>
     withoutDate({ ...schema, ...(isArray(anyOf) && { anyOf: anyOf.filter(isRecord).map(atTop) }) })
-  return atTop(mapDeep(json, (schema) => (NATIVE_VALUE in schema ? withoutDate(schema) : schema)))
+  return atTop(mapDeep(json, ({ required: _, ...schema }) => (NATIVE_VALUE in schema ? withoutDate(schema) : schema)))
 }
 
 /** The options that say whether and where a field is on the wire, and not how its value looks. */
@@ -151,7 +157,7 @@ export function withRules(json: Members, others: readonly (Members | undefined)[
   const added = others.filter((other) => other !== undefined)
   if (added.length === 0) return json
   const own = json['x-wire'] === undefined ? [] : [{ 'x-wire': json['x-wire'] }]
-  return { ...json, allOf: [...added, ...listOf(json.allOf ?? []), ...own] }
+  return { ...json, [HAS_STAGES]: true, allOf: [...added, ...listOf(json.allOf ?? []), ...own] }
 }
 
 function asJson(value: unknown): unknown {

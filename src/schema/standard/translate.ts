@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util'
 import { SettingsError } from '../../errors/problems.js'
 import { isRecord, listOf, withoutUndefined, type Members } from '../../support/objects.js'
 import { ARKTYPE } from './arktype.js'
@@ -13,10 +14,12 @@ const ANY_OTHER: Library = {
   run: runStandard,
   isSeenWhole: false,
   translate(schema, translation) {
-    translation.mustRun = translation.hasHiddenChecks = true
-    for (const target of ['draft-07', 'draft-2020-12']) {
+    translation.mustRun = translation.callsTheApp = true
+    // Under the app's own compilers, a schema that has no draft 7 is left to them alone.
+    for (const target of translation.purpose === 'guide' ? ['draft-07'] : ['draft-07', 'draft-2020-12']) {
       try {
-        const json = translation.ask(schema, undefined, target)
+        const json = translation.describe(schema, undefined, target)
+        if (translation.purpose === 'filter') translation.transforms = !takesWhatItGives(schema, json, target)
         return json && translation.purpose === 'argument' ? withoutUnions(json) : json
       } catch {
         // Throwing is how a library says that it lacks a draft, or a word for some part.
@@ -24,6 +27,14 @@ const ANY_OTHER: Library = {
     }
     return undefined
   },
+}
+
+function takesWhatItGives(schema: StandardSchema, output: Members | undefined, target: string): boolean {
+  try {
+    return isDeepStrictEqual(new Translation(ANY_OTHER, 'argument').describe(schema, undefined, target), output)
+  } catch {
+    return false
+  }
 }
 
 /** To filter by one branch would be to choose it, which is for the library to do. */
@@ -73,7 +84,7 @@ function refuse(reason: string): never {
 /** Throws for a schema that cannot be seen into, since all would pass it. */
 export function translateResponse(schema: StandardSchema): ResponseSchemas {
   const { json, translation } = translate(schema, 'filter', libraryOf(schema).isSeenWhole ? 'input' : 'output')
-  const { unseen, mustRun, hasCodec, isAsync } = translation
+  const { unseen, mustRun, transforms, hasCodec, isAsync } = translation
   if (json === undefined) {
     refuse(`this ${schema['~standard'].vendor} schema gives no JSON Schema, so it cannot filter. Give a JSON Schema.`)
   }
@@ -84,7 +95,7 @@ export function translateResponse(schema: StandardSchema): ResponseSchemas {
   const documented = (side: Side): unknown => translate(schema, 'document', side).json ?? {}
   if (!mustRun && !hasCodec) return { filter: json, documented: documented(translation.side) }
   if (isAsync) refuse('a response is written at once, so a schema that transforms it cannot be asynchronous.')
-  if (mustRun && hasCodec) refuse('a codec runs backwards here and a transform cannot. Use one kind.')
+  if (transforms && hasCodec) refuse('a codec runs backwards here and a transform cannot. Use one kind.')
 
   const [from, to] = hasCodec ? (['output', 'input'] as const) : (['input', 'output'] as const)
   return { filter: translation.running(schema, from, to), documented: documented(to) }

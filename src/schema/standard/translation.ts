@@ -1,13 +1,36 @@
 import type { FieldRule } from '../../settings/rule-types.js'
 import { cached } from '../../support/cache.js'
-import { isEmpty, type Members } from '../../support/objects.js'
+import { isEmpty, withoutUndefined, type Members } from '../../support/objects.js'
 import { silence } from '../../support/promises.js'
 import { toDraft7 } from '../draft-2020.js'
-import { BRANCH_TESTS, MAKES_DEFAULT, NATIVE_ONLY, NATIVE_VALUE, PARSER } from '../library-keywords.js'
-import type { BranchTests, Parsed, Parser } from '../library-keywords.js'
+import {
+  BRANCH_TESTS,
+  HIDDEN_CHECK,
+  MAKES_DEFAULT,
+  NATIVE_ONLY,
+  NATIVE_VALUE,
+  PARSER,
+  REPLACER,
+  type BranchTest,
+  type Parsed,
+  type Parser,
+  type Replacer,
+} from '../library-keywords.js'
 import { NO_SHARED_SCHEMAS } from '../resolver.js'
-import { asTransformed, forbiddingNoValue, guardsAndPlaceOf, hasRules, mapDeep, onlyRulesOf } from './rewrites.js'
-import { withoutDanglingRefs, withoutDefaults, withoutMembers, withLenientUnions, withTextTest } from './rewrites.js'
+import {
+  asTransformed,
+  forbiddingNoValue,
+  guardsAndPlaceOf,
+  hasRules,
+  mapDeep,
+  onlyRulesOf,
+  withLenientUnions,
+  withoutDanglingRefs,
+  withoutDefaults,
+  withoutMembers,
+  withRules,
+  withTextTest,
+} from './rewrites.js'
 import { pathOfIssue, type StandardResult, type StandardSchema } from './standard-schema.js'
 
 /** The value that a schema takes, or the one that it gives. */
@@ -18,7 +41,7 @@ export type Purpose =
   | 'request'
   /** Guides the reader and the writer where something else, such as the app's own compiler, applies the schema. */
   | 'guide'
-  /** Filters a response. A part that the filter cannot match is handed to the library. */
+  /** Filters a response. It asks the library about the parts that the filter cannot match. */
   | 'filter'
   /** Filters a value before the library gets it. */
   | 'argument'
@@ -33,7 +56,7 @@ export interface Library {
   /** Undefined if the library cannot describe the schema. */
   translate(schema: StandardSchema, translation: Translation): Members | undefined
   /** `from` is the side that the value is on. Only a Zod codec runs from its output. */
-  run(schema: StandardSchema, value: unknown, from: Side): StandardResult | Promise<unknown>
+  run(schema: StandardSchema, value: unknown, from: Side, stripsUnlisted?: boolean): StandardResult | Promise<unknown>
   /** Its translation sees every step that changes a value, so a result needs no further filter. */
   readonly isSeenWhole: boolean
   /** Its objects pass on the keys that they do not list, which a transform must not get to see. */
@@ -62,11 +85,13 @@ export class Translation {
   readonly unseen = new Set<string>()
   /** It can filter a response only by running as a whole. */
   mustRun = false
+  /** It has a transform that runs only from its input to its output. */
+  transforms = false
   /** It has a transform that can also run backwards, from its output to its input. */
   hasCodec = false
   isAsync = false
-  /** It calls a function of the app's, or has another check that JSON Schema lacks. */
-  hasHiddenChecks = false
+  /** It calls a function of the app's, which may return a promise. */
+  callsTheApp = false
 
   constructor(
     readonly library: Library,
@@ -92,8 +117,8 @@ export class Translation {
     return this.purpose === 'argument' && this.side === 'input' ? withoutDefaults(draft7) : draft7
   }
 
-  /** What the library itself says, if it has a way to. */
-  ask(schema: StandardSchema, libraryOptions?: object, target = 'draft-07'): Members | undefined {
+  /** The library's own JSON Schema, if it has a way to write one. */
+  describe(schema: StandardSchema, libraryOptions?: object, target = 'draft-07'): Members | undefined {
     return (schema['~standard'] as Describable).jsonSchema?.[this.side]({ target, libraryOptions })
   }
 
@@ -109,27 +134,36 @@ export class Translation {
   /** Its validator gets the value as it was read, since it may ask for an instance that a converter made. */
   opaque(kind: string): Members {
     this.unseen.add(kind)
-    this.hasHiddenChecks = true
     return { [NATIVE_VALUE]: true }
   }
 
-  /** The keyword for a schema that gives something in place of `undefined`. */
-  defaultOf(schema: StandardSchema): Members {
-    const make = (): unknown => {
-      const parsed = this.parse(schema, undefined, 'input')
-      if (parsed.isAccepted) return parsed.value
-      throw new Error('its schema refuses its own default')
-    }
-    return { [MAKES_DEFAULT]: make }
+  /** The keyword for a node with a check that JSON Schema lacks. */
+  get hiddenCheck(): Members {
+    return this.purpose === 'filter' || this.purpose === 'argument' ? { [HIDDEN_CHECK]: true } : {}
   }
 
-  accepts(schema: StandardSchema, value: unknown): boolean {
-    const from = (side: Side): boolean => {
-      const result = this.library.run(schema, value, side)
-      return !silence(result) && result.issues === undefined
-    }
+  /** Undefined for an asynchronous schema. It is not started, since its checks may cost a query each. */
+  ask(schema: StandardSchema, value: unknown, from = this.side, stripsUnlisted = false): Parsed | undefined {
+    const result = this.isAsync ? undefined : this.library.run(schema, value, from, stripsUnlisted)
+    if (result === undefined || silence(result)) return undefined
+    if (result.issues === undefined) return { isAccepted: true, value: result.value }
+    return { isAccepted: false, places: Array.from(result.issues, (issue) => `/${pathOfIssue(issue).join('/')}`) }
+  }
+
+  accepts(schema: StandardSchema, value: unknown): boolean | undefined {
+    const verdict = this.ask(schema, value)?.isAccepted
     // A guide meets a value both before and after the app's serializer has encoded it.
-    return from(this.side) || (this.purpose === 'guide' && this.hasCodec && from('output'))
+    const mayBeDecoded = verdict === false && this.purpose === 'guide' && this.hasCodec
+    return mayBeDecoded ? this.ask(schema, value, 'output')?.isAccepted : verdict
+  }
+
+  /** The keyword for a default. The library may complete it, but a check that it fails does not keep it from going out. */
+  defaultOf(schema: StandardSchema, asDeclared: () => unknown): Members {
+    const make = (): unknown => {
+      const parsed = this.ask(schema, undefined, 'input')
+      return parsed?.isAccepted ? parsed.value : asDeclared()
+    }
+    return { [MAKES_DEFAULT]: make }
   }
 
   /** The keyword by which the library chooses among the options of a union. */
@@ -137,34 +171,62 @@ export class Translation {
     options: readonly Option[],
     keepsToType: (option: Option) => boolean,
   ): Members {
-    if (this.purpose !== 'filter' && this.purpose !== 'argument' && !this.isForReading) return {}
-    const tests: BranchTests = {
-      branches: options.map((option) => ({
-        accepts: (value) => this.accepts(option, value),
-        keepsToType: keepsToType(option),
-      })),
-      hasHiddenChecks: () => this.hasHiddenChecks,
-      isAsync: () => this.isAsync,
-    }
-    return { [BRANCH_TESTS]: tests }
+    const filters =
+      this.purpose === 'filter' ||
+      this.purpose === 'argument' ||
+      (this.purpose === 'result' && !this.library.isSeenWhole)
+    if (!filters && !this.isForReading) return {}
+    const testOf = (option: Option): BranchTest => ({
+      accepts: (value) => this.accepts(option, value),
+      keepsToType: keepsToType(option),
+    })
+    return { [BRANCH_TESTS]: options.map(testOf) }
   }
 
-  /** A schema by which the writer hands a value to the library, and writes what that gives. */
-  running(schema: StandardSchema, from: Side = 'input', to: Side = 'output'): Members {
+  /** Has the writer ask whether the library puts another value in place of the one at this node. */
+  replacing(json: Members, replacer: Replacer): Members {
+    if (this.purpose !== 'filter') return json
+    const { definitions, $defs, default: given, [MAKES_DEFAULT]: make, ...inner } = json
+    const around = withoutUndefined({ definitions, $defs, default: given, [MAKES_DEFAULT]: make })
+    return { ...around, anyOf: [inner], [REPLACER]: replacer }
+  }
+
+  /** For a single value that the library may change, as by a mask. It can run alone, and spare the rest of the schema. */
+  runningAlone(schema: StandardSchema, json: Members): Members {
+    return this.replacing(json, (value) => {
+      const parsed = this.ask(schema, value)
+      if (parsed?.isAccepted) return parsed
+      if (value !== null) throw new Error('its schema refuses it, or is asynchronous')
+      return undefined
+    })
+  }
+
+  /** A schema by which the writer hands a whole value to the library, and writes what that gives. */
+  running(schema: StandardSchema, from: Side, to: Side): Members {
     const describe = (purpose: Purpose, side: Side): Members =>
       asDocument(new Translation(this.library, purpose, side).of(schema) ?? {})
     const parser: Parser = {
-      parse: (value) => this.parse(schema, value, from),
+      parse: (value, isFiltered) => {
+        const parsed = this.ask(schema, value, from, isFiltered)
+        if (parsed === undefined) throw new Error('its schema threw, or is asynchronous')
+        return parsed
+      },
       filtersArgument: this.library.keepsUnlisted === true,
+      movesFields: this.library.isSeenWhole || this.transforms,
       filtersResult: !this.library.isSeenWhole,
     }
     return { anyOf: [describe('argument', from), describe('result', to)], [PARSER]: parser }
   }
 
+  /** A function that gets an object must not see a field that a pipe inside it hides. */
+  beforeFunction(stage: StandardSchema, json: Members): Members {
+    const isContainer = (json.properties ?? json.items ?? json.additionalProperties ?? json.$ref) !== undefined
+    return this.purpose === 'argument' && isContainer ? withRules(json, [this.stageRules(stage)]) : json
+  }
+
   /** What another stage of a pipe adds to the one that is being described: its rules, if it has any. */
   rulesOf(stage: StandardSchema): Members | undefined {
-    if (this.purpose === 'filter' || this.purpose === 'argument') return undefined
-    return this.referTo(stage, 'rules', (json) => (hasRules(json) ? this.rulesIn(json) : undefined))
+    return this.purpose === 'filter' || this.purpose === 'argument' ? undefined : this.stageRules(stage)
   }
 
   /** The same, for a stage that the library has described already. */
@@ -186,6 +248,10 @@ export class Translation {
     return this.purpose === 'result' || this.purpose === 'document' ? rule : guardsAndPlaceOf(rule)
   }
 
+  private stageRules(stage: StandardSchema): Members | undefined {
+    return this.referTo(stage, 'rules', (json) => (hasRules(json) ? this.rulesIn(json) : undefined))
+  }
+
   private referTo(
     stage: StandardSchema,
     purpose: Purpose,
@@ -201,13 +267,6 @@ export class Translation {
     if (json === undefined) refs.set(stage, null)
     else this.stages.definitions[id] = asDocument(json, id)
     return refs.get(stage) ?? undefined
-  }
-
-  private parse(schema: StandardSchema, value: unknown, from: Side): Parsed {
-    const result = this.library.run(schema, value, from)
-    if (silence(result)) throw new Error('its schema threw, or is asynchronous')
-    if (result.issues === undefined) return { isAccepted: true, value: result.value }
-    return { isAccepted: false, places: Array.from(result.issues, (issue) => `/${pathOfIssue(issue).join('/')}`) }
   }
 }
 

@@ -1,4 +1,5 @@
 import { types } from 'node:util'
+import { cached } from '../../support/cache.js'
 import { isEmpty, mapValues, withoutUndefined, type Members } from '../../support/objects.js'
 import { NATIVE_VALUE, TAKES_KEY, type TextTest } from '../library-keywords.js'
 import { asLenient, NO_VALUE, withJsonDefault, withoutOwnDefault, withRules } from './rewrites.js'
@@ -18,6 +19,7 @@ interface Schema extends Action, StandardSchema {
   readonly value: Schema
   readonly wrapped: Schema
   readonly getter: () => Schema
+  readonly '~run': (dataset: { value: unknown }, config: object) => { value: unknown }
 }
 
 const OPTIONAL_TYPES = new Set(['optional', 'exact_optional', 'nullish'])
@@ -43,6 +45,22 @@ function hasPlainTags({ key, options }: Schema): boolean {
   const tags = options.map(({ entries }) => (entries as Schema['entries'] | undefined)?.[key as unknown as string])
   const isPlain = (tag: Schema | undefined): boolean => tag?.type === 'literal' && !tag.pipe && !('fallback' in tag)
   return tags.every(isPlain) && new Set(tags.map((tag) => tag?.literal)).size === tags.length
+}
+
+/** A getter may make a new schema each time, and so one without an end. */
+const lazySchemas = new WeakMap<Schema['getter'], Schema>()
+
+const valueOf = (given: unknown): unknown => (typeof given === 'function' ? (given as () => unknown)() : given)
+
+/** Valibot does not say that it has used a fallback, so it is given one that can be recognised. */
+function fallsBack(schema: Schema, value: unknown): boolean {
+  const mark = {}
+  return { ...schema, fallback: mark }['~run']({ value }, {}).value === mark
+}
+
+/** For a record in an asynchronous schema, whose checks do not run. */
+function isListed({ type, options }: Schema, key: string): boolean {
+  return (type !== 'picklist' && type !== 'enum') || (options as readonly unknown[]).includes(key)
 }
 
 function listing(values: readonly unknown[]): Members {
@@ -75,8 +93,7 @@ class ValibotTranslator {
   private withSteps(schema: Schema): Members {
     const { translation } = this
     translation.isAsync ||= schema.async === true
-    const bare = this.bare(schema)
-    let json: Members = { ...(bare ?? { [NATIVE_VALUE]: true }), ...this.defaultOf(schema) }
+    let json: Members = { ...this.bare(schema), ...this.defaultOf(schema) }
     /** The last schema that the value has passed. */
     let stage = firstOf(schema)
     let isDescribed = true
@@ -84,13 +101,13 @@ class ValibotTranslator {
     for (const step of stepsOf(schema)) {
       if (!isTransforming(step)) {
         const keywords = isDescribed || step.kind === 'metadata' ? keywordsOf(step, json) : {}
-        translation.hasHiddenChecks ||= step.kind === 'validation' && isEmpty(keywords)
-        json = { ...json, ...keywords }
+        json = { ...json, ...keywords, ...(step.kind === 'validation' && isEmpty(keywords) && translation.hiddenCheck) }
         continue
       }
-      translation.mustRun = translation.hasHiddenChecks = true
+      translation.mustRun = true
       const next = step.kind === 'schema' ? (step as Schema) : undefined
       if (translation.side === 'input') {
+        if (isDescribed) json = { ...translation.beforeFunction(stage, json), ...translation.hiddenCheck }
         isDescribed = false
         others.push(next && translation.rulesOf(next))
         continue
@@ -102,27 +119,34 @@ class ValibotTranslator {
         next === undefined ? withRules(own, [translation.transformed(stage)]) : withRules(this.translate(next), [own])
       stage = next ?? stage
     }
-    json = withRules(json, others)
-    const replacesValue =
-      schema.fallback !== undefined || (schema.default !== undefined && !OPTIONAL_TYPES.has(schema.type))
-    if (translation.isForReading) return schema.fallback === undefined ? json : asLenient(json, 'catch')
-    const mustRunHere =
-      translation.purpose === 'filter' && !translation.mustRun && (bare === undefined || replacesValue)
-    return mustRunHere ? { ...translation.running(schema), ...this.defaultOf(schema) } : json
+    return this.withReplacements(schema, withRules(json, others))
+  }
+
+  /** A fallback replaces a wrong value, and the default of `nullable()` or `nullish()` a null. */
+  private withReplacements(schema: Schema, json: Members): Members {
+    const { translation } = this
+    if (schema.fallback !== undefined) {
+      if (translation.isForReading) return asLenient(json, 'catch')
+      return translation.replacing(json, (value) => {
+        const parsed = !translation.isAsync && fallsBack(schema, value) ? translation.ask(schema, value) : undefined
+        return parsed?.isAccepted ? parsed : undefined
+      })
+    }
+    if (schema.default === undefined || !schema.type.startsWith('null')) return json
+    return translation.replacing(json, (value) => (value === null ? { value: valueOf(schema.default) } : undefined))
   }
 
   private defaultOf(schema: Schema): Members {
     const { default: given, fallback, type } = schema
-    const isConstant = typeof given !== 'function' && typeof given !== 'bigint' && OPTIONAL_TYPES.has(type)
-    const fillsGap = fallback !== undefined || (given !== undefined && OPTIONAL_TYPES.has(type))
+    this.translation.mustRun ||= types.isAsyncFunction(given)
+    if (fallback === undefined && (given === undefined || !OPTIONAL_TYPES.has(type))) return {}
     return {
-      ...(isConstant && withJsonDefault({ default: given })),
-      ...(fillsGap && this.translation.defaultOf(schema)),
+      ...(typeof given !== 'function' && typeof given !== 'bigint' && withJsonDefault({ default: given })),
+      ...this.translation.defaultOf(schema, () => valueOf(fallback ?? given)),
     }
   }
 
-  /** Undefined for a type that is not known here. */
-  private bare(schema: Schema): Members | undefined {
+  private bare(schema: Schema): Members {
     const { translate, translation } = this
     const { type } = schema
     switch (type) {
@@ -168,7 +192,7 @@ class ValibotTranslator {
         // A getter that looks at the value has no one answer.
         return schema.getter.length > 0 || types.isAsyncFunction(schema.getter)
           ? translation.opaque(type)
-          : translate(schema.getter())
+          : translate(cached(lazySchemas, schema.getter, schema.getter))
       case 'array':
         return { type, items: translate(schema.item) }
       case 'record':
@@ -176,8 +200,9 @@ class ValibotTranslator {
     }
     const [, plain, withRest] = CONTAINER.exec(type) ?? []
     if ((plain ?? withRest) !== undefined) return type.includes('object') ? this.object(schema) : this.tuple(schema)
-    translation.hasHiddenChecks = true
-    return OPAQUE_TYPES.has(type) ? translation.opaque(type) : undefined
+    if (OPAQUE_TYPES.has(type)) return translation.opaque(type)
+    translation.mustRun = true
+    return { [NATIVE_VALUE]: true, ...translation.hiddenCheck }
   }
 
   private union(schema: Schema): Members {
@@ -189,7 +214,7 @@ class ValibotTranslator {
   }
 
   private record({ key, value }: Schema): Members {
-    const takesKey: TextTest = (name) => this.translation.accepts(key, name)
+    const takesKey: TextTest = (name) => this.translation.accepts(key, name) ?? isListed(key, name)
     return {
       type: 'object',
       propertyNames: this.translate(key),

@@ -4,6 +4,7 @@ import { mergeRules } from '../../settings/layers.js'
 import type { FieldRule } from '../../settings/rule-types.js'
 import { isRecord, type Members } from '../../support/objects.js'
 import { silence } from '../../support/promises.js'
+import { wordsOf } from '../../support/words.js'
 import type { StandardIssue, StandardSchema } from './standard-schema.js'
 
 export interface Payload {
@@ -34,6 +35,8 @@ export interface ZodNode extends StandardSchema {
       readonly defaultValue?: unknown
       readonly values?: readonly unknown[]
     }
+    /** All that it accepts, if that is a list. */
+    readonly values?: ReadonlySet<unknown>
     readonly bag?: { readonly Class?: unknown }
     /** The schema that this one is a copy of, as `meta()` and `min()` make. */
     readonly parent?: ZodNode
@@ -42,16 +45,16 @@ export interface ZodNode extends StandardSchema {
   }
 }
 
-const wordsOf = (text: string): ReadonlySet<string> => new Set(text.split(' '))
+export const SINGLE_KINDS = wordsOf('string number boolean bigint date')
 
 /** These accept values of their own type alone. */
 export const TYPED_KINDS = wordsOf('string number boolean null literal enum object array tuple record')
 
-/** The kinds that wireshape's own filter matches. Zod runs for any other. */
+/** The kinds that wireshape's own filter matches, by asking Zod about some of them. Zod runs for any other. */
 const FILTERED_KINDS = new Set([
   ...TYPED_KINDS,
   ...wordsOf('bigint date nan template_literal undefined void never any unknown'),
-  ...wordsOf('union intersection optional nonoptional nullable readonly lazy default prefault'),
+  ...wordsOf('union intersection optional nonoptional nullable readonly lazy default prefault catch'),
 ])
 
 const BUILT_IN_CHECKS = new Set([

@@ -1,14 +1,25 @@
 import { isDeepStrictEqual } from 'node:util'
+import { MS_PER_DAY } from '../../dates/civil.js'
 import { mergeRules } from '../../settings/layers.js'
 import type { FieldRule } from '../../settings/rule-types.js'
 import { cached } from '../../support/cache.js'
-import { isRecord, withoutUndefined, type Members } from '../../support/objects.js'
-import { MAKES_DEFAULT, NATIVE_ONLY, TAKES_KEY, type TextTest } from '../library-keywords.js'
+import { isEmpty, isRecord, type Members } from '../../support/objects.js'
+import { HAS_STAGES, MAKES_DEFAULT, NATIVE_ONLY, TAKES_KEY, type TextTest } from '../library-keywords.js'
 import { mapSubschemas } from '../subschemas.js'
 import { asLenient, keywordsInMetadata, NO_VALUE, withJsonDefault, withoutOwnDefault, withRules } from './rewrites.js'
 import type { Library, Translation } from './translation.js'
-import { callsTheApp, isMatchedByFilter, kindOf, metadataOf, ruleOf, runsAsync, TYPED_KINDS } from './zod-nodes.js'
-import { watchRefinements, type ZodNode } from './zod-nodes.js'
+import {
+  callsTheApp,
+  isMatchedByFilter,
+  kindOf,
+  metadataOf,
+  ruleOf,
+  runsAsync,
+  SINGLE_KINDS,
+  TYPED_KINDS,
+  watchRefinements,
+  type ZodNode,
+} from './zod-nodes.js'
 
 /** These let an object through as it is, so nothing says what may be in it. */
 const OPAQUE_KINDS = new Set(['custom', 'map', 'set', 'file', 'function', 'promise', 'symbol'])
@@ -29,7 +40,7 @@ class ZodTranslator {
   constructor(private readonly translation: Translation) {}
 
   translate(schema: ZodNode): Members | undefined {
-    const json = this.translation.ask(schema, {
+    const json = this.translation.describe(schema, {
       unrepresentable: 'any',
       metadata: { get: (node: ZodNode) => this.keywordsInMetadataOf(node) },
       override: (found: { zodSchema: ZodNode; jsonSchema: Members }) => this.visit(found.zodSchema, found.jsonSchema),
@@ -65,9 +76,10 @@ class ZodTranslator {
     const { def } = node._zod
     watchRefinements(node)
     translation.isAsync ||= runsAsync(node)
-    translation.hasHiddenChecks ||= callsTheApp(node)
+    translation.callsTheApp ||= callsTheApp(node)
     if (def.reverseTransform !== undefined) translation.hasCodec = true
-    else if (def.type === 'pipe' || def.type === 'transform') translation.mustRun = true
+    else if (def.type === 'pipe' || def.type === 'transform') translation.mustRun = translation.transforms = true
+    else if (!isMatchedByFilter(node) && !SINGLE_KINDS.has(def.type)) translation.mustRun = true
     if (isTransform(def.in)) translation.unseen.add('preprocess')
   }
 
@@ -95,37 +107,47 @@ class ZodTranslator {
     // Zod leaves out an absent key whose schema is `catch().optional()`.
     if (def.type === 'optional' && def.innerType?._zod.def.type === 'catch') yield withoutOwnDefault
     if (def.in !== undefined && def.out !== undefined) yield this.pipeFinisher(def.in, def.out)
-    if (translation.isForReading && def.type === 'catch') yield (json) => asLenient(json, 'catch')
-    if (translation.isForReading && isTransform(def.in)) yield (json) => asLenient(json, 'preprocess')
-    if (translation.purpose === 'filter' && !isMatchedByFilter(node)) {
-      // A pipe has the whole schema run.
-      yield (json) =>
-        translation.mustRun || translation.hasCodec
-          ? json
-          : { ...translation.running(node), ...withoutUndefined({ [MAKES_DEFAULT]: json[MAKES_DEFAULT] }) }
-    }
+    if (callsTheApp(node) && !isEmpty(translation.hiddenCheck))
+      yield (json) => ({ ...json, ...translation.hiddenCheck })
+    if (translation.isForReading && isTransform(def.in))
+      yield (json) => ({ ...asLenient(json, 'preprocess'), [HAS_STAGES]: true })
+    if (def.type === 'catch') yield (json) => this.catching(node, json)
+    if (SINGLE_KINDS.has(def.type) && !isMatchedByFilter(node)) yield (json) => translation.runningAlone(node, json)
     const rule = ruleOf(node)
     if (rule !== undefined) yield (json) => ({ ...json, 'x-wire': overInner(json['x-wire'], rule) })
+  }
+
+  private catching(node: ZodNode, json: Members): Members {
+    const { translation } = this
+    const { innerType = node } = node._zod.def
+    if (translation.isForReading) return asLenient(json, 'catch')
+    return translation.replacing(json, (value) => {
+      const parsed = translation.accepts(innerType, value) === false ? translation.ask(node, value) : undefined
+      return parsed?.isAccepted ? parsed : undefined
+    })
   }
 
   private libraryKeywordsOf(node: ZodNode): Members | undefined {
     const { translation } = this
     const { type, options, discriminator, unionFallback, keyType, mode } = node._zod.def
-    if (type === 'default' || type === 'prefault' || type === 'catch') return translation.defaultOf(node)
+    if (type === 'default') return { [MAKES_DEFAULT]: () => node._zod.def.defaultValue }
+    if (type === 'prefault' || type === 'catch') return translation.defaultOf(node, () => node._zod.def.defaultValue)
     // A discriminator's constants choose the branch, for the filter as for Zod.
     if (options !== undefined && (discriminator === undefined || unionFallback === true)) {
       return translation.testsOf(options, ({ _zod: { def } }) => TYPED_KINDS.has(def.type) && def.coerce !== true)
     }
     if (type !== 'record' || keyType === undefined || mode === 'loose' || takesAnyText(keyType)) return undefined
     const takesKey: TextTest = (key) =>
-      translation.accepts(keyType, key) || (/^-?\d/.test(key) && translation.accepts(keyType, Number(key)))
+      (translation.accepts(keyType, key) ?? isListed(keyType, key)) ||
+      (/^-?\d/.test(key) && translation.accepts(keyType, Number(key)) === true)
     return { [TAKES_KEY]: takesKey }
   }
 
   /** Zod describes one stage of a pipe. The rules of the other apply too. */
   private pipeFinisher(first: ZodNode, second: ZodNode): Finisher {
     const { translation } = this
-    return (json) => {
+    return (given) => {
+      const json = translation.beforeFunction(translation.side === 'input' ? first : second, given)
       if (translation.side === 'input') {
         return withRules(json, [translation.rulesOf(isTransform(first) ? first : second)])
       }
@@ -138,17 +160,23 @@ function overInner(inner: unknown, rule: FieldRule): unknown {
   return isRecord(inner) && isRecord(rule) ? mergeRules(inner, rule) : rule
 }
 
+/** For a record in an asynchronous schema, whose checks do not run. */
+function isListed({ _zod: { values } }: ZodNode, key: string): boolean {
+  return values === undefined || [...values].some((value) => String(value) === key)
+}
+
 function takesAnyText({ _zod }: ZodNode): boolean {
   return _zod.def.type === 'string' && _zod.def.check === undefined && (_zod.def.checks ?? []).length === 0
 }
 
 /**
- * Only for the document, which should not show an ID or a time from start-up as a default. Zod does not tell a
- * function from a constant, so a response asks it each time.
+ * Whether to leave a default out of the document, which should not show an ID or a time from start-up. Zod does not tell
+ * a function from a constant, so this can miss one. A response does not depend on it: that asks Zod each time.
  */
 function isComputedDefault({ _zod: { def } }: ZodNode, json: Members): boolean {
   const [first, second] = [def.defaultValue, def.defaultValue]
-  if (typeof first === 'string' && (json.format === 'date-time' || json.format === 'date')) return true
+  const isDateText = typeof first === 'string' && (json.format === 'date-time' || json.format === 'date')
+  if (isDateText && Math.abs(Date.parse(first) - Date.now()) < 2 * MS_PER_DAY) return true
   return first instanceof Date ? first !== second : !isDeepStrictEqual(first, second)
 }
 

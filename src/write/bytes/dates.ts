@@ -102,10 +102,14 @@ function writeInOtherForm(out: Output, { leaf, style, plan }: Node, time: number
 /** How Postgres and MySQL spell a date that is none. As a Date, their drivers give it no valid time either. */
 const NO_DATE = /^(?:-?infinity|0000-00-00(?: 00:00:00(?:\.0+)?)?)$/
 
+const DAY_LENGTH = '2027-01-31'.length
+
 /** Writes a string. Where a date is declared, ISO or SQL text takes the same form that a Date would. */
 export function writeText(out: Output, node: Node, text: string): void {
   const { leaf } = node
-  const time = leaf.reformsDateText ? node.style.dates.timeOfStoredText(text, leaf.dateForm) : NaN
+  // A schema such as ArkType's `string.date.iso` takes a day as well as a timestamp.
+  const isDay = text.length === DAY_LENGTH && leaf.dateForm === 'iso' && leaf.takesText?.(text) === true
+  const time = leaf.reformsDateText && !isDay ? node.style.dates.timeOfStoredText(text, leaf.dateForm) : NaN
   if (!Number.isNaN(time)) writeDate(out, node, time)
   else if (leaf.reformsDateText && !node.refusesNull && NO_DATE.test(text)) writeNull(out)
   else writeString(out, text)

@@ -41,7 +41,7 @@ export class Filter {
   /** For the value that a converter is about to get, which may be any instance where the schema has a single value. */
   forConverter(node: Node, value: unknown): unknown {
     const isSingle = node.isStrict && node.objectShape === undefined && node.arrayShape === undefined
-    return isSingle ? (node.shape?.constant ?? this.leaf(node, value)) : this.apply(node, value, '')
+    return isSingle ? (node.shape?.constant ?? value) : this.apply(node, value, '')
   }
 
   apply(start: Node, given: unknown, key: string | number): unknown {

@@ -12,17 +12,19 @@ export class LibraryFilter extends Filter {
   protected override checkCopy(start: Node, { shape }: Node, copy: unknown): void {
     const { branches = [], tests } = start.choice ?? {}
     const taken = branches.findIndex((branch) => branchesOf(branch.shape).some((each) => each === shape))
-    const earlier = tests?.branches.slice(0, Math.max(taken, 0)) ?? []
+    const earlier = tests?.slice(0, Math.max(taken, 0)) ?? []
     if (earlier.some((test) => askLibrary(start, () => test.accepts(copy)))) throw mismatch('just one of its branches')
   }
 
   /** The writer takes a Date and its text for each other. The library gets the one that it declares. */
   protected override leaf({ shape, style }: Node, value: unknown): unknown {
-    const form = shape?.format === 'date-time' ? 'iso' : shape?.format === 'date' ? 'date' : undefined
-    if (shape === undefined || form === undefined) return value
+    if (shape === undefined) return value
+    const form = shape.format === 'date' ? 'date' : 'iso'
     if (shape.keyword(NATIVE_VALUE) !== true) {
-      return isValidDate(value) ? style.dates.forValidator(value.getTime(), form) : value
+      const wantsText = shape.types?.join() === 'string' && isValidDate(value)
+      return wantsText ? style.dates.forValidator(value.getTime(), form) : value
     }
+    if (shape.format !== 'date-time') return value
     const time = typeof value === 'string' ? style.dates.timeOfStoredText(value, form) : NaN
     return Number.isNaN(time) ? value : new Date(time)
   }

@@ -16,15 +16,15 @@ import type { Output } from '../bytes/output.js'
 import { checkedText } from '../bytes/raw.js'
 import { followGuards } from './guards/follow.js'
 import { Trail } from './guards/trail.js'
-import { parseByLibrary } from './schema-library.js'
+import { runLibrary } from './schema-library.js'
 import { standIn, usesToJson } from './stand-in.js'
 
 /** Class converters that keep giving instances of ruled classes stop here. */
 const MAX_CLASS_CONVERSIONS = 16
 
 /**
- * Finds what is really written for a value, and under which node: markers are opened, class rules and `toJSON` are
- * applied, and a union's branch is chosen, or the schema's library is run. If the node that results has a conversion, that comes next.
+ * Finds what is really written for a value, and under which node: it opens markers, applies class rules and `toJSON`,
+ * runs the schema's library, and chooses a union's branch. If the node that results has a conversion, that comes next.
  */
 export function resolve(out: Output, start: Node, given: unknown, key: string | number): Planned {
   // Stock writes a forgotten await as `{}`, in a field that perhaps no client reads.
@@ -35,10 +35,8 @@ export function resolve(out: Output, start: Node, given: unknown, key: string | 
 
   if (node.rule.variants !== undefined) node = withTag(node, node.rule.variants, value)
   while (node.choice !== undefined) {
-    if (node.choice.parser !== undefined) {
-      const parsed = parseByLibrary(out, node, node.choice, node.choice.parser, value)
-      return resolve(out, parsed.node, parsed.value, key)
-    }
+    const ran = runLibrary(out, node, node.choice, value)
+    if (ran !== undefined) return resolve(out, ran.node, ran.value, key)
     node = chooseBranch(out, node, node.choice, value)
   }
   node = node.withKindOf(value)

@@ -3,12 +3,23 @@ import { Fault } from '../../errors/fault.js'
 import { mayMatch } from '../../plan/branch-filter.js'
 import { Planned, type Node } from '../../plan/node.js'
 import { toPlainTop } from '../../plan/plain-view.js'
-import type { BranchTest, BranchTests, Parsed, Parser } from '../../schema/library-keywords.js'
-import type { Branch, Choice } from '../../schema/shape.js'
-import { isObject, isPlainObject } from '../../support/objects.js'
+import {
+  HIDDEN_CHECK,
+  type BranchTest,
+  type Parsed,
+  type Parser,
+  type Replacer,
+} from '../../schema/library-keywords.js'
+import { shapesBelow, type Branch, type Choice, type Shape } from '../../schema/shape.js'
+import { cached } from '../../support/cache.js'
+import { hasToJson, isArray, isObject } from '../../support/objects.js'
+import { silencePromise } from '../../support/promises.js'
+import { isDate, isOrdinary } from '../../values/kinds.js'
 import type { Output } from '../bytes/output.js'
-import { findLost } from './adopt-plain.js'
 import { withoutGuarded } from './guards/follow.js'
+
+/** Beyond this, a value may have a cycle. */
+const MAX_PLAIN_DEPTH = 16
 
 /** The library may call a function of the app's, whose error may repeat the value. */
 export function askLibrary<Answer>(node: Node, ask: () => Answer): Answer {
@@ -21,60 +32,107 @@ export function askLibrary<Answer>(node: Node, ask: () => Answer): Answer {
   }
 }
 
+/** Whether a library sees in a value what the writer does. It knows nothing of a `toJSON`, a Map or a class rule. */
+function isPlain({ plan: { types } }: Node, whole: unknown): boolean {
+  const test = (value: unknown, depth: number): boolean => {
+    if (!isObject(value)) return true
+    if (silencePromise(value) || (types.hasClasses && types.hasRuleFor(value))) return false
+    if (isDate(value)) return true
+    const isContainer = depth < MAX_PLAIN_DEPTH && !hasToJson(value) && (isArray(value) || isOrdinary(value))
+    return isContainer && Object.values(value).every((member) => test(member, depth + 1))
+  }
+  try {
+    return test(whole, 0)
+  } catch {
+    // A getter has failed, which perhaps no schema lists.
+    return false
+  }
+}
+
 /**
- * Plain data goes to the library as it is, but for its guarded fields, so that the library alone decides. A model or a
- * Map means nothing to it, and it may refuse what the writer takes, such as a surplus key. Then it gets a filtered copy.
+ * A plain value goes to the library as it is, but for its guarded fields, so that the library alone decides. Any other
+ * is filtered first, and so is one that it refuses: the writer also takes a surplus key, or a Date for its text.
  */
-export function parseByLibrary(out: Output, node: Node, choice: Choice, parser: Parser, value: unknown): Planned {
-  const [taken, given] = choice.branches as [Branch, Branch]
+function parse(out: Output, node: Node, { branches }: Choice, parser: Parser, value: unknown): Planned {
+  const [taken, given] = branches as [Branch, Branch]
   // Under a loose node the schema has been applied already, by the library or by a serializer of the app's.
   if (node.spec.loose) return new Planned(node.withFallback(given.shape), value)
   const argument = node.withShape(taken.shape).unconverted
   const result = node.withShape(given.shape)
-  const parse = (input: unknown): Parsed => askLibrary(node, () => parser.parse(input))
+  const run = (input: unknown, isFiltered: boolean): Parsed => askLibrary(node, () => parser.parse(input, isFiltered))
 
-  const isPlain = !isObject(value) || (findLost(value) !== undefined && !node.plan.types.hasClasses)
-  let parsed = isPlain && !parser.filtersArgument ? parse(withoutGuarded(out, argument, value)) : undefined
-  if (parsed?.isAccepted !== true) parsed = parse(out.filterForLibrary(argument, value))
+  const isAsked = !parser.filtersArgument && isPlain(node, value)
+  let parsed = isAsked ? run(parser.movesFields ? withoutGuarded(out, argument, value) : value, false) : undefined
+  if (parsed?.isAccepted !== true) parsed = run(out.filterForLibrary(argument, value), true)
   if (parsed.isAccepted) return new Planned(parser.filtersResult ? result : result.loose, parsed.value)
   // As under any other schema, a null goes out as it is.
   if (value === null) return new Planned(result.loose, null)
   throw new Fault('CONVERTER_FAILED', `could not be converted: its schema refuses it at ${parsed.places.join(', ')}`)
 }
 
+/** A container that is not plain is left to the filter, since the library would replace it for no good reason. */
+function replace(out: Output, node: Node, { branches }: Choice, replacer: Replacer, value: unknown): Planned {
+  const kept = node.withShape(branches[0]?.shape)
+  const isSingle = (kept.objectShape ?? kept.arrayShape ?? kept.choice) === undefined
+  const isAsIs = isPlain(node, value) && !(isSingle && (isDate(value) || typeof value === 'string'))
+  if (node.spec.loose || (!isAsIs && !isSingle)) return new Planned(kept, value)
+  const asked = isAsIs ? value : out.filterForLibrary(kept.unconverted, value)
+  const replaced = askLibrary(node, () => replacer(asked))
+  return replaced === undefined ? new Planned(kept, value) : new Planned(kept.loose, replaced.value)
+}
+
+/** What is to be written for a value that the library runs on. Undefined for an ordinary union. */
+export function runLibrary(out: Output, node: Node, choice: Choice, value: unknown): Planned | undefined {
+  const { parser, replacer } = choice
+  return parser ? parse(out, node, choice, parser, value) : replacer && replace(out, node, choice, replacer, value)
+}
+
+/** A loose schema filters nothing, so there only a guard is worth asking about. */
+export function testsInForce({ spec, plan }: Node, { tests }: Choice): readonly BranchTest[] | undefined {
+  return spec.loose && !plan.guards.withholds ? undefined : tests
+}
+
+/** The first branch of a union that the library accepts, if it can tell by the value as it is. */
+export function branchByLibrary(node: Node, choice: Choice, value: unknown): Branch | undefined {
+  const tests = testsInForce(node, choice)
+  if (tests === undefined) return undefined
+  const plain = isDate(value) ? undefined : toPlainTop(value)
+  const candidates = tests.flatMap((test, index) => {
+    const branch = choice.branches[index] as Branch
+    return !test.keepsToType || plain === undefined || mayMatch(branch.shape, plain) ? [{ test, branch }] : []
+  })
+  if (candidates.length === 1 && candidates[0]?.test.keepsToType === true) return candidates[0].branch
+  if (!isPlain(node, value)) return undefined
+  for (const { test, branch } of candidates) {
+    const verdict = askLibrary(node, () => test.accepts(value))
+    if (verdict !== false) return verdict && branch
+  }
+  return undefined
+}
+
+const hiddenChecks = new WeakMap<Shape, boolean>()
+
+function hasHiddenCheck(shape: Shape): boolean {
+  return cached(hiddenChecks, shape, () => [...shapesBelow(shape)].some((each) => each.keyword(HIDDEN_CHECK) === true))
+}
+
 /**
- * The first branch that the library accepts. It knows nothing of a model's `toJSON`, of a Map or of a guard, so if it
- * accepts none, it is asked about what each branch would write. Undefined if it accepts none of those either.
+ * The first of some branches that fit an object by their JSON Schema, and that pass their refinements too. Those are
+ * tried on what the branch would write. Otherwise a guest's row could go out under the admin's branch.
  */
-export function branchByLibrary(
+export function confirmedBranch(
   out: Output,
   node: Node,
-  { branches }: Choice,
-  tests: BranchTests,
+  choice: Choice,
+  fitting: readonly Branch[],
   value: unknown,
 ): Branch | undefined {
-  // A loose schema filters nothing, so there only a guard is worth the time.
-  if (node.spec.loose && !node.plan.guards.withholds) return undefined
-  const plain = toPlainTop(value)
-  const mayFit = (test: BranchTest, index: number): boolean =>
-    !test.keepsToType ||
-    (isObject(value) && !isPlainObject(value)) ||
-    mayMatch((branches[index] as Branch).shape, plain)
-  const candidates = tests.branches.flatMap((test, index) =>
-    mayFit(test, index) ? [{ test, branch: branches[index] as Branch }] : [],
-  )
-  if (candidates.length === 1 && candidates[0]?.test.keepsToType === true) return candidates[0].branch
-
-  const accepts = (test: BranchTest, asked: unknown): boolean => askLibrary(node, () => test.accepts(asked))
-  const accepted = candidates.find(({ test }) => accepts(test, value))
-  if (accepted !== undefined || !isObject(plain)) return accepted?.branch
-  return candidates.find(({ test, branch }) => {
-    if (!mayMatch(branch.shape, plain)) return false
-    try {
-      return accepts(test, out.filterForLibrary(node.withShape(branch.shape).unconverted, value))
-    } catch (error) {
-      if (error instanceof Fault && (error.code === 'MISSING_FIELD' || error.code === 'SCHEMA_MISMATCH')) return false
-      throw error
-    }
-  })?.branch
+  for (const branch of fitting) {
+    const test = choice.tests?.[choice.branches.indexOf(branch)]
+    if (test === undefined || !(node.spec.loose || hasHiddenCheck(branch.shape))) return branch
+    const filtered = out.filterForLibrary(node.withShape(branch.shape).unconverted, value)
+    const verdict = askLibrary(node, () => test.accepts(filtered))
+    if (verdict !== false) return verdict && branch
+  }
+  return undefined
 }

@@ -8,7 +8,7 @@ import { getMember, isObject, isRecord, type Members } from '../../support/objec
 import { classOf, toNative } from '../../values/kinds.js'
 import { mismatch } from './coercion.js'
 import { applyConverters } from '../rules/call-converters.js'
-import { branchByLibrary } from '../rules/schema-library.js'
+import { branchByLibrary, confirmedBranch, testsInForce } from '../rules/schema-library.js'
 import type { Output } from '../bytes/output.js'
 
 function mayBe(shape: Shape, value: unknown, plain: unknown): boolean {
@@ -16,9 +16,9 @@ function mayBe(shape: Shape, value: unknown, plain: unknown): boolean {
 }
 
 /** False when an object lacks a required property, or has another value where the shape has a `const` or `enum`. */
-function membersMayMatch(shape: Shape, read: (name: string) => unknown): boolean {
+function membersMayMatch(shape: Shape, read: (name: string) => unknown, needsRequired: boolean): boolean {
   if (!shape.types?.includes('object')) return true
-  for (const name of shape.required) if (read(name) === undefined) return false
+  if (needsRequired) for (const name of shape.required) if (read(name) === undefined) return false
   for (const [name, property] of shape.object.properties) {
     if (property.constant === undefined && property.keyword('enum') === undefined) continue
     const value = read(name)
@@ -80,21 +80,26 @@ interface Candidates {
   readonly chosen: Branch | undefined
 }
 
-/** By type and constants where they decide, else by Ajv. */
-function findBranch(node: Node, choice: Choice, value: unknown, views: () => PlainViews): Candidates {
+/** By type and constants where they decide, else by Ajv. A schema's library has the last word on an object. */
+function findBranch(out: Output, node: Node, choice: Choice, value: unknown, views: () => PlainViews): Candidates {
   const plain = toPlainTop(value)
-  // Ajv could pass a branch that has more fields, and whose refinement the value has just failed.
-  const asksAjv = !(isObject(plain) && choice.tests?.hasHiddenChecks() === true)
   const added = isRecord(plain) ? tagMembers(node) : undefined
   const read = (name: string): unknown => (added && getMember(added, name)) ?? getMember(plain as object, name)
-  const isPossible = ({ testShape }: Branch): boolean =>
+  const mayFit = ({ testShape }: Branch, needsRequired: boolean): boolean =>
     testShape === undefined ||
-    (mayBe(testShape, value, plain) && (!isRecord(plain) || membersMayMatch(testShape, read)))
+    (mayBe(testShape, value, plain) && (!isRecord(plain) || membersMayMatch(testShape, read, needsRequired)))
   const passes = ({ test }: Branch): boolean =>
-    test === undefined || (asksAjv && node.plan.validator?.matches(test, views().of(value, added)) === true)
+    test === undefined || node.plan.validator?.matches(test, views().of(value, added)) === true
 
-  const possible = choice.branches.filter(isPossible)
+  const possible = choice.branches.filter((branch) => mayFit(branch, true))
   const isDecided = possible.length === 1 && possible[0]?.testShape?.choice === undefined
+  const isAsked = isObject(plain) && testsInForce(node, choice) !== undefined
+  if (isAsked && choice.branches.filter((branch) => mayFit(branch, false)).length > 1) {
+    return {
+      possible,
+      chosen: confirmedBranch(out, node, choice, isDecided ? possible : possible.filter(passes), value),
+    }
+  }
   const chosen = isDecided
     ? possible[0]
     : (possible.find(passes) ?? (typeof value === 'bigint' ? possible[0] : undefined))
@@ -103,16 +108,17 @@ function findBranch(node: Node, choice: Choice, value: unknown, views: () => Pla
 
 /** The node of the branch that a value takes. A library's value tries its own JSON first, and then its native form. */
 export function chooseBranch(out: Output, node: Node, choice: Choice, value: unknown): Node {
-  // Until a library has parsed it, a value is the one that the library takes.
-  if (choice.parser !== undefined) return node.withShape(choice.branches[0]?.shape)
-  const only = value === null ? null : onlyBranchOf(choice)
-  const known = only ?? (choice.tests && branchByLibrary(out, node, choice, choice.tests, value))
+  // Until a schema's library has run, a value is the one that the library takes.
+  if ((choice.parser ?? choice.replacer) !== undefined) return node.withShape(choice.branches[0]?.shape)
+  const known = (value === null ? null : onlyBranchOf(choice)) ?? branchByLibrary(node, choice, value)
   if (known !== undefined) return node.withShape(known.shape)
 
-  const { possible, chosen: byOwnJson } = findBranch(node, choice, value, () => viewsOf(out, node).ownJson)
+  const { possible, chosen: byOwnJson } = findBranch(out, node, choice, value, () => viewsOf(out, node).ownJson)
   const chosen =
     byOwnJson ??
-    (isObject(value) ? findBranch(node, choice, toNative(value), () => viewsOf(out, node).native).chosen : undefined)
+    (isObject(value)
+      ? findBranch(out, node, choice, toNative(value), () => viewsOf(out, node).native).chosen
+      : undefined)
   if (chosen !== undefined) return node.withShape(chosen.shape)
   if (value === null && node.shape?.nullable) return node.withShape(choice.common)
   // A loose schema does not filter, but its rules must not be lost with the branch.

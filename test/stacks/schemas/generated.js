@@ -175,7 +175,11 @@ export function valuesFor({ kind, inner, fields, options }) {
   if (kind in SAMPLES) return seldom(fc.constantFrom('a', null, true), fc.constantFrom(...SAMPLES[kind]), 25)
   if (kind === 'optional') return fc.option(valuesFor(inner), { nil: undefined })
   if (kind === 'nullable') return fc.option(valuesFor(inner))
-  if (kind === 'list') return fc.array(valuesFor(inner).filter((item) => item !== undefined), { maxLength: 2 })
+  if (kind === 'list')
+    return fc.array(
+      valuesFor(inner).filter((item) => item !== undefined),
+      { maxLength: 2 },
+    )
   if (kind === 'record' || kind === 'keyed') {
     const token = surplus.chain((secret) => (secret ? valuesFor(inner) : fc.constant(undefined)))
     return fc.record({ theme: valuesFor(inner), token }).map(defined)
