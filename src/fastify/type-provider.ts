@@ -50,10 +50,6 @@ interface StandardTypeProvider extends FastifyTypeProvider {
 }
 
 type Either<Given, Fallback> = unknown extends Given ? Fallback : Given
-type TypeFor<Provider extends FastifyTypeProvider, Schema, Use extends 'validator' | 'serializer'> = Either<
-  Applied<Provider, Schema>[Use],
-  Applied<StandardTypeProvider, Schema>[Use]
->
 
 /**
  * Types routes by their Standard Schemas, such as Zod's, or wraps another provider in an app that has `dates` set. A
@@ -65,6 +61,11 @@ type TypeFor<Provider extends FastifyTypeProvider, Schema, Use extends 'validato
 export interface WireTypeProvider<
   Provider extends FastifyTypeProvider = StandardTypeProvider,
 > extends FastifyTypeProvider {
-  readonly validator: TypeFor<Provider, WithDates<this['schema']>, 'validator'>
-  readonly serializer: Sent<TypeFor<Provider, this['schema'], 'serializer'>>
+  readonly validator: Either<
+    Applied<StandardTypeProvider, this['schema']>['validator'],
+    Applied<Provider, WithDates<this['schema']>>['validator']
+  >
+  readonly serializer: Sent<
+    Either<Applied<Provider, this['schema']>['serializer'], Applied<StandardTypeProvider, this['schema']>['serializer']>
+  >
 }

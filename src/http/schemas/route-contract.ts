@@ -117,8 +117,9 @@ export class RouteContract {
     use: () => Result,
   ): Result | undefined {
     let result: Result | undefined
-    if (schema !== undefined && this.isApplied(schema, side, place))
+    if (schema !== undefined && this.isApplied(schema, side, place)) {
       this.problems.collect(place, () => (result = use()))
+    }
     return result
   }
 

@@ -27,8 +27,9 @@ const takesAnything = ({ leaf }: Node): boolean => leaf.leniency === 'catch' || 
 /** False when a wire value's type or constant rules a node out. A conversion could make anything of it. */
 function mayRead(node: Node, value: unknown): boolean {
   const { shape, leaf, choice } = node
-  if (shape === undefined || takesAnything(node) || node.rule.raw || node.withKindOf(value).conversion !== undefined)
+  if (shape === undefined || takesAnything(node) || node.rule.raw || node.withKindOf(value).conversion !== undefined) {
     return true
+  }
   if (choice !== undefined) return choice.branches.some((branch) => mayRead(node.withShape(branch.shape), value))
   const plain = toPlainTop(value)
   if ((leaf.readsDate || leaf.readsBigInt) && (typeof plain === 'string' || typeof plain === 'number')) return true

@@ -84,7 +84,7 @@ export function withoutOwnDefault({ default: _value, [MAKES_DEFAULT]: _make, ...
   return json
 }
 
-/** For a value that the library gets next. It fills in defaults itself, and would transform ours a second time. */
+/** For a value that the library runs on. It fills in defaults itself, and would transform ours a second time. */
 export function withoutDefaults(json: Members): Members {
   const hasDefault = (schema: unknown): boolean => isRecord(schema) && ('default' in schema || MAKES_DEFAULT in schema)
   const schema = withoutOwnDefault(mapSubschemas(json, withoutDefaults))

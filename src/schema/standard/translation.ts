@@ -105,6 +105,10 @@ export class Translation {
     return this.purpose === 'request' || this.purpose === 'guide'
   }
 
+  private get isFilteredResult(): boolean {
+    return this.purpose === 'result' && !this.library.isSeenWhole
+  }
+
   /** The schema in draft 7. Undefined if the library cannot describe it. */
   of(schema: StandardSchema): Members | undefined {
     const given = this.library.translate(schema, this)
@@ -114,7 +118,9 @@ export class Translation {
     if (this.outer !== undefined) return json
     const whole = isEmpty(definitions) ? json : { ...json, $defs: { ...(json.$defs as Members), ...definitions } }
     const draft7 = toDraft7(withoutDanglingRefs(whole), NO_SHARED_SCHEMAS) as Members
-    return this.purpose === 'argument' && this.side === 'input' ? withoutDefaults(draft7) : draft7
+    return this.isFilteredResult || (this.purpose === 'argument' && this.side === 'input')
+      ? withoutDefaults(draft7)
+      : draft7
   }
 
   /** The library's own JSON Schema, if it has a way to write one. */
@@ -171,10 +177,7 @@ export class Translation {
     options: readonly Option[],
     keepsToType: (option: Option) => boolean,
   ): Members {
-    const filters =
-      this.purpose === 'filter' ||
-      this.purpose === 'argument' ||
-      (this.purpose === 'result' && !this.library.isSeenWhole)
+    const filters = this.purpose === 'filter' || this.purpose === 'argument' || this.isFilteredResult
     if (!filters && !this.isForReading) return {}
     const testOf = (option: Option): BranchTest => ({
       accepts: (value) => this.accepts(option, value),

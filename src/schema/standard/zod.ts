@@ -107,10 +107,12 @@ class ZodTranslator {
     // Zod leaves out an absent key whose schema is `catch().optional()`.
     if (def.type === 'optional' && def.innerType?._zod.def.type === 'catch') yield withoutOwnDefault
     if (def.in !== undefined && def.out !== undefined) yield this.pipeFinisher(def.in, def.out)
-    if (callsTheApp(node) && !isEmpty(translation.hiddenCheck))
+    if (callsTheApp(node) && !isEmpty(translation.hiddenCheck)) {
       yield (json) => ({ ...json, ...translation.hiddenCheck })
-    if (translation.isForReading && isTransform(def.in))
+    }
+    if (translation.isForReading && isTransform(def.in)) {
       yield (json) => ({ ...asLenient(json, 'preprocess'), [HAS_STAGES]: true })
+    }
     if (def.type === 'catch') yield (json) => this.catching(node, json)
     if (SINGLE_KINDS.has(def.type) && !isMatchedByFilter(node)) yield (json) => translation.runningAlone(node, json)
     const rule = ruleOf(node)

@@ -131,7 +131,7 @@ export function specsFor(library) {
     const fields = fc.record(
       {
         role: field(fc.oneof(...kinds('text admin word caught'))),
-        userID: field(inner),
+        userId: field(inner),
         payRate: fc.oneof(field(inner), field(inner), ...kinds('forAdmins')),
         ...('date' in library && { madeAt: fc.constant({ kind: 'date' }) }),
       },
@@ -175,11 +175,12 @@ export function valuesFor({ kind, inner, fields, options }) {
   if (kind in SAMPLES) return seldom(fc.constantFrom('a', null, true), fc.constantFrom(...SAMPLES[kind]), 25)
   if (kind === 'optional') return fc.option(valuesFor(inner), { nil: undefined })
   if (kind === 'nullable') return fc.option(valuesFor(inner))
-  if (kind === 'list')
+  if (kind === 'list') {
     return fc.array(
       valuesFor(inner).filter((item) => item !== undefined),
       { maxLength: 2 },
     )
+  }
   if (kind === 'record' || kind === 'keyed') {
     const token = surplus.chain((secret) => (secret ? valuesFor(inner) : fc.constant(undefined)))
     return fc.record({ theme: valuesFor(inner), token }).map(defined)

@@ -11,10 +11,9 @@ import { LIBRARIES, schemaOf, specsFor, valuesFor } from './generated.js'
 
 const quiet = { debug() {}, info() {}, warn() {}, error() {} }
 const SETTINGS = { keys: 'snake', dates: 'iso', envelope: true }
-const WIRE_NAMES = { userID: 'user_id', userId: 'user_id', payRate: 'pay_rate', madeAt: 'made_at' }
+const WIRE_NAMES = { userId: 'user_id', payRate: 'pay_rate', madeAt: 'made_at' }
 
-/** It also renames what a handler gets of a key that no schema lists, and the keys of a record, which stay as they are. */
-const toWire = (value) => JSON.stringify(value).replace(/userI[Dd]|payRate|madeAt/g, (name) => WIRE_NAMES[name])
+const toWire = (value) => JSON.stringify(value).replace(/userId|payRate|madeAt/g, (name) => WIRE_NAMES[name])
 
 function pathsIn(value, path = '') {
   if (typeof value !== 'object' || value === null) return []
@@ -95,8 +94,9 @@ for (const [name, library] of Object.entries(LIBRARIES)) {
           const { status, text } = await post(toWire(value))
           assert.equal(status, verdict.issues === undefined ? 200 : 400, `${toWire(value)} gave ${text}`)
           // ArkType's JSON Schema leaves out a branch that another includes, and with that its names.
-          if (status === 200 && name !== 'ArkType')
+          if (status === 200 && name !== 'ArkType') {
             assert.deepEqual(JSON.parse(toWire(got)), JSON.parse(toWire(verdict.value)))
+          }
           seen[status]++
         }
       }

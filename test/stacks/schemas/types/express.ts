@@ -4,13 +4,7 @@ import { Type } from 'typebox'
 import * as v from 'valibot'
 import wireshape, { type RouteSchemas } from 'wireshape/express'
 import { z } from 'zod'
-
-type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false
-/** Compiles only if the value has just this type, and so not if it is `any`. */
-declare function is<Expected>(): <Actual>(
-  value: Actual,
-  ...wrong: Same<Actual, Expected> extends true ? [] : [never]
-) => void
+import { is } from './is.js'
 
 const app = express()
 const body = z.object({ paidAt: z.date(), tags: z.string().transform((text) => text.split(',')) })
