@@ -15,15 +15,7 @@ import { fromParserError } from './input/parser-errors.js'
 import { Query } from './input/query.js'
 import { layoutOfApp, replacerOfApp } from './output/app-settings.js'
 import { WrapperGuard } from './output/wrappers.js'
-import {
-  appsAround,
-  stackInside,
-  stackOfApp,
-  watchStack,
-  type Entry,
-  type OnEnter,
-  type Route,
-} from './router/layers.js'
+import { appsAround, runsAppCode, stackOfApp, watchStack, type OnEnter, type Route } from './router/layers.js'
 import { Position } from './router/position.js'
 import type { RouteContract } from '../http/schemas/route-contract.js'
 
@@ -36,15 +28,14 @@ const STANDARD_ERROR = {
   },
 }
 
-const isAppCode = (layer: Entry['layer']): boolean =>
-  (layer.route ?? stackInside(layer) ?? stepOf(layer.handle)) === undefined
-
 const onEnter: OnEnter = (req: Carrier, entry, next, run) => {
   const exchange = req[EXCHANGE]
   if (exchange === undefined) return run(next)
   const told = exchange.position.enter(entry, next)
   exchange.params.enter(req, entry, exchange.position)
-  if (exchange.body.hasStrippedKeys && isAppCode(entry.layer)) exchange.body.forgetStrippedKeys()
+  if (exchange.body.hasStrippedKeys && !stepOf(entry.layer.handle) && runsAppCode(entry.layer, req.app)) {
+    exchange.body.forgetStrippedKeys()
+  }
   exchange.guard.cover(entry.handlesError)
   // The library's own middleware settles the input, once it has added its settings.
   if (entry.handlesError || exchange.isSettled || stepOf(entry.layer.handle) !== undefined) return run(told)

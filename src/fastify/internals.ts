@@ -71,6 +71,8 @@ interface AppOptions {
 interface SchemaController {
   isCustomValidatorCompiler: boolean
   isCustomSerializerCompiler: boolean
+  parent?: SchemaController
+  compilersFactory: Partial<Record<'buildValidator' | 'buildSerializer', unknown>>
 }
 
 type Holder = Record<symbol, unknown>
@@ -160,8 +162,14 @@ export class Internals {
   ownCompilersOf({ validatorCompiler, serializerCompiler, server }: Compiled): OwnCompilers {
     const controller = read(server, this.schemaController) as SchemaController
     return {
-      validator: typeof validatorCompiler === 'function' || controller.isCustomValidatorCompiler,
-      serializer: typeof serializerCompiler === 'function' || controller.isCustomSerializerCompiler,
+      validator:
+        typeof validatorCompiler === 'function' ||
+        controller.isCustomValidatorCompiler ||
+        hasOwnBuilder(controller, 'buildValidator'),
+      serializer:
+        typeof serializerCompiler === 'function' ||
+        controller.isCustomSerializerCompiler ||
+        hasOwnBuilder(controller, 'buildSerializer'),
     }
   }
 
@@ -214,6 +222,16 @@ export class Internals {
   hasOwnErrorHandler({ errorHandler }: RouteContext): boolean {
     return prototypeOf(errorHandler) !== Object.prototype
   }
+}
+
+/** Fastify does not count what `setSchemaController` sets as custom. */
+function hasOwnBuilder(
+  { parent, compilersFactory }: SchemaController,
+  kind: 'buildValidator' | 'buildSerializer',
+): boolean {
+  if (parent === undefined) return false
+  const builder = compilersFactory[kind]
+  return (builder !== undefined && builder !== parent.compilersFactory[kind]) || hasOwnBuilder(parent, kind)
 }
 
 function read(holder: object, symbol: symbol): unknown {

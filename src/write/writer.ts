@@ -51,7 +51,7 @@ export class Writer extends Output {
       throw toWireError(error, 'output', 500)
     } finally {
       this.context = NO_CONTEXT
-      this.ancestors = this.filtered = this.trail = this.views = undefined
+      this.ancestors = this.filtered = this.trail = this.views = this.branches = undefined
     }
   }
 

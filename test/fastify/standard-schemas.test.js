@@ -158,6 +158,14 @@ t.test('an app keeps each compiler that it has set', async (t) => {
   t.equal((await call('POST /provider', { body: sent })).summary, success('"2030-01-01T00:00:00.000Z"'))
 })
 
+t.test('an app keeps the validator of its schema controller', async (t) => {
+  const buildValidator = () => () => () => ({ error: new Error('Mine') })
+  const call = await serve(t, (app) =>
+    app.setSchemaController({ compilersFactory: { buildValidator } }).post('/', { schema: { body } }, echo),
+  )
+  t.match((await call('POST /', { body: GOOD })).summary, /^400 .*"Mine"/)
+})
+
 t.test("the digits of a number survive the app's serializer", async (t) => {
   const numbers = [
     '1.50',

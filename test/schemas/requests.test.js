@@ -59,6 +59,7 @@ table('a text schema gets a date in a spelling that it accepts', 'body', {
     { at: '2027-01-31T09:00:00.5Z' },
     'VALIDATION_FAILED',
   ],
+  'behind a pipe': [at(text.pipe(z.iso.datetime())), { at: 60 }, { at: MINUTE.toISOString() }, { dates: 'unix' }],
   'and no junk': [dayOrTime, { at: 'soon' }, 'INVALID_DATE'],
 })
 
@@ -171,6 +172,15 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
       app.get('/changed', query({ page: text.optional() }), shown('query'))
       app.use('/b', body({ name: text }))
       app.post('/b/next', body({ name: text, madeAt: z.date(), role: readOnly.optional() }), shown('body'))
+      const tagged = z.discriminatedUnion('name', [
+        z.object({ name: z.literal('b'), role: text }),
+        user.extend({ name: z.literal('a') }),
+      ])
+      app.post('/b/tagged', wireshape({}, { body: tagged }), shown('body'))
+      const guarded = express.Router().param('id', (req, res, next) => (req.body.role ? res.sendStatus(403) : next()))
+      app.use('/b/param', guarded.post('/:id', body({ role: text.optional() }), shown('body')))
+      app.use('/removed', wireshape({}, { body: z.looseObject({}).transform(({ name }) => ({ name })) }))
+      app.post('/removed', body({ role: text.optional() }), shown('body'))
       app.post('/b/checked', pass, body({ role: text.optional() }), shown('body'))
       app.post('/b/skipped', (_req, _res, next) => next('route'), body({ role: text }))
       app.post('/b/skipped', shown('body'))
@@ -179,6 +189,9 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     t.equal(await dataOf(call('GET /changed?page=9')), '{}', 'but not one that middleware had changed')
     const post = (path) => dataOf(call(`POST /b/${path}`, { body: '{"name":"a","made_at":60,"role":"admin"}' }))
     t.equal(await post('next'), inspect({ name: 'a', madeAt: MINUTE }))
+    t.equal(await post('tagged'), inspect({ name: 'a' }), 'under the guards of the right branch')
+    t.equal(await dataOf(call('POST /removed', { body: '{"role":"admin"}' })), '{}', 'but not what a transform took')
+    t.equal(await post('param/1'), '{}', 'or a callback has missed')
     t.equal(await post('checked'), '{}', 'nor those of a body that middleware has seen without them')
     t.equal(await post('skipped'), inspect({ name: 'a' }), 'and no other handler gets them')
   })
@@ -187,14 +200,20 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     const call = await serve(t, (app) => {
       const users = express.Router({ mergeParams: true }).get('/posts/:postId', shown('params'))
       users.get('/files/:id', shown('params'))
+      users.get('/loose/:x', wireshape({}, { params: z.looseObject({ x: text }) }), shown('params'))
       users.get('/own', wireshape({}, { params: z.object({ id: text }) }), shown('params'))
       app.use('/users/:id', wireshape({}, { params: z.object({ id: z.coerce.number() }) }), users)
+      app.use('/users/:id/nested', express.Router({ mergeParams: true }).get('/', shown('params')))
+      app.get(['/users/:id/listed', '/other/:id'], shown('params'))
       app.get('/users/:id/later', shown('params')).get('/users/:userId/other/:id', shown('params'))
     })
     for (const [path, expected] of [
       ['posts/7', { id: 7, postId: '7' }],
       ['files/7', { id: '7' }],
       ['own', { id: '7' }],
+      ['loose/a', { x: 'a', id: 7 }],
+      ['nested', { id: 7 }],
+      ['listed', { id: 7 }],
       ['later', { id: 7 }],
       ['other/7', { userId: '7', id: '7' }],
     ]) {

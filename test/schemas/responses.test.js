@@ -16,6 +16,14 @@ const day = z.codec(z.iso.date(), z.date(), {
 const staff = z.union([z.object({ role: admin, pay: text }), z.object({ role: text, name: text.min(3) })])
 const MINUTE = new Date(60_000)
 const model = (fields) => ({ toJSON: () => fields })
+const thread = z.lazy(() =>
+  z.union([z.object({ a: text.refine(Boolean), next: thread.optional() }), z.object({ a: text })]),
+)
+const chainOf = (depth) => model({ a: 'a', next: depth === 0 ? undefined : chainOf(depth - 1) })
+const Redacted = z.core.$constructor('Redacted', (schema, def) => {
+  z.ZodType.init(schema, def)
+  schema._zod.parse = (payload) => ({ ...payload, value: '*' })
+})
 const REFUSED = Symbol('500')
 
 /** A response schema, what the handler sends, the data that the client gets, and perhaps the route's settings. */
@@ -72,6 +80,27 @@ table('Zod chooses the branch of a union', {
     model({ pin, other: 1 }),
     REFUSED,
   ],
+  'by a limit that JSON Schema lacks': [
+    z.union([z.object({ at: z.date().min(new Date()), pin: text }), z.object({ at: z.date() })]),
+    model({ at: MINUTE, pin }),
+    '{"at":60}',
+  ],
+  'by the flags of a pattern': [
+    z.union([z.object({ role: text.regex(/^GUEST$/i) }), z.object({ role: text, pin: text })]),
+    model({ role: 'guest', pin }),
+    '{"role":"guest"}',
+  ],
+  'beside an async field': [
+    z.object({ one: staff, other: text.refine(async () => true) }),
+    { one: { role: 'guest', pay: pin, name: 'Ada' }, other: '' },
+    '{"one":{"role":"guest","name":"Ada"},"other":""}',
+  ],
+  'but is not needed between a result and an error': [
+    z.union([z.object({ role: admin, name: text.min(5) }), z.object({ error: text })]),
+    { role: 'guest', name: 'a', pin },
+    '{"role":"guest","name":"a"}',
+  ],
+  'in a deep tree of models': [thread, chainOf(40), `${'{"a":"a","next":'.repeat(40)}{"a":"a"}${'}'.repeat(40)}`],
   'with the guards of that branch': [
     z.union([z.object({ role: admin, pay: text }), z.object({ role: text, pay: hidden })]),
     { role: 'guest', pay: pin },
@@ -116,6 +145,11 @@ table('what Zod would drop or replace does not go out', {
     '{"a":"*","b":""}',
   ],
   'an overwritten object': [z.object({ pin: text.optional() }).overwrite(() => ({})), { pin }, '{}'],
+  'what a new kind of schema replaces': [
+    z.object({ a: new Redacted({ type: 'redacted' }) }),
+    { a: pin, pin },
+    '{"a":"*"}',
+  ],
   'what only metadata allows': [
     z.object({ a: text }).meta({ additionalProperties: true }),
     { a: 'a', pin },

@@ -162,12 +162,12 @@ export class Body {
   }
 
   get hasStrippedKeys(): boolean {
-    return this.part.stripped !== undefined
+    return this.part.stripped.length > 0
   }
 
   /** Middleware that has checked the body, as by `delete req.body.role`, has not seen them. */
   forgetStrippedKeys(): void {
-    this.part.stripped = undefined
+    this.part.stripped = []
   }
 
   private set(value: unknown): void {

@@ -1,6 +1,7 @@
 import type { Request } from 'express'
 import type { InputPart } from '../../http/schemas/part-validator.js'
-import { isRecord, mapValues, type Members } from '../../support/objects.js'
+import { branchesOf } from '../../schema/shape.js'
+import { isRecord, listOf, mapValues, type Members } from '../../support/objects.js'
 import type { Step } from '../chain.js'
 import type { Entry } from '../router/layers.js'
 import type { Position } from '../router/position.js'
@@ -18,13 +19,23 @@ interface Validated {
 
 const depthOf = (path: string): number => path.split('/').length
 
-/** How far into the URL a layer's own path has a parameter. Undefined if that path does not have it. */
-function depthOfParameter({ baseUrl }: Request, { layer, route }: Entry, name: string): number | undefined {
-  const path = (route ?? layer.route)?.path
-  if (path === undefined) return Object.hasOwn(layer.params ?? {}, name) ? depthOf(baseUrl) : undefined
-  if (typeof path !== 'string') return Infinity
-  const found = [...path.matchAll(/[:*](\w+)/g)].findLast((match) => match[1] === name)
-  return found && depthOf(baseUrl + path.slice(0, found.index))
+/**
+ * Whether a layer has a parameter of this name from beyond a mount's path, as `/files/:id` has under `/users/:id`. Only a
+ * route keeps its path as declared. For any other layer, the text must be there, and be no other parameter's.
+ */
+function isFromBeyond(req: Request, { layer, route }: Entry, name: string, depth: number): boolean {
+  const paths = listOf((route ?? layer.route)?.path ?? [])
+  if (paths.length > 0 && paths.every((path) => typeof path === 'string')) {
+    return paths.some((path) => {
+      const found = [...path.matchAll(/[:*](\w+)/g)].findLast((match) => match[1] === name)
+      return found !== undefined && depthOf(req.baseUrl + path.slice(0, found.index)) > depth
+    })
+  }
+  const params: Members = req.params
+  const text = String(params[name])
+  const beyond = (req.baseUrl + (paths.length > 0 ? req.path : '')).split('/').slice(depth)
+  const isAnothers = Object.keys(params).some((other) => other !== name && params[other] === text)
+  return !isAnothers && beyond.some((segment) => segment === text || segment === encodeURIComponent(text))
 }
 
 /**
@@ -37,11 +48,14 @@ export class Params {
   /** The object that has had them put in, or that a schema has made. */
   private current: unknown = undefined
 
-  /** A schema gets the text, whatever a schema on a mount has made of it. */
+  /** Of a parameter that it lists, a schema gets the text, whatever a schema on a mount has made of that. */
   forValidator(req: Request, step: Step, position: Position): InputPart {
+    const root = step.contract?.params?.schema?.root
+    const isListed = (name: string): boolean =>
+      root === undefined || branchesOf(root).some(({ object }) => object.properties.has(name))
     const sent = mapValues<unknown, unknown>(req.params, (given, name) => {
-      const made = this.validated.findLast(({ sent, value }) => name in sent && value[name] === given)
-      return made === undefined ? given : made.sent[name]
+      const made = this.validated.findLast((mount) => name in mount.sent && mount.value[name] === given)
+      return made !== undefined && isListed(name) ? made.sent[name] : given
     })
     const set = (value: unknown): void => {
       this.current = req.params = value as Request['params']
@@ -60,7 +74,7 @@ export class Params {
     for (const { step, sent, value, depth, shadowed } of this.validated) {
       if (!position.chain.includes(step)) continue
       const names = Object.keys(sent)
-      for (const name of names) if ((depthOfParameter(req, entry, name) ?? 0) > depth) shadowed.add(name)
+      for (const name of names) if (isFromBeyond(req, entry, name, depth)) shadowed.add(name)
       const own = names.filter((name) => !shadowed.has(name) && texts[name] === sent[name])
       // What the schema has added, as by a transform, goes with the parameters that it was made of.
       const isGiven = (name: string): boolean =>

@@ -11,7 +11,7 @@ import { Edits } from './edits/edits.js'
 import { Location } from './edits/location.js'
 import { ReadOnlyWatch } from './edits/read-only-watch.js'
 import { comparer, Snapshot } from './edits/snapshot.js'
-import { StrippedKeys, strippedOf, type KeyReader } from './stripped.js'
+import { strippedBy, withStripped, type KeyReader, type Stripped } from './stripped.js'
 
 export interface PartValue {
   readonly value: unknown
@@ -28,6 +28,8 @@ export interface PartReader {
   readonly onlyGuards?: boolean
   read(options: Pick<ReadOptions, 'amend' | 'conversions'>): PartValue
 }
+
+const NONE: readonly Stripped[] = []
 
 const keys = new WeakMap<Reader, string>()
 
@@ -47,7 +49,8 @@ export class Part {
   /** The app's code or a validator has had the value. */
   mayBeEdited = false
   watch: ReadOnlyWatch | undefined = undefined
-  stripped: StrippedKeys | undefined = undefined
+  /** What the schemas so far have stripped. It is kept out of the request, for a schema that lists it. */
+  stripped: readonly Stripped[] = NONE
   private reader: PartReader | undefined = undefined
   private amend: ReadOptions['amend'] = undefined
   private snapshot: Snapshot | undefined = undefined
@@ -85,11 +88,11 @@ export class Part {
   forValidator(current: unknown, set: (value: unknown) => void): InputPart {
     const { last } = this
     const keys = this.keyReader()
-    const value = keys && this.stripped ? this.stripped.addTo(current, keys) : current
+    const value = keys ? this.stripped.reduce((sofar, each) => withStripped(sofar, each, keys), current) : current
     const result = last?.result && value !== current ? { ...last.result, form: undefined } : last?.result
     const noteAndSet = (validated: unknown): void => {
-      const stripped = strippedOf(value, validated)
-      if (keys && stripped) (this.stripped ??= new StrippedKeys()).note(keys, stripped)
+      const stripped = keys && strippedBy(keys, value, validated)
+      if (stripped !== undefined) this.stripped = [...this.stripped, stripped]
       set(validated)
     }
     return { value, reader: last?.reader, result, set: noteAndSet }

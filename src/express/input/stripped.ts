@@ -1,7 +1,7 @@
 import type { Node } from '../../plan/node.js'
 import { Spellings } from '../../plan/spellings.js'
 import { possibleNodes } from '../../read/tree/read-only.js'
-import { getMember, isPlainObject, type Members } from '../../support/objects.js'
+import { getMember, isPlainObject, setOwn, type Members } from '../../support/objects.js'
 import { comparer } from './edits/snapshot.js'
 
 /** Reads the keys of the client's object that pass a test, and no others. */
@@ -10,16 +10,34 @@ export interface KeyReader {
   readKeys(test: (wireKey: string) => boolean): unknown
 }
 
-function listedName(root: Node, wireKey: string): string | undefined {
-  const targets = possibleNodes(root).map((node) => Spellings.of(node).resolve(wireKey))
-  return targets.find((target) => target.kind === 'field' && target.member.source === 'listed')?.name
+/** The fields of a schema that a key on the wire is for. It is for several if they stand at paths under it. */
+function listedNames(root: Node, wireKey: string): string[] {
+  return possibleNodes(root).flatMap((node) => {
+    const target = Spellings.of(node).resolve(wireKey)
+    if (target.kind === 'field') return target.member.source === 'listed' ? [target.name] : []
+    const under = [...node.named].filter(
+      ([, { placement }]) => placement?.kind === 'path' && placement.segments[0] === wireKey,
+    )
+    return under.map(([name]) => name)
+  })
 }
 
-/** The members of an object that a validator has left out of its copy. Undefined if there are none. */
-export function strippedOf(given: unknown, validated: unknown): Members | undefined {
+/** The keys that one schema has stripped for not listing them. */
+export interface Stripped {
+  readonly reader: KeyReader
+  readonly values: Members
+}
+
+/** Undefined if there are none. A key that the schema allows, and a transform has removed, is not among them. */
+export function strippedBy(reader: KeyReader, given: unknown, validated: unknown): Stripped | undefined {
   if (given === validated || !isPlainObject(given) || !isPlainObject(validated)) return undefined
-  const names = Object.keys(given).filter((name) => !Object.hasOwn(validated, name))
-  return names.length === 0 ? undefined : Object.fromEntries(names.map((name) => [name, given[name]]))
+  const isUnlisted = (name: string): boolean =>
+    possibleNodes(reader.root).every(
+      (node) => node.objectShape !== undefined && node.member(name).source === 'undeclared',
+    )
+  const names = Object.keys(given).filter((name) => !Object.hasOwn(validated, name) && isUnlisted(name))
+  if (names.length === 0) return undefined
+  return { reader, values: Object.fromEntries(names.map((name) => [name, given[name]])) }
 }
 
 /**
@@ -28,31 +46,26 @@ export function strippedOf(given: unknown, validated: unknown): Members | undefi
  *     app.use(wireshape({}, { querystring: z.object({ apiKey: z.string() }) }))
  *     app.get('/', wireshape({}, { querystring: z.object({ page: z.coerce.number() }) }), handler)
  *
- * They are kept here, out of the request, and only a schema that lists them gets them back.
+ * This adds those that the `inner` schema lists. They are read again by its plan, for its names, dates and guards.
  */
-export class StrippedKeys {
-  private readonly notes: { readonly reader: KeyReader; readonly values: Members }[] = []
+export function withStripped(current: unknown, { reader: outer, values }: Stripped, inner: KeyReader): unknown {
+  if (!isPlainObject(current)) return current
+  const isOuters = (wireKey: string): boolean => listedNames(outer.root, wireKey).length > 0
+  const sent = outer.readKeys((key) => !isOuters(key) && listedNames(inner.root, key).length > 0) as Members
+  // What middleware had changed or deleted before the outer schema ran is not the client's to send again.
+  const untouched = new Set(Object.keys(sent).filter((name) => comparer()(getMember(values, name), sent[name])))
+  if (untouched.size === 0) return current
 
-  note(reader: KeyReader, values: Members): void {
-    this.notes.push({ reader, values })
+  const wanted = new Set<string>()
+  const read = inner.readKeys((key) => {
+    const isBack = possibleNodes(outer.root).some((node) => untouched.has(Spellings.of(node).resolve(key).name))
+    if (isBack) for (const name of listedNames(inner.root, key)) wanted.add(name)
+    // The outer schema's own keys are read too, since one of them may be the tag of a union.
+    return isBack || isOuters(key) || Object.hasOwn(current, listedNames(inner.root, key)[0] ?? '')
+  }) as Members
+  const result = { ...current }
+  for (const name of wanted) {
+    if (Object.hasOwn(read, name) && !Object.hasOwn(result, name)) setOwn(result, name, read[name])
   }
-
-  /** They are read again, by the `inner` plan, for the sake of its names, dates and guards. */
-  addTo(current: unknown, inner: KeyReader): unknown {
-    if (!isPlainObject(current)) return current
-    return this.notes.reduce((result, { reader: outer, values }) => {
-      const isWanted = (wireKey: string): boolean => {
-        const name = listedName(inner.root, wireKey)
-        return name !== undefined && !Object.hasOwn(result, name) && listedName(outer.root, wireKey) === undefined
-      }
-      // What middleware had changed or deleted before the outer schema ran is not the client's to send again.
-      const sent = Object.entries(outer.readKeys(isWanted) as Members)
-      const changed = sent.filter(([name, value]) => !comparer()(getMember(values, name), value))
-      const changedNames = new Set(changed.map(([name]) => name))
-      const isUnchanged = (wireKey: string): boolean =>
-        possibleNodes(outer.root).every((node) => !changedNames.has(Spellings.of(node).resolve(wireKey).name))
-      if (changed.length === sent.length) return result
-      return { ...result, ...(inner.readKeys((key) => isWanted(key) && isUnchanged(key)) as Members) }
-    }, current)
-  }
+  return result
 }

@@ -1,5 +1,6 @@
 /** What the adapter knows of Express's router beyond its documented API. */
 import type { Application, NextFunction, Request } from 'express'
+import { isEmpty } from '../../support/objects.js'
 
 export interface Layer {
   handle: ((...args: never[]) => unknown) & { stack?: unknown; settings?: unknown }
@@ -7,8 +8,6 @@ export interface Layer {
   route?: Route
   /** Express 5: it is mounted at the root. */
   slash?: boolean
-  /** Those of its own path, in the last match. */
-  params?: Record<string, unknown>
   /** Express 4. */
   regexp?: RegExp & { fast_slash?: boolean }
   /** Gives the match, or in older routers `true`, and leaves the match on the layer. */
@@ -80,6 +79,12 @@ export function stackInside(layer: Layer): readonly Layer[] | undefined {
   if (Array.isArray(stack)) return stack as Layer[]
   const app = subAppOf(layer)
   return app && stackOfApp(app)
+}
+
+/** False for a router or a route, whose layers report by themselves, unless an `app.param()` callback may come first. */
+export function runsAppCode(layer: Layer, app: Application): boolean {
+  const hasCallbacks = (router: unknown): boolean => !isEmpty((router as { params?: object } | undefined)?.params ?? {})
+  return stackInside(layer) === undefined || hasCallbacks(layer.handle) || hasCallbacks(routerOf(app))
 }
 
 /** Whether the request's app, or one around it, has an error handler anywhere. */

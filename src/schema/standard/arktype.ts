@@ -8,6 +8,8 @@ import { runStandard, type Library, type Translation } from './translation.js'
 
 interface ArkNode {
   readonly kind: string
+  /** That of an optional key. */
+  readonly default?: unknown
   /** Those of a union. */
   readonly branches?: readonly StandardSchema[]
 }
@@ -25,6 +27,8 @@ interface Gap {
   /** What a morph gives, if that is declared. */
   readonly out?: Members | null
   readonly predicate?: unknown
+  readonly after?: Date
+  readonly before?: Date
   readonly domain?: string
   readonly unit?: unknown
 }
@@ -36,7 +40,12 @@ const FILTERED_KINDS = new Set([
   'predicate',
 ])
 
-/** Tells apart two branches that differ only in their `narrow()`. */
+/** ArkType's JSON Schema has what a default's function gave once. */
+function isMatchedByFilter(node: ArkNode): boolean {
+  return FILTERED_KINDS.has(node.kind) && !(node.kind === 'optional' && typeof node.default === 'function')
+}
+
+/** Tells apart two branches that differ only in their `narrow()`, or in the limits of a date. */
 const PREDICATES = 'x-wire-predicates'
 
 const NO_BRANCH: StandardSchema = { '~standard': { vendor: 'arktype', validate: () => ({ issues: [] }) } }
@@ -59,7 +68,15 @@ function withAnyDateText(schema: Members): Members {
 function describeGap(gap: Gap, translation: Translation): Members | undefined {
   const { code, base, domain, unit, predicate } = gap
   if (code === 'morph') return describeMorph(gap, translation)
-  if (code === 'date') return { ...base, ...translation.native('date') }
+  if (code === 'date') {
+    const limits = [gap.after, gap.before].map((limit) => limit?.getTime())
+    const isLimited = limits.some((limit) => limit !== undefined)
+    return {
+      ...base,
+      ...translation.native('date'),
+      ...(isLimited && { ...translation.hiddenCheck, [PREDICATES]: limits }),
+    }
+  }
   if (domain === 'bigint' || typeof unit === 'bigint') return { ...base, ...translation.native('bigint') }
   if (code === 'unit' && unit === undefined) return NO_VALUE
   if (code === 'defaultValue') {
@@ -108,7 +125,7 @@ export const ARKTYPE: Library = {
   translate(schema, translation) {
     const type = schema as ArkType
     const { references } = type.internal
-    translation.mustRun ||= !references.every(({ kind }) => FILTERED_KINDS.has(kind))
+    translation.mustRun ||= !references.every(isMatchedByFilter)
     const fallback = (gap: Gap): Members | undefined => describeGap(gap, translation)
     // The standard's JSON Schema is that of one side, and has lost the rules of the other.
     const needsBothSides = translation.isForReading
@@ -116,7 +133,7 @@ export const ARKTYPE: Library = {
       : translation.purpose === 'result'
     if (needsBothSides) return mapDeep(type.toJsonSchema({ target: 'draft-07', fallback }), withAnyDateText)
     const json = translation.describe(schema, { fallback })
-    const hasPredicates = references.some(({ kind }) => kind === 'predicate')
+    const hasPredicates = references.some(({ kind }) => ['predicate', 'before', 'after'].includes(kind))
     return (
       json && mapDeep(hasPredicates ? withBranchTests(json, type, translation, { fallback }) : json, withAnyDateText)
     )

@@ -23,6 +23,7 @@ interface JoiSchema extends StandardSchema {
   readonly _rules: readonly { readonly name: string }[]
   /** Its references to fields outside it. */
   readonly _refs: { readonly refs: readonly unknown[] }
+  readonly _invalids: object | null
   readonly _preferences: Members | null
   readonly $_terms: Readonly<Record<string, { readonly length?: number } | null | undefined>> & {
     readonly keys?: readonly { readonly key: string; readonly schema: JoiSchema }[] | null
@@ -45,6 +46,7 @@ const FILTERED = {
   ),
 }
 
+const DESCRIBED_RULES = wordsOf('items min max length integer')
 const SINGLE_TYPES = wordsOf('string number boolean date')
 
 /** A default that takes the object around it, refers to a field or is made of inner defaults cannot be made alone. */
@@ -69,7 +71,19 @@ function isMatchedByFilter({
     terms.every((term) => FILTERED.terms.has(term)) &&
     rules.every(({ name }) => FILTERED.rules.has(name)) &&
     preferences?.presence !== 'forbidden' &&
+    !(isRecord(preferences?.stripUnknown) && preferences.stripUnknown.arrays === true) &&
     standsAlone(flags.default)
+  )
+}
+
+/** Joi's JSON Schema has the limits of a text, a number and a list, and not all of its other checks. */
+function hasHiddenCheck({ type, _rules: rules, _invalids: invalids, $_terms: terms }: JoiSchema): boolean {
+  const isDescribed = ({ name }: { name: string }): boolean => type !== 'date' && DESCRIBED_RULES.has(name)
+  return (
+    invalids !== null ||
+    Boolean(terms.externals?.length) ||
+    Boolean(terms.dependencies?.length) ||
+    !rules.every(isDescribed)
   )
 }
 
@@ -148,7 +162,7 @@ class JoiTranslator {
       ...(terms.whens?.length ? this.withDates(schema, json) : this.withInner(schema, json)),
       default: standsAlone(given) ? withJsonDefault(json).default : undefined,
       ...(typeof given === 'function' && standsAlone(given) && { [MAKES_DEFAULT]: given }),
-      ...((!isMatched || Boolean(terms.externals?.length)) && translation.hiddenCheck),
+      ...((!isMatched || hasHiddenCheck(schema)) && translation.hiddenCheck),
       // Joi refers to a schema by its ID, but writes no definition for one that contains the link.
       ...(typeof flags.id === 'string' && { $anchor: flags.id }),
       ...(rules.length > 0 && { 'x-wire': rules.reduce<FieldRule>(mergeRules, {}) }),

@@ -73,6 +73,8 @@ class Stages {
   readonly refs = new Map<Purpose, Map<StandardSchema, Members | null>>()
 }
 
+const asyncParts = new WeakMap<StandardSchema, boolean>()
+
 let documentCount = 0
 
 function asDocument(json: Members, id = `wireshape-part-${++documentCount}`): Members {
@@ -150,7 +152,8 @@ export class Translation {
 
   /** Undefined for an asynchronous schema. It is not started, since its checks may cost a query each. */
   ask(schema: StandardSchema, value: unknown, from = this.side, stripsUnlisted = false): Parsed | undefined {
-    const result = this.isAsync ? undefined : this.library.run(schema, value, from, stripsUnlisted)
+    const result =
+      this.isAsync && this.isAsyncAlone(schema) ? undefined : this.library.run(schema, value, from, stripsUnlisted)
     if (result === undefined || silence(result)) return undefined
     if (result.issues === undefined) return { isAccepted: true, value: result.value }
     return { isAccepted: false, places: Array.from(result.issues, (issue) => `/${pathOfIssue(issue).join('/')}`) }
@@ -249,6 +252,15 @@ export class Translation {
   private carried(rule: FieldRule): FieldRule {
     if (this.outer !== undefined) return this.outer.carried(rule)
     return this.purpose === 'result' || this.purpose === 'document' ? rule : guardsAndPlaceOf(rule)
+  }
+
+  /** Whether a part of the schema is asynchronous, where the whole is. */
+  private isAsyncAlone(part: StandardSchema): boolean {
+    return cached(asyncParts, part, () => {
+      const alone = new Translation(this.library, 'argument')
+      alone.of(part)
+      return alone.isAsync
+    })
   }
 
   private stageRules(stage: StandardSchema): Members | undefined {

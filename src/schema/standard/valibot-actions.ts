@@ -37,8 +37,10 @@ const LIMITS: Record<string, Record<string, readonly string[]>> = {
 const TIDYING = /^(?:brand|flavor|readonly|normalize|trim(?:_start|_end)?|to_(?:lower|upper)_case)$/
 
 /** Whether the value after this step may be another than the one before it. */
-export function isTransforming({ kind, type }: Action): boolean {
-  return kind !== 'validation' && kind !== 'metadata' && !(kind === 'transformation' && TIDYING.test(type))
+export function isTransforming({ kind, type, reference }: Action): boolean {
+  // Each of Valibot's own checks has the function that made it. One that was written by hand may do anything.
+  if (kind === 'validation') return typeof reference !== 'function'
+  return kind !== 'metadata' && !(kind === 'transformation' && TIDYING.test(type))
 }
 
 /** What a step adds to the JSON Schema of its value. A check that has no keyword adds nothing. */

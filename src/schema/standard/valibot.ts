@@ -128,7 +128,7 @@ class ValibotTranslator {
     if (schema.fallback !== undefined) {
       if (translation.isForReading) return asLenient(json, 'catch')
       return translation.replacing(json, (value) => {
-        const parsed = !translation.isAsync && fallsBack(schema, value) ? translation.ask(schema, value) : undefined
+        const parsed = schema.async !== true && fallsBack(schema, value) ? translation.ask(schema, value) : undefined
         return parsed?.isAccepted ? parsed : undefined
       })
     }

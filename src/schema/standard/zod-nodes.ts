@@ -2,7 +2,7 @@
 import { types } from 'node:util'
 import { mergeRules } from '../../settings/layers.js'
 import type { FieldRule } from '../../settings/rule-types.js'
-import { isRecord, type Members } from '../../support/objects.js'
+import { isObject, isRecord, type Members } from '../../support/objects.js'
 import { silence } from '../../support/promises.js'
 import { wordsOf } from '../../support/words.js'
 import type { StandardIssue, StandardSchema } from './standard-schema.js'
@@ -19,6 +19,8 @@ export interface ZodNode extends StandardSchema {
       readonly type: string
       readonly check?: string
       readonly checks?: readonly ZodNode[]
+      readonly format?: string
+      readonly pattern?: RegExp
       readonly coerce?: boolean
       readonly innerType?: ZodNode
       readonly in?: ZodNode
@@ -37,6 +39,8 @@ export interface ZodNode extends StandardSchema {
     }
     /** All that it accepts, if that is a list. */
     readonly values?: ReadonlySet<unknown>
+    /** What a `z.lazy()` stands for. */
+    readonly innerType?: ZodNode
     readonly bag?: { readonly Class?: unknown }
     /** The schema that this one is a copy of, as `meta()` and `min()` make. */
     readonly parent?: ZodNode
@@ -63,7 +67,7 @@ const BUILT_IN_CHECKS = new Set([
 ])
 
 /** The source of `trim()` and its like, which are the same kind of check as an `overwrite()` of the app's. */
-const TIDYING = /^\(?(\w+)\)? ?=> ?\1\.(?:trim|toLowerCase|toUpperCase|normalize)\(\w*\)$/
+const TIDYING = /^\(?(\w+)\)? ?=> ?(?:\1\.(?:trim|toLowerCase|toUpperCase|normalize)\(\w*\)|(?:\w+\.)?slugify\(\1\))$/
 
 function isBuiltIn({ _zod: { def } }: ZodNode): boolean {
   return def.check === 'overwrite' ? TIDYING.test(String(def.tx)) : BUILT_IN_CHECKS.has(def.check ?? '')
@@ -77,6 +81,33 @@ export function isMatchedByFilter({ _zod: { def } }: ZodNode): boolean {
 
 export function callsTheApp({ _zod: { def } }: ZodNode): boolean {
   return !FILTERED_KINDS.has(def.type) || !(def.checks ?? []).every(isBuiltIn)
+}
+
+const DESCRIBED_KINDS = wordsOf('string number array')
+
+/** The formats for which Zod's JSON Schema has the very pattern that it tests. */
+const PATTERN_FORMATS = wordsOf('regex email uuid guid datetime date time starts_with ends_with')
+
+/** Whether a node has a check that its JSON Schema lacks, as it does the `min()` of a date or the flags of a pattern. */
+export function hasHiddenCheck(node: ZodNode): boolean {
+  const { def } = node._zod
+  const checks = [...(def.check === undefined ? [] : [node]), ...(def.checks ?? [])].map(({ _zod }) => _zod.def)
+  const isDescribed = ({ check, format = '', pattern }: ZodNode['_zod']['def']): boolean =>
+    check === 'string_format' ? PATTERN_FORMATS.has(format) && /^u?$/.test(pattern?.flags ?? '') : check !== 'overwrite'
+  return callsTheApp(node) || (checks.length > 0 && !(DESCRIBED_KINDS.has(def.type) && checks.every(isDescribed)))
+}
+
+/** The schemas in a schema, itself included, found without knowing its kind. */
+export function nodesIn(root: ZodNode): Set<ZodNode> {
+  const isNode = (value: unknown): value is ZodNode => isObject(value) && '_zod' in value
+  const nodes = new Set([root])
+  for (const { _zod } of nodes) {
+    const parts = [_zod.innerType, ...Object.values(_zod.def)].flatMap((part: unknown): unknown[] =>
+      isObject(part) && !isNode(part) ? Object.values(part) : [part],
+    )
+    for (const part of parts.filter(isNode)) nodes.add(part)
+  }
+  return nodes
 }
 
 export function runsAsync({ _zod: { def } }: ZodNode): boolean {

@@ -10,6 +10,8 @@ import { asLenient, keywordsInMetadata, NO_VALUE, withJsonDefault, withoutOwnDef
 import type { Library, Translation } from './translation.js'
 import {
   callsTheApp,
+  hasHiddenCheck,
+  nodesIn,
   isMatchedByFilter,
   kindOf,
   metadataOf,
@@ -40,6 +42,21 @@ class ZodTranslator {
   constructor(private readonly translation: Translation) {}
 
   translate(schema: ZodNode): Members | undefined {
+    try {
+      return this.describe(schema)
+    } catch (error) {
+      // Zod can run what it cannot describe, such as a kind that another package adds. But a rule would have no place.
+      const nodes = [...nodesIn(schema)]
+      if (nodes.some((node) => ruleOf(node) !== undefined)) throw error
+      for (const node of nodes) this.note(node)
+      const opaque = nodes.map(kindOf).filter((kind) => OPAQUE_KINDS.has(kind))
+      for (const kind of opaque) this.translation.opaque(kind)
+      this.translation.mustRun = this.translation.callsTheApp = true
+      return this.translation.isForReading ? undefined : {}
+    }
+  }
+
+  private describe(schema: ZodNode): Members | undefined {
     const json = this.translation.describe(schema, {
       unrepresentable: 'any',
       metadata: { get: (node: ZodNode) => this.keywordsInMetadataOf(node) },
@@ -107,7 +124,7 @@ class ZodTranslator {
     // Zod leaves out an absent key whose schema is `catch().optional()`.
     if (def.type === 'optional' && def.innerType?._zod.def.type === 'catch') yield withoutOwnDefault
     if (def.in !== undefined && def.out !== undefined) yield this.pipeFinisher(def.in, def.out)
-    if (callsTheApp(node) && !isEmpty(translation.hiddenCheck)) {
+    if (hasHiddenCheck(node) && !isEmpty(translation.hiddenCheck)) {
       yield (json) => ({ ...json, ...translation.hiddenCheck })
     }
     if (translation.isForReading && isTransform(def.in)) {
@@ -145,13 +162,22 @@ class ZodTranslator {
     return { [TAKES_KEY]: takesKey }
   }
 
+  /** In `z.string().pipe(z.iso.datetime())` the text is a date, in a request as in a response. */
+  private dateFormatAfter(first: ZodNode, second: ZodNode): Members {
+    const isText = [first, second].every(({ _zod: { def } }) => def.type === 'string')
+    const { format, pattern } = (isText && this.translation.isForReading && this.translation.describe(second)) || {}
+    return format === 'date-time' || format === 'date' ? { format, pattern } : {}
+  }
+
   /** Zod describes one stage of a pipe. The rules of the other apply too. */
   private pipeFinisher(first: ZodNode, second: ZodNode): Finisher {
     const { translation } = this
     return (given) => {
       const json = translation.beforeFunction(translation.side === 'input' ? first : second, given)
       if (translation.side === 'input') {
-        return withRules(json, [translation.rulesOf(isTransform(first) ? first : second)])
+        return withRules({ ...this.dateFormatAfter(first, second), ...json }, [
+          translation.rulesOf(isTransform(first) ? first : second),
+        ])
       }
       return withRules(json, [isTransform(second) ? translation.transformed(first) : translation.rulesOf(first)])
     }

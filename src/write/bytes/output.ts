@@ -1,4 +1,5 @@
 import type { Node } from '../../plan/node.js'
+import type { Branch } from '../../schema/shape.js'
 import type { WireContext } from '../../settings/rule-types.js'
 import { allocateScratch, type NativeBuffer } from '../../support/buffer-natives.js'
 import { Ancestors } from './ancestors.js'
@@ -35,6 +36,8 @@ export abstract class Output {
   trail: unknown = undefined
   /** The views through which Ajv has seen values during this call, for each union. */
   views: unknown = undefined
+  /** By union, the branch that a schema's library has confirmed for an object. */
+  branches: Map<Node, Map<unknown, Branch>> | undefined = undefined
   /** Ancestors are remembered only below this depth. A cycle gets there soon, and ordinary data never pays. */
   watchFrom = 0
   protected ancestors: Ancestors | undefined = undefined

@@ -117,22 +117,43 @@ function hasHiddenCheck(shape: Shape): boolean {
 }
 
 /**
- * The first of some branches that fit an object by their JSON Schema, and that pass their refinements too. Those are
- * tried on what the branch would write. Otherwise a guest's row could go out under the admin's branch.
+ * The first of the `possible` branches that an object passes. Where a branch has a refinement, the library is asked about
+ * what that branch would write. Otherwise a guest's row could go out under the admin's branch.
  */
 export function confirmedBranch(
   out: Output,
   node: Node,
   choice: Choice,
-  fitting: readonly Branch[],
+  possible: readonly Branch[],
   value: unknown,
+  fitsJsonSchema: (branch: Branch) => boolean,
 ): Branch | undefined {
-  for (const branch of fitting) {
+  // The filter chooses the branches below again, which would take exponential time in a tree.
+  const known = cached((out.branches ??= new Map<Node, Map<unknown, Branch>>()), node, () => new Map<unknown, Branch>())
+  const ask = (branch: Branch): boolean | undefined => {
     const test = choice.tests?.[choice.branches.indexOf(branch)]
-    if (test === undefined || !(node.spec.loose || hasHiddenCheck(branch.shape))) return branch
-    const filtered = out.filterForLibrary(node.withShape(branch.shape).unconverted, value)
-    const verdict = askLibrary(node, () => test.accepts(filtered))
-    if (verdict !== false) return verdict && branch
+    const filtered = test && filteredIfFitting(out, node.withShape(branch.shape).unconverted, value)
+    return filtered !== undefined && askLibrary(node, () => test?.accepts(filtered))
   }
-  return undefined
+  const isAskedFirst = ({ shape }: Branch): boolean => node.spec.loose === true || hasHiddenCheck(shape)
+  const find = (): Branch | undefined => {
+    for (const branch of possible) {
+      const verdict = isAskedFirst(branch) ? ask(branch) : fitsJsonSchema(branch)
+      if (verdict !== false) return verdict && branch
+    }
+    // A strict object fits only once its surplus keys are gone.
+    return possible.find((branch) => !isAskedFirst(branch) && ask(branch))
+  }
+  const branch = known.get(value) ?? find()
+  if (branch !== undefined) known.set(value, branch)
+  return branch
+}
+
+function filteredIfFitting(out: Output, node: Node, value: unknown): unknown {
+  try {
+    return out.filterForLibrary(node, value)
+  } catch (error) {
+    if (error instanceof Fault && (error.code === 'MISSING_FIELD' || error.code === 'SCHEMA_MISMATCH')) return undefined
+    throw error
+  }
 }

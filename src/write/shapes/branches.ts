@@ -75,6 +75,12 @@ function onlyBranchOf(choice: Choice): Branch | null {
   })
 }
 
+/** False if an object has none of a branch's fields, as a result has none of `{ error }`. */
+function isMeant({ testShape }: Branch, plain: object, read: (name: string) => unknown): boolean {
+  if (testShape === undefined || testShape.required.size === 0 || Array.isArray(plain)) return true
+  return [...testShape.object.properties.keys()].some((name) => read(name) !== undefined)
+}
+
 interface Candidates {
   readonly possible: readonly Branch[]
   readonly chosen: Branch | undefined
@@ -94,11 +100,9 @@ function findBranch(out: Output, node: Node, choice: Choice, value: unknown, vie
   const possible = choice.branches.filter((branch) => mayFit(branch, true))
   const isDecided = possible.length === 1 && possible[0]?.testShape?.choice === undefined
   const isAsked = isObject(plain) && testsInForce(node, choice) !== undefined
-  if (isAsked && choice.branches.filter((branch) => mayFit(branch, false)).length > 1) {
-    return {
-      possible,
-      chosen: confirmedBranch(out, node, choice, isDecided ? possible : possible.filter(passes), value),
-    }
+  if (isAsked && choice.branches.filter((branch) => mayFit(branch, false) && isMeant(branch, plain, read)).length > 1) {
+    const fits = (branch: Branch): boolean => isDecided || passes(branch)
+    return { possible, chosen: confirmedBranch(out, node, choice, possible, value, fits) }
   }
   const chosen = isDecided
     ? possible[0]

@@ -17,6 +17,9 @@ const pathOf = (name) => name.replace(/\W+/g, '-')
 const guest = { role: 'guest', pay: pin, name: 'a' }
 const GUEST = '{"role":"guest","name":"a"}'
 
+/** It is 2 only while a handler runs. */
+let phase = 1
+
 /** A step that a later Valibot might have. */
 const unknownStep = { kind: 'redaction', type: 'redact', '~run': (dataset) => ({ ...dataset, value: '*' }) }
 
@@ -78,6 +81,28 @@ const RESPONSES = {
     guest,
     '{"name":"a","role":"guest"}',
   ],
+  "ArkType tells branches by a date's limit": [
+    type({ at: 'Date > d"2030-01-01"', pay: 'string' }).or({ at: 'Date <= d"2030-01-01"' }),
+    { at: MINUTE, pay: pin },
+    '{"at":60}',
+    { dates: 'unix' },
+  ],
+  'ArkType makes a default each time': [type({ no: type('number').default(() => phase) }), {}, '{"no":2}'],
+  'Joi chooses by a value that it refuses': [
+    Joi.alternatives(
+      Joi.object({ role: Joi.string().invalid('guest'), pay: Joi.string() }),
+      Joi.object({ role: Joi.string() }),
+    ),
+    guest,
+    '{"role":"guest"}',
+  ],
+  'Joi strips the items that it does not know': [
+    Joi.array()
+      .items(Joi.valid('a'))
+      .prefs({ stripUnknown: { arrays: true } }),
+    ['a', pin],
+    '["a"]',
+  ],
   "ArkType's later stage hides": [type({ pay: type('string.trim').to(type('string').configure(HIDDEN)) }), guest, '{}'],
   "ArkType's day stays one": [type({ on: 'string.date.iso' }), { on: '2027-01-31' }, '{"on":"2027-01-31"}'],
   'Joi strips and forbids, and its checks do not run': [
@@ -121,7 +146,11 @@ answers(
     routes: Object.fromEntries(
       Object.entries(RESPONSES).map(([name, [schema, value, , wireshape]]) => [
         `GET /${pathOf(name)}`,
-        { schema: { response: { 200: schema } }, handler: () => value, wireshape },
+        {
+          schema: { response: { 200: schema } },
+          handler: () => (setImmediate(() => (phase = 1)), (phase = 2), value),
+          wireshape,
+        },
       ]),
     ),
   },
