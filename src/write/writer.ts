@@ -6,7 +6,7 @@ import { SHALLOW_DEPTH } from './bytes/ancestors.js'
 import { escapeHtml, indentJson, type Layout } from './bytes/layout.js'
 import { Output } from './bytes/output.js'
 import { copyResult } from './bytes/result.js'
-import { LibraryFilter } from './rules/library-filter.js'
+import { LibraryFilter, TestFilter } from './rules/library-filter.js'
 import { writeValue } from './value.js'
 
 export const NO_CONTEXT: WireContext = Object.freeze({})
@@ -20,8 +20,8 @@ export class Writer extends Output {
     writeValue(this, node, value, key)
   }
 
-  filterForLibrary(node: Node, value: unknown): unknown {
-    return new LibraryFilter(this).apply(node, value, '')
+  filterForLibrary(node: Node, value: unknown, isForTest = false): unknown {
+    return new (isForTest ? TestFilter : LibraryFilter)(this).apply(node, value, '')
   }
 
   /** Its buffer has grown too large to keep. */

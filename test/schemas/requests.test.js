@@ -181,6 +181,9 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
       app.use('/b/param', guarded.post('/:id', body({ role: text.optional() }), shown('body')))
       app.use('/removed', wireshape({}, { body: z.looseObject({}).transform(({ name }) => ({ name })) }))
       app.post('/removed', body({ role: text.optional() }), shown('body'))
+      app
+        .use('/defaulted', body({ name: text.default('a') }))
+        .post('/defaulted', wireshape({}, { body: tagged }), shown('body'))
       app.post('/b/checked', pass, body({ role: text.optional() }), shown('body'))
       app.post('/b/skipped', (_req, _res, next) => next('route'), body({ role: text }))
       app.post('/b/skipped', shown('body'))
@@ -192,6 +195,11 @@ for (const [version, express] of Object.entries(EXPRESSES)) {
     t.equal(await post('tagged'), inspect({ name: 'a' }), 'under the guards of the right branch')
     t.equal(await dataOf(call('POST /removed', { body: '{"role":"admin"}' })), '{}', 'but not what a transform took')
     t.equal(await post('param/1'), '{}', 'or a callback has missed')
+    t.equal(
+      await dataOf(call('POST /defaulted', { body: '{"role":"admin"}' })),
+      inspect({ name: 'a' }),
+      'a default chooses it',
+    )
     t.equal(await post('checked'), '{}', 'nor those of a body that middleware has seen without them')
     t.equal(await post('skipped'), inspect({ name: 'a' }), 'and no other handler gets them')
   })

@@ -100,6 +100,24 @@ table('Zod chooses the branch of a union', {
     { role: 'guest', name: 'a', pin },
     '{"role":"guest","name":"a"}',
   ],
+  'or where they share a field that has no refinement': [
+    z.union([
+      z.object({ ok: z.boolean(), site: z.url(), bio: text.optional() }),
+      z.object({ ok: z.boolean(), error: text }),
+    ]),
+    { ok: true, site: '', bio: null },
+    '{"ok":true,"site":"","bio":null}',
+  ],
+  'by a hidden field that a model has': [
+    z.union([z.object({ site: z.url(), pin: hidden }), z.object({ mail: text })]),
+    model({ site: 'https://a.example', pin, mail: pin }),
+    '{"site":"https://a.example"}',
+  ],
+  'by a refinement that reads one': [
+    z.union([z.object({ mode: hidden.optional(), pin: text }).refine(({ mode }) => !mode), z.object({ id: text })]),
+    model({ id: '1', mode: 'private', pin }),
+    '{"id":"1"}',
+  ],
   'in a deep tree of models': [thread, chainOf(40), `${'{"a":"a","next":'.repeat(40)}{"a":"a"}${'}'.repeat(40)}`],
   'with the guards of that branch': [
     z.union([z.object({ role: admin, pay: text }), z.object({ role: text, pay: hidden })]),

@@ -52,7 +52,8 @@ export class Params {
   forValidator(req: Request, step: Step, position: Position): InputPart {
     const root = step.contract?.params?.schema?.root
     const isListed = (name: string): boolean =>
-      root === undefined || branchesOf(root).some(({ object }) => object.properties.has(name))
+      root === undefined ||
+      branchesOf(root).some(({ object }) => object.properties.has(name) || object.additional?.isEmpty === false)
     const sent = mapValues<unknown, unknown>(req.params, (given, name) => {
       const made = this.validated.findLast((mount) => name in mount.sent && mount.value[name] === given)
       return made !== undefined && isListed(name) ? made.sent[name] : given

@@ -1,6 +1,6 @@
 import type { Node } from '../../plan/node.js'
 import { Spellings } from '../../plan/spellings.js'
-import { possibleNodes } from '../../read/tree/read-only.js'
+import { dropReadOnly, possibleNodes } from '../../read/tree/read-only.js'
 import { getMember, isPlainObject, setOwn, type Members } from '../../support/objects.js'
 import { comparer } from './edits/snapshot.js'
 
@@ -63,6 +63,8 @@ export function withStripped(current: unknown, { reader: outer, values }: Stripp
     // The outer schema's own keys are read too, since one of them may be the tag of a union.
     return isBack || isOuters(key) || Object.hasOwn(current, listedNames(inner.root, key)[0] ?? '')
   }) as Members
+  // The outer schema may have changed the tag, and with that the branch, so the guards of every branch apply.
+  dropReadOnly(inner.root, read)
   const result = { ...current }
   for (const name of wanted) {
     if (Object.hasOwn(read, name) && !Object.hasOwn(result, name)) setOwn(result, name, read[name])

@@ -53,8 +53,8 @@ export abstract class Output {
   /** Writes any value under any node. The writers of arrays and objects come back through here. */
   abstract write(node: Node, value: unknown, key: string | number): void
 
-  /** A value as its schema's library gets it: without anything that the schema or a rule hides. */
-  abstract filterForLibrary(node: Node, value: unknown): unknown
+  /** A value as its schema's library gets it: without what the schema hides or, unless it is only tested, a rule. */
+  abstract filterForLibrary(node: Node, value: unknown, isForTest?: boolean): unknown
 
   /** Makes room, and gives the position. `bytes` and `view` may be new afterwards. */
   reserve(length: number): number {

@@ -1,6 +1,6 @@
 import { within } from '../../errors/fault.js'
 import type { Conversion } from '../../plan/conversion.js'
-import { Planned, type Node } from '../../plan/node.js'
+import { Planned, type Member, type Node } from '../../plan/node.js'
 import { conceals } from '../../settings/guards.js'
 import {
   defineOwn,
@@ -73,6 +73,10 @@ export class Filter {
   /** `node` is the one that `start` has led to, such as a branch of its union. */
   protected checkCopy(_start: Node, _node: Node, _copy: unknown): void {}
 
+  protected shownValue(member: Member, value: unknown): unknown {
+    return visibleValue(this.out, member, value)
+  }
+
   protected leaf(_node: Node, value: unknown): unknown {
     return value
   }
@@ -130,7 +134,7 @@ export class Filter {
       const original = getMember(source, name)
       let filtered: unknown
       try {
-        filtered = this.apply(member.node, visibleValue(this.out, member, original), name)
+        filtered = this.apply(member.node, this.shownValue(member, original), name)
       } catch (error) {
         throw within(error, name)
       }

@@ -1,6 +1,8 @@
-import type { Node } from '../../plan/node.js'
+import type { Conversion } from '../../plan/conversion.js'
+import type { Member, Node } from '../../plan/node.js'
 import { NATIVE_VALUE } from '../../schema/library-keywords.js'
 import { branchesOf } from '../../schema/shape.js'
+import { isAbsent } from '../../support/objects.js'
 import { isValidDate } from '../../values/kinds.js'
 import { mismatch } from '../shapes/coercion.js'
 import { Filter } from './filter.js'
@@ -27,5 +29,21 @@ export class LibraryFilter extends Filter {
     if (shape.format !== 'date-time') return value
     const time = typeof value === 'string' ? style.dates.timeOfStoredText(value, form) : NaN
     return Number.isNaN(time) ? value : new Date(time)
+  }
+}
+
+/** Makes a copy that is only tested, and never written. It keeps its guarded fields, which may decide a union. */
+export class TestFilter extends LibraryFilter {
+  protected override checkCopy(): void {}
+
+  protected override shownValue(member: Member, value: unknown): unknown {
+    // A row has null for an optional field.
+    if (value === null && member.node.refusesNull && !member.required) return undefined
+    const isKept = member.source === 'listed' && !isAbsent(value) && member.node.shape?.isForbidden !== true
+    return isKept ? value : super.shownValue(member, value)
+  }
+
+  protected override converted(node: Node, _conversion: Conversion, value: unknown, key: string | number): unknown {
+    return this.apply(node.converted, value, key)
   }
 }

@@ -12,7 +12,7 @@ import {
 } from '../../schema/library-keywords.js'
 import { shapesBelow, type Branch, type Choice, type Shape } from '../../schema/shape.js'
 import { cached } from '../../support/cache.js'
-import { hasToJson, isArray, isObject } from '../../support/objects.js'
+import { getMember, hasToJson, isArray, isObject } from '../../support/objects.js'
 import { silencePromise } from '../../support/promises.js'
 import { isDate, isOrdinary } from '../../values/kinds.js'
 import type { Output } from '../bytes/output.js'
@@ -116,6 +116,22 @@ function hasHiddenCheck(shape: Shape): boolean {
   return cached(hiddenChecks, shape, () => [...shapesBelow(shape)].some((each) => each.keyword(HIDDEN_CHECK) === true))
 }
 
+const hasFieldOf = ({ object }: Shape, plain: unknown): boolean =>
+  isObject(plain) && [...object.properties.keys()].some((name) => getMember(plain, name) !== undefined)
+
+/**
+ * Whether the library must confirm a branch for an object. `possible` are those whose required fields it has, and `others`
+ * lack one. Beside one possible branch they matter only where a refinement may be what tells them apart, as for a role.
+ */
+export function needsConfirming(possible: readonly Branch[], others: readonly Branch[], plain: object): boolean {
+  const [only, second] = possible
+  if (only === undefined || second !== undefined) return only !== undefined
+  if (only.shape.choice !== undefined) return others.length > 0
+  const isShared = (name: string): boolean => others.some(({ shape }) => shape.object.properties.has(name))
+  if (only.shape.keyword(HIDDEN_CHECK) === true) return others.some(({ shape }) => hasFieldOf(shape, plain))
+  return [...only.shape.object.properties].some(([name, property]) => isShared(name) && hasHiddenCheck(property))
+}
+
 /**
  * The first of the `possible` branches that an object passes. Where a branch has a refinement, the library is asked about
  * what that branch would write. Otherwise a guest's row could go out under the admin's branch.
@@ -141,8 +157,10 @@ export function confirmedBranch(
       const verdict = isAskedFirst(branch) ? ask(branch) : fitsJsonSchema(branch)
       if (verdict !== false) return verdict && branch
     }
-    // A strict object fits only once its surplus keys are gone.
-    return possible.find((branch) => !isAskedFirst(branch) && ask(branch))
+    // A strict object fits only once its surplus keys are gone. One that would keep nothing is not what was meant.
+    const keepsSome = ({ shape }: Branch): boolean =>
+      !shape.types?.includes('object') || hasFieldOf(shape, toPlainTop(value))
+    return possible.find((branch) => !isAskedFirst(branch) && keepsSome(branch) && ask(branch))
   }
   const branch = known.get(value) ?? find()
   if (branch !== undefined) known.set(value, branch)
@@ -151,7 +169,7 @@ export function confirmedBranch(
 
 function filteredIfFitting(out: Output, node: Node, value: unknown): unknown {
   try {
-    return out.filterForLibrary(node, value)
+    return out.filterForLibrary(node, value, true)
   } catch (error) {
     if (error instanceof Fault && (error.code === 'MISSING_FIELD' || error.code === 'SCHEMA_MISMATCH')) return undefined
     throw error

@@ -8,7 +8,7 @@ import { getMember, isObject, isRecord, type Members } from '../../support/objec
 import { classOf, toNative } from '../../values/kinds.js'
 import { mismatch } from './coercion.js'
 import { applyConverters } from '../rules/call-converters.js'
-import { branchByLibrary, confirmedBranch, testsInForce } from '../rules/schema-library.js'
+import { branchByLibrary, confirmedBranch, needsConfirming, testsInForce } from '../rules/schema-library.js'
 import type { Output } from '../bytes/output.js'
 
 function mayBe(shape: Shape, value: unknown, plain: unknown): boolean {
@@ -75,12 +75,6 @@ function onlyBranchOf(choice: Choice): Branch | null {
   })
 }
 
-/** False if an object has none of a branch's fields, as a result has none of `{ error }`. */
-function isMeant({ testShape }: Branch, plain: object, read: (name: string) => unknown): boolean {
-  if (testShape === undefined || testShape.required.size === 0 || Array.isArray(plain)) return true
-  return [...testShape.object.properties.keys()].some((name) => read(name) !== undefined)
-}
-
 interface Candidates {
   readonly possible: readonly Branch[]
   readonly chosen: Branch | undefined
@@ -100,7 +94,8 @@ function findBranch(out: Output, node: Node, choice: Choice, value: unknown, vie
   const possible = choice.branches.filter((branch) => mayFit(branch, true))
   const isDecided = possible.length === 1 && possible[0]?.testShape?.choice === undefined
   const isAsked = isObject(plain) && testsInForce(node, choice) !== undefined
-  if (isAsked && choice.branches.filter((branch) => mayFit(branch, false) && isMeant(branch, plain, read)).length > 1) {
+  const others = isAsked ? choice.branches.filter((branch) => !possible.includes(branch) && mayFit(branch, false)) : []
+  if (isAsked && needsConfirming(possible, others, plain)) {
     const fits = (branch: Branch): boolean => isDecided || passes(branch)
     return { possible, chosen: confirmedBranch(out, node, choice, possible, value, fits) }
   }

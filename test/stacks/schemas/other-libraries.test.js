@@ -96,6 +96,11 @@ const RESPONSES = {
     guest,
     '{"role":"guest"}',
   ],
+  'Joi takes no branch that would keep nothing': [
+    Joi.alternatives(Joi.object({ error: Joi.string() }), Joi.object({ role: Joi.string(), name: Joi.string() })),
+    guest,
+    GUEST,
+  ],
   'Joi strips the items that it does not know': [
     Joi.array()
       .items(Joi.valid('a'))
