@@ -1,4 +1,6 @@
-import { ok } from 'wireshape'
+import { inspect } from 'node:util'
+import t from 'tap'
+import { createCodec, ok } from 'wireshape'
 import { mask } from 'wireshape/converters'
 import { z } from 'zod'
 import { failure, success } from '../support/client.js'
@@ -100,13 +102,28 @@ table('Zod chooses the branch of a union', {
     { role: 'guest', name: 'a', pin },
     '{"role":"guest","name":"a"}',
   ],
-  'or where they share a field that has no refinement': [
+  'and is where they share any field': [
+    z.union([z.object({ id: text, role: admin, pay: text }), z.object({ id: text, name: text })]),
+    { id: '1', role: 'guest', pay: pin },
+    REFUSED,
+  ],
+  'which a row with a null passes': [
     z.union([
       z.object({ ok: z.boolean(), site: z.url(), bio: text.optional() }),
       z.object({ ok: z.boolean(), error: text }),
     ]),
-    { ok: true, site: '', bio: null },
-    '{"ok":true,"site":"","bio":null}',
+    { ok: true, site: 'https://a.example', bio: null },
+    '{"ok":true,"site":"https://a.example","bio":null}',
+  ],
+  'past a hidden promise': [
+    z.union([z.object({ role: admin, pay: text, pin: hidden.optional() }), z.object({ role: text })]),
+    () => ({ role: 'admin', pay: '1', pin: Promise.resolve(pin) }),
+    '{"role":"admin","pay":"1"}',
+  ],
+  'among records': [
+    z.union([z.record(text, z.strictObject({ a: text })), z.record(text, text)]),
+    { k: { a: 'a', pin } },
+    '{"k":{"a":"a"}}',
   ],
   'by a hidden field that a model has': [
     z.union([z.object({ site: z.url(), pin: hidden }), z.object({ mail: text })]),
@@ -254,3 +271,20 @@ answers(
   },
   [['GET /', '200 {"no":101}']],
 )
+
+t.test('an error from the test of a branch does not repeat a hidden value', async (t) => {
+  const fail = (value) => {
+    throw new Error(`cannot use ${value}`)
+  }
+  const codec = createCodec({}, z.union([z.object({ id: text, pin: hidden.refine(fail) }), z.object({ id: text })]))
+  for (const value of [{ id: '1', pin }, model({ id: '1', pin }), { id: '1', pin: { toJSON: () => fail(pin) } }]) {
+    const error = t.throws(() => codec.stringify(value), { code: 'CONVERTER_FAILED' })
+    t.notMatch(inspect(error), pin)
+  }
+})
+
+t.test('a codec confirms a branch too, and keeps the mark for it out of its JSON Schema', async (t) => {
+  const codec = createCodec({}, staff)
+  t.equal(codec.stringify(model({ role: 'guest', pay: pin, name: 'Ada' })), '{"role":"guest","name":"Ada"}')
+  for (const direction of ['request', 'response']) t.notMatch(JSON.stringify(codec.wireSchema(direction)), 'x-wire')
+})

@@ -147,7 +147,8 @@ export class Translation {
 
   /** The keyword for a node with a check that JSON Schema lacks. */
   get hiddenCheck(): Members {
-    return this.purpose === 'filter' || this.purpose === 'argument' ? { [HIDDEN_CHECK]: true } : {}
+    const mayChooseBranch = this.purpose === 'filter' || this.purpose === 'argument' || this.purpose === 'guide'
+    return mayChooseBranch ? { [HIDDEN_CHECK]: true } : {}
   }
 
   /** Undefined for an asynchronous schema. It is not started, since its checks may cost a query each. */

@@ -3,6 +3,7 @@ import type { Member, Node } from '../../plan/node.js'
 import { NATIVE_VALUE } from '../../schema/library-keywords.js'
 import { branchesOf } from '../../schema/shape.js'
 import { isAbsent } from '../../support/objects.js'
+import { silencePromise } from '../../support/promises.js'
 import { isValidDate } from '../../values/kinds.js'
 import { mismatch } from '../shapes/coercion.js'
 import { Filter } from './filter.js'
@@ -40,7 +41,8 @@ export class TestFilter extends LibraryFilter {
     // A row has null for an optional field.
     if (value === null && member.node.refusesNull && !member.required) return undefined
     const isKept = member.source === 'listed' && !isAbsent(value) && member.node.shape?.isForbidden !== true
-    return isKept ? value : super.shownValue(member, value)
+    // A lazy relation has no value to test, and is no fault while it is hidden.
+    return isKept && !silencePromise(value) ? value : super.shownValue(member, value)
   }
 
   protected override converted(node: Node, _conversion: Conversion, value: unknown, key: string | number): unknown {

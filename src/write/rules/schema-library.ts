@@ -32,6 +32,20 @@ export function askLibrary<Answer>(node: Node, ask: () => Answer): Answer {
   }
 }
 
+/** A test sees guarded fields too. Where there are any, an error from the app's code may repeat one, and is dropped. */
+function askAboutGuarded<Answer>(node: Node, ask: () => Answer): Answer {
+  try {
+    return ask()
+  } catch (error) {
+    const isOwn = error instanceof Fault && error.cause === undefined
+    if (isOwn || !node.plan.guards.withholds) throw error
+    throw new Fault('CONVERTER_FAILED', 'could not be tested against the branches of its union')
+  }
+}
+
+const accepts = (node: Node, test: BranchTest, value: unknown): boolean | undefined =>
+  askAboutGuarded(node, () => askLibrary(node, () => test.accepts(value)))
+
 /** Whether a library sees in a value what the writer does. It knows nothing of a `toJSON`, a Map or a class rule. */
 function isPlain({ plan: { types } }: Node, whole: unknown): boolean {
   const test = (value: unknown, depth: number): boolean => {
@@ -104,7 +118,7 @@ export function branchByLibrary(node: Node, choice: Choice, value: unknown): Bra
   if (candidates.length === 1 && candidates[0]?.test.keepsToType === true) return candidates[0].branch
   if (!isPlain(node, value)) return undefined
   for (const { test, branch } of candidates) {
-    const verdict = askLibrary(node, () => test.accepts(value))
+    const verdict = accepts(node, test, value)
     if (verdict !== false) return verdict && branch
   }
   return undefined
@@ -121,15 +135,13 @@ const hasFieldOf = ({ object }: Shape, plain: unknown): boolean =>
 
 /**
  * Whether the library must confirm a branch for an object. `possible` are those whose required fields it has, and `others`
- * lack one. Beside one possible branch they matter only where a refinement may be what tells them apart, as for a role.
+ * lack one. An object with a field of one of those may be meant for it, and then a refinement is all that can say so.
  */
 export function needsConfirming(possible: readonly Branch[], others: readonly Branch[], plain: object): boolean {
   const [only, second] = possible
   if (only === undefined || second !== undefined) return only !== undefined
   if (only.shape.choice !== undefined) return others.length > 0
-  const isShared = (name: string): boolean => others.some(({ shape }) => shape.object.properties.has(name))
-  if (only.shape.keyword(HIDDEN_CHECK) === true) return others.some(({ shape }) => hasFieldOf(shape, plain))
-  return [...only.shape.object.properties].some(([name, property]) => isShared(name) && hasHiddenCheck(property))
+  return hasHiddenCheck(only.shape) && others.some(({ shape }) => hasFieldOf(shape, plain))
 }
 
 /**
@@ -149,7 +161,7 @@ export function confirmedBranch(
   const ask = (branch: Branch): boolean | undefined => {
     const test = choice.tests?.[choice.branches.indexOf(branch)]
     const filtered = test && filteredIfFitting(out, node.withShape(branch.shape).unconverted, value)
-    return filtered !== undefined && askLibrary(node, () => test?.accepts(filtered))
+    return test !== undefined && filtered !== undefined && accepts(node, test, filtered)
   }
   const isAskedFirst = ({ shape }: Branch): boolean => node.spec.loose === true || hasHiddenCheck(shape)
   const find = (): Branch | undefined => {
@@ -159,7 +171,7 @@ export function confirmedBranch(
     }
     // A strict object fits only once its surplus keys are gone. One that would keep nothing is not what was meant.
     const keepsSome = ({ shape }: Branch): boolean =>
-      !shape.types?.includes('object') || hasFieldOf(shape, toPlainTop(value))
+      shape.object.properties.size === 0 || hasFieldOf(shape, toPlainTop(value))
     return possible.find((branch) => !isAskedFirst(branch) && keepsSome(branch) && ask(branch))
   }
   const branch = known.get(value) ?? find()
@@ -169,7 +181,7 @@ export function confirmedBranch(
 
 function filteredIfFitting(out: Output, node: Node, value: unknown): unknown {
   try {
-    return out.filterForLibrary(node, value, true)
+    return askAboutGuarded(node, () => out.filterForLibrary(node, value, true))
   } catch (error) {
     if (error instanceof Fault && (error.code === 'MISSING_FIELD' || error.code === 'SCHEMA_MISMATCH')) return undefined
     throw error
