@@ -9,7 +9,7 @@ export const NATIVE_VALUE = 'x-wire-native'
 /** `true` if it takes no other form, so that input becomes one even without a setting. */
 export const NATIVE_ONLY = 'x-wire-native-only'
 
-/** `true` where the library has a check that JSON Schema lacks, such as `refine()`. */
+/** `true` where the library has a check that JSON Schema lacks, such as `refine()`, or `'format'` for one like `z.url()`. */
 export const HIDDEN_CHECK = 'x-wire-hidden-check'
 
 /** `true` where a function or a further schema gets the value, as in a pipe. */

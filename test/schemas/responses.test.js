@@ -108,12 +108,14 @@ table('Zod chooses the branch of a union', {
     REFUSED,
   ],
   'which a row with a null passes': [
-    z.union([
-      z.object({ ok: z.boolean(), site: z.url(), bio: text.optional() }),
-      z.object({ ok: z.boolean(), error: text }),
-    ]),
-    { ok: true, site: 'https://a.example', bio: null },
-    '{"ok":true,"site":"https://a.example","bio":null}',
+    z.union([z.object({ id: text, role: admin, bio: text.optional() }), z.object({ id: text, error: text })]),
+    { id: '1', role: 'admin', bio: null },
+    '{"id":"1","role":"admin","bio":null}',
+  ],
+  'but not for a mere format': [
+    z.union([z.object({ id: text, site: z.url(), price: z.number() }), z.object({ id: text, error: text })]),
+    { id: 1n, site: '', price: '1.5' },
+    '{"id":"1","site":"","price":1.5}',
   ],
   'past a hidden promise': [
     z.union([z.object({ role: admin, pay: text, pin: hidden.optional() }), z.object({ role: text })]),

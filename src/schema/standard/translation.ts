@@ -151,6 +151,11 @@ export class Translation {
     return mayChooseBranch ? { [HIDDEN_CHECK]: true } : {}
   }
 
+  /** The same for a built-in format of a string, which a guide leaves to its JSON Schema. */
+  get formatCheck(): Members {
+    return this.purpose === 'filter' || this.purpose === 'argument' ? { [HIDDEN_CHECK]: 'format' } : {}
+  }
+
   /** Undefined for an asynchronous schema. It is not started, since its checks may cost a query each. */
   ask(schema: StandardSchema, value: unknown, from = this.side, stripsUnlisted = false): Parsed | undefined {
     const result =

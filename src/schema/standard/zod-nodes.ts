@@ -97,6 +97,12 @@ export function hasHiddenCheck(node: ZodNode): boolean {
   return callsTheApp(node) || (checks.length > 0 && !(DESCRIBED_KINDS.has(def.type) && checks.every(isDescribed)))
 }
 
+/** A string with no check of the app's own making, be that a function or a pattern. */
+export function checksFormatOnly(node: ZodNode): boolean {
+  const { type, checks = [] } = node._zod.def
+  return type === 'string' && !callsTheApp(node) && checks.every(({ _zod }) => _zod.def.format !== 'regex')
+}
+
 /** The schemas in a schema, itself included, found without knowing its kind. */
 export function nodesIn(root: ZodNode): Set<ZodNode> {
   const isNode = (value: unknown): value is ZodNode => isObject(value) && '_zod' in value

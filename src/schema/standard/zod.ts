@@ -10,6 +10,7 @@ import { asLenient, keywordsInMetadata, NO_VALUE, withJsonDefault, withoutOwnDef
 import type { Library, Translation } from './translation.js'
 import {
   callsTheApp,
+  checksFormatOnly,
   hasHiddenCheck,
   nodesIn,
   isMatchedByFilter,
@@ -124,8 +125,9 @@ class ZodTranslator {
     // Zod leaves out an absent key whose schema is `catch().optional()`.
     if (def.type === 'optional' && def.innerType?._zod.def.type === 'catch') yield withoutOwnDefault
     if (def.in !== undefined && def.out !== undefined) yield this.pipeFinisher(def.in, def.out)
-    if (hasHiddenCheck(node) && !isEmpty(translation.hiddenCheck)) {
-      yield (json) => ({ ...json, ...translation.hiddenCheck })
+    if (hasHiddenCheck(node)) {
+      const check = checksFormatOnly(node) ? translation.formatCheck : translation.hiddenCheck
+      if (!isEmpty(check)) yield (json) => ({ ...json, ...check })
     }
     if (translation.isForReading && isTransform(def.in)) {
       yield (json) => ({ ...asLenient(json, 'preprocess'), [HAS_STAGES]: true })

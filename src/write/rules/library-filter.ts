@@ -41,7 +41,7 @@ export class TestFilter extends LibraryFilter {
     // A row has null for an optional field.
     if (value === null && member.node.refusesNull && !member.required) return undefined
     const isKept = member.source === 'listed' && !isAbsent(value) && member.node.shape?.isForbidden !== true
-    // A lazy relation has no value to test, and is no fault while it is hidden.
+    // A lazy relation has no value to test, so a hidden one counts as absent.
     return isKept && !silencePromise(value) ? value : super.shownValue(member, value)
   }
 

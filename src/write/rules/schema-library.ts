@@ -124,11 +124,14 @@ export function branchByLibrary(node: Node, choice: Choice, value: unknown): Bra
   return undefined
 }
 
-const hiddenChecks = new WeakMap<Shape, boolean>()
+const hiddenChecks = new WeakMap<Shape, ReadonlySet<unknown>>()
 
-function hasHiddenCheck(shape: Shape): boolean {
-  return cached(hiddenChecks, shape, () => [...shapesBelow(shape)].some((each) => each.keyword(HIDDEN_CHECK) === true))
+function hiddenChecksOf(shape: Shape): ReadonlySet<unknown> {
+  return cached(hiddenChecks, shape, () => new Set([...shapesBelow(shape)].map((each) => each.keyword(HIDDEN_CHECK))))
 }
+
+const hasRefinement = (shape: Shape): boolean => hiddenChecksOf(shape).has(true)
+const hasHiddenCheck = (shape: Shape): boolean => hasRefinement(shape) || hiddenChecksOf(shape).has('format')
 
 const hasFieldOf = ({ object }: Shape, plain: unknown): boolean =>
   isObject(plain) && [...object.properties.keys()].some((name) => getMember(plain, name) !== undefined)
@@ -141,7 +144,7 @@ export function needsConfirming(possible: readonly Branch[], others: readonly Br
   const [only, second] = possible
   if (only === undefined || second !== undefined) return only !== undefined
   if (only.shape.choice !== undefined) return others.length > 0
-  return hasHiddenCheck(only.shape) && others.some(({ shape }) => hasFieldOf(shape, plain))
+  return hasRefinement(only.shape) && others.some(({ shape }) => hasFieldOf(shape, plain))
 }
 
 /**
