@@ -8,6 +8,8 @@ setFlagsFromString('--expose-gc')
 const collect = runInNewContext('gc')
 
 function bytesInUse() {
+  // V8 frees Buffers in the background, and only the next collection waits for that.
+  collect()
   collect()
   const { heapUsed, external } = process.memoryUsage()
   return heapUsed + external
